@@ -49,6 +49,14 @@ find_uv() {
   echo "$root/.tools/bin/uv"
 }
 
+# A distribution's Python comes before one compiled on the spot, as by pyenv. That one is not
+# optimised, and takes up to half as long again for each frame and each plan.
+make_environment() {
+  local search=$PATH
+  [[ $OSTYPE != linux* ]] || search=/usr/bin:$PATH
+  PATH=$search "$1" venv -q --clear --python '>=3.11,<3.13' "$root/.venv"
+}
+
 set_up() {
   local wanted=$root uv
   if [[ $1 == test ]]; then
@@ -63,7 +71,7 @@ set_up() {
   if [[ ! -x $root/.venv/bin/python || $(cat "$stamp" 2>/dev/null) != "$state" ]]; then
     echo "Setting up Python in $root/.venv. The first time takes a minute or two." >&2
     uv=$(find_uv)
-    [[ -x $root/.venv/bin/python ]] || "$uv" venv -q --clear --python '>=3.11,<3.13' "$root/.venv"
+    [[ -x $root/.venv/bin/python ]] || make_environment "$uv"
     # Without compiled bytecode, PsychoPy takes more than twice as long to start.
     (cd "$root" && "$uv" pip install -q --python .venv/bin/python --compile-bytecode -c constraints.txt -e "$wanted")
     "$root/.venv/bin/python" -m compileall -q "$root/paradigm"
