@@ -146,13 +146,13 @@ class Engine:
             self._due = max(self._due, self._soonest_start())
             return
         grid = self._projector.grid
-        entry = lineup.take_next(self._due, grid)
+        entry, horizon = lineup.take_next(self._due, grid), lineup.horizon(grid)
         if phase.frames is not None:
-            limit, pausing = self._due - 1 + lineup.horizon(grid), operator.wants_pause != "no"
+            limit, pausing = self._due - 1 + horizon, operator.wants_pause != "no"
             lineup.look_ahead(self._due + phase.frames, limit, grid, pausing)
-        self._play(entry)
+        self._play(entry, horizon)
 
-    def _play(self, entry: Entry) -> None:
+    def _play(self, entry: Entry, horizon: int) -> None:
         projector, responses, lineup = self._projector, self._responses, self._lineup
         phase, start, grid, before = entry.phase, self._due, projector.grid, projector.scene
         hold, every_frame = phase.hold, self._devices.every_frame
@@ -163,7 +163,7 @@ class Engine:
         dark_from, quiet_frame, borrowed = grid.shown + lit, grid.shown + 3, 0
         if late := grid.shown - start:
             borrowed = onsets.frames_borrowed(phase, before, lineup.following(), late, grid.period)
-        operator, horizon = self._operator, lineup.horizon(grid)
+        operator = self._operator
         is_still = phase.animate is None and not (phase.listener and phase.listener.question)
         while True:
             self._attend()

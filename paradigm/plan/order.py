@@ -136,7 +136,7 @@ def _rules(rows: list[Cells], order: Order, scope: Scope, is_first: bool) -> Rul
 
     def require(earlier: list[Row], row: Cells) -> bool:
         here = {**scope, "previous": earlier[-1] if earlier else None, "earlier": earlier, **row}
-        return all(test.get(here) for test in order.require)
+        return all(test.afresh(here) for test in order.require)
 
     runs = [
         Rule(limit.get(scope), by_column(column, limit.place), limit.place, column)

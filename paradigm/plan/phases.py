@@ -8,7 +8,7 @@ from paradigm.plan.marks import Marker
 from paradigm.plan.percepts import Colour, Picture
 from paradigm.plan.questions import Choice, Question, Scale, Typed
 from paradigm.plan.setup import Setup
-from paradigm.plan.staging import Stage
+from paradigm.plan.staging import Stage, Staged
 from paradigm.protocol.evaluation import LUCK
 from paradigm.protocol.model import Wording
 from paradigm.protocol.phases import Ask, Mark, Phase, Response, Say
@@ -150,23 +150,20 @@ class PhaseMaker:
             _need_run(step.mark, context)
             answered = _answered(scope, listener, context) if listener else scope
             variables = self._state.variables
-            marks = tuple([mark for mark in step.mark if mark.at not in staged.left_out])
+            marks = step.mark
+            if staged.left_out:
+                marks = tuple([mark for mark in marks if mark.at not in staged.left_out])
             events = self._marker.events(marks, scope, context.cells, variables, answered)
             for mark in step.mark:
-                if mark.at and mark.at not in (anchors := ["screen", *staged.names]):
-                    message = f"this phase presents no '{mark.at}'. {suggest(mark.at, anchors)}"
-                    raise BadInput(message, mark.place)
-                if mark.at in staged.fleeting:
-                    raise BadInput(
-                        f"'{mark.at}' comes and goes within the phase, but pictures are stamped "
-                        "as a phase starts. Begin a new phase where it appears.",
-                        mark.place,
-                    )
+                if mark.at:
+                    _need_anchor(mark, mark.at, staged)
         return PlannedPhase(
             name,
             asked,
             frames,
-            *staged[:3],
+            staged.scene,
+            staged.animate,
+            staged.signals,
             events,
             staged.stim_file,
             listener,
@@ -184,6 +181,17 @@ def _need_run(marks: tuple[Mark, ...], context: Context) -> None:
     if context.run is None:
         message = "events belong to a run, which has the events file. Move this into a 'run'."
         raise BadInput(message, marks[0].place)
+
+
+def _need_anchor(mark: Mark, at: str, staged: Staged) -> None:
+    if at not in (anchors := ["screen", *staged.names]):
+        raise BadInput(f"this phase presents no '{at}'. {suggest(at, anchors)}", mark.place)
+    if at in staged.fleeting:
+        raise BadInput(
+            f"'{at}' comes and goes within the phase, but pictures are stamped "
+            "as a phase starts. Begin a new phase where it appears.",
+            mark.place,
+        )
 
 
 def _scale_levels(points: range, labels: Setting[list[Any]] | None, scope: Scope) -> dict[Any, str]:

@@ -14,7 +14,7 @@ from paradigm.protocol.evaluation import LUCK
 from paradigm.protocol.problems import BadInput
 from paradigm.protocol.quantities import Quantity
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.values import Scope, identity, known
+from paradigm.protocol.values import ABSENT, Scope, identity, known
 
 SQUARE = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
 _ARROW = ((0, 0.5), (0.5, 0.1), (0.17, 0.1), (0.17, -0.5), (-0.17, -0.5), (-0.17, 0.1), (-0.5, 0.1))
@@ -121,9 +121,15 @@ class Painter:
 
     def _remembered(self, stimulus: s.Kind, scope: Scope, spot: _Spot, depth: int) -> list[Picture]:
         """Without luck, the same values give the same pictures."""
-        values = [known(scope.get(name)) for name in self._reads(stimulus)]
-        key = (id(stimulus), spot, *map(identity, values))
-        if (painted := self._painted.get(key)) is not None:
+        values: list[Any] = []
+        parts: list[object] = [id(stimulus), spot]
+        for name in self._reads(stimulus):
+            if type(value := scope.get(name, ABSENT)) is str or value is ABSENT:
+                parts.append(value)
+            else:
+                values.append(value := known(value))
+                parts.append(identity(value))
+        if (painted := self._painted.get(key := tuple(parts))) is not None:
             self._spend(painted[1], stimulus)
             return painted[0]
         before = self._effort
@@ -259,7 +265,8 @@ def members(
     found = []
     for index, entry in enumerate(presented):
         if type(entry) is s.Reference:
-            found += [(name, named[name]) for name in entry.name.get(scope)]
+            for name in entry.name.get(scope):
+                found.append((name, named[name]))
         elif isinstance(entry, s.Kind):
             found.append((f"{entry.type} {index + 1}", entry))
     return found

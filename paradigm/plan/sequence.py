@@ -182,16 +182,20 @@ class _Search:
             self._pool.append(sort)
 
     def mix(self) -> None:
-        count, placed, below = self._end - self._start, self.placed, self._stream.below
+        start, placed, below = self._start, self.placed, self._stream.below
+        count, views = self._end - start, (placed, *(track.placed for track in self._tracks))
         for _ in range(count + min(9 * count, 1000)):
-            one, other = self._start + below(count), self._start + below(count)
+            one, other = start + below(count), start + below(count)
             if placed[one] == placed[other]:
                 continue
             if self._opens(placed[one], other) and self._opens(placed[other], one):
-                self._swap(one, other)
-                if not all(t.holds_at(one) and t.holds_at(other) for t in self._tracks):
-                    self._swap(one, other)
+                _swap(views, one, other)
+                for track in self._tracks:
+                    if not (track.holds_at(one) and track.holds_at(other)):
+                        _swap(views, one, other)
+                        break
 
-    def _swap(self, one: int, other: int) -> None:
-        for items in (self.placed, *(track.placed for track in self._tracks)):
-            items[one], items[other] = items[other], items[one]
+
+def _swap(views: tuple[list[int], ...], one: int, other: int) -> None:
+    for items in views:
+        items[one], items[other] = items[other], items[one]

@@ -14,11 +14,14 @@ from paradigm.protocol import stimuli as s
 from paradigm.protocol.evaluation import LUCK, NeedsLuck
 from paradigm.protocol.fields import Model
 from paradigm.protocol.loading import Loaded
+from paradigm.protocol.memo import Memo
 from paradigm.protocol.quantities import Quantity
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.values import Scope, known
 
 ScopeAt = Callable[[float], Scope]
+_PICTURE_SIZE = 10
+"""About how many values a picture holds."""
 
 
 class Staged(NamedTuple):
@@ -36,8 +39,6 @@ class Staged(NamedTuple):
 class _Needs(NamedTuple):
     names: tuple[str, ...]
     moves: bool
-    fixed: bool
-    """Whether it is the same everywhere and every time."""
 
 
 class Stage:
@@ -48,7 +49,8 @@ class Stage:
         self._defaults = {name: source.default for name, source in protocol.inputs.items()}
         self._moving = {"t", "progress", *protocol.inputs}
         self._needs: dict[int, _Needs] = {}
-        self._fixed: dict[int, Staged] = {}
+        self._memos: dict[int, Memo[Staged]] = {}
+        self._need_luck: set[int] = set()
         self.look = _look(loaded, setup, scope)
         self.inputs_used: set[str] = set()
         self._painter = Painter(protocol.stimuli, self.look, lambda of: self._needs_of(of).names)
@@ -60,12 +62,20 @@ class Stage:
         scope: Scope,
         seconds: float | None,
     ) -> Staged:
-        if background is not None or not self._needs_of(present).fixed:
+        if background is not None or (key := id(present)) in self._need_luck:
             return self._stage(present, background, scope, seconds)
-        if (staged := self._fixed.get(id(present))) is None:
-            staged = self._stage(present, None, scope, seconds)
-            if not staged.signals:  # Those must fit the phase's length.
-                self._fixed[id(present)] = staged
+        if (memo := self._memos.get(key)) is None:
+            memo = self._memos[key] = Memo(self._needs_of(present).names)
+        if (found := memo.find(scope)) is not None:
+            return found[0]
+        try:
+            staged = self._stage(present, None, _without_luck(scope), seconds)
+        except NeedsLuck:
+            self._need_luck.add(key)
+            return self._stage(present, None, scope, seconds)
+        # A delay must fit the phase's length, which may differ next time.
+        if not (staged.signals and any(signal.delay for signal in staged.signals)):
+            memo.keep(scope, staged, _PICTURE_SIZE * len(staged.scene.pictures))
         return staged
 
     def _stage(
@@ -83,6 +93,8 @@ class Stage:
             needs = self._needs_of(stimulus)
             if self._is_left_out(name, stimulus.when, scope):
                 left_out.append(name)
+            elif LUCK not in scope and (needs.moves or isinstance(stimulus, s.Tactile)):
+                raise NeedsLuck  # Its later moments may.
             elif isinstance(stimulus, s.Timed):
                 own = self._own_luck(scope, name)
                 found.append(self._signal(name, stimulus, needs, own, seconds))
@@ -120,15 +132,17 @@ class Stage:
         return not self._needs_of(when).moves and not when.get(self._own_luck(scope, name))
 
     def _still_layer(self, name: str, stimulus: s.Kind, scope: Scope) -> list[Picture]:
-        luckless = dict(scope)
-        del luckless[LUCK]
+        if LUCK not in scope:
+            return self._painter.paint(stimulus, scope)
         try:
-            return self._painter.paint(stimulus, luckless)
+            return self._painter.paint(stimulus, _without_luck(scope))
         except NeedsLuck:
             return self._painter.paint(stimulus, self._own_luck(scope, name))
 
     def _own_luck(self, scope: Scope, name: str) -> Scope:
         """A named stimulus is drawn once for a trial, so that it stays put from phase to phase."""
+        if LUCK not in scope:
+            return scope
         lasts = name in self._protocol.stimuli and TRIAL_LUCK in scope
         return {**scope, LUCK: f"{scope[TRIAL_LUCK if lasts else LUCK]}|{name}"}
 
@@ -179,10 +193,8 @@ class Stage:
 
     def _needs_of(self, thing: s.Kind | s.Presented | Setting[Any]) -> _Needs:
         if (needs := self._needs.get(id(thing))) is None:
-            settings = list(self._settings_in(thing))
-            names = {name for setting in settings for name in setting.names}
-            is_fixed = all(setting.fixed for setting in settings)
-            needs = _Needs(tuple(sorted(names)), not self._moving.isdisjoint(names), is_fixed)
+            names = {name for setting in self._settings_in(thing) for name in setting.names}
+            needs = _Needs(tuple(sorted(names)), not self._moving.isdisjoint(names))
             self._needs[id(thing)] = needs
         return needs
 
@@ -205,6 +217,12 @@ class Stage:
                 waiting += vars(thing).values()
             elif isinstance(thing, tuple):
                 waiting += thing
+
+
+def _without_luck(scope: Scope) -> Scope:
+    luckless = scope.copy()
+    del luckless[LUCK]
+    return luckless
 
 
 def _look(loaded: Loaded, setup: Setup, scope: Scope) -> Look:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import filterfalse
 from typing import Any
 
 from paradigm.plan.context import Context, State
@@ -23,20 +24,22 @@ def declare(state: State, variables: Variables, context: Context) -> None:
 
 def assign(state: State, step: Set, context: Context) -> None:
     variables = state.variables
-    for name in step.set.keys() - variables.keys():
+    for name in filterfalse(variables.__contains__, step.set):
         hint = suggest(name, variables) if variables else ""
         hint = f"{hint} If not, declare" if hint.startswith("Did") else "Declare"
         hint += " it under 'variables'."
         raise step.set[name].fail(f"no variable named '{name}' here. {hint}")
-    _catch_up(state)
+    if state.pending:
+        _catch_up(state)
     first = state.scope(context, f"set {','.join(step.set)}")
     # A condition that waits for a response is put off too, so that it holds up no sound.
     applies = _now_or_later(lambda: step.when.get(first))
+    scope = first
     for name, setting in step.set.items():
-        scope = first | variables
-        variables[name] = _now_or_later(_assignment(setting, scope, name, applies))
-        if type(variables[name]) is Later:
-            state.pending.append(variables[name])
+        variables[name] = value = _now_or_later(_assignment(setting, scope, name, applies))
+        if type(value) is Later:
+            state.pending.append(value)
+        scope = {**scope, name: value}
 
 
 def _catch_up(state: State) -> None:

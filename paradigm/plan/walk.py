@@ -92,7 +92,7 @@ class Walk:
         for step in steps:
             try:
                 self._count_step(step)
-                if isinstance(step, Phase | Say | Ask):
+                if isinstance(step, (Phase, Say, Ask)):
                     yield from self._present(step, context)
                 elif isinstance(step, Set):
                     variables.assign(self._state, step, context)

@@ -7,13 +7,14 @@ missed a key and left no response time to subtract.
 import math
 import operator
 from collections.abc import Callable
+from itertools import repeat
 from typing import Any
 
 from paradigm.protocol import limits
 from paradigm.protocol.chance import Stream
 from paradigm.protocol.problems import suggest
 from paradigm.protocol.quantities import Quantity
-from paradigm.protocol.values import FLAGS, Later, Row, Scope, as_text, describe, known
+from paradigm.protocol.values import FLAGS, Later, Row, Scope, as_text, describe
 
 LUCK = "#"
 """Under this key a scope holds the name that its random streams begin with."""
@@ -45,6 +46,10 @@ class Evaluation:
                 raise NeedsLuck
             self._stream = Stream(f"{self.scope[LUCK]}|{self._key}")
         return self._stream
+
+    def size_to_keep(self) -> int | None:
+        """How many items it has handled; or None if it took luck, and would differ next time."""
+        return limits.EXPRESSION_COST - self._left if self._stream is None else None
 
     def spend(self, cost: int) -> None:
         self._left -= cost
@@ -95,10 +100,11 @@ Compute = Callable[[Evaluation], Any]
 class Definition:
     """A named formula, worked out with the names of wherever it is used."""
 
-    __slots__ = ("compute", "cost")
+    __slots__ = ("compute", "cost", "names")
 
-    def __init__(self, compute: Compute, cost: int) -> None:
+    def __init__(self, compute: Compute, names: frozenset[str], cost: int) -> None:
         self.compute = compute
+        self.names = names
         self.cost = cost
 
 
@@ -112,11 +118,12 @@ def cell_of(row: Any, column: str) -> Any:
     if type(row) is not Row:
         raise ValueError(f"{describe(row)} is not a row, so it has no '{column}'.")
     try:
-        return known(row.cells[column])
+        cell = row.cells[column]
     except KeyError:
         raise ValueError(
             f"the row has no column '{column}'. {suggest(column, row.cells)}"
         ) from None
+    return cell.get() if type(cell) is Later else cell
 
 
 def item_of(items: Any, index: Any) -> Any:
@@ -189,7 +196,7 @@ def among(item: Any, items: Any) -> bool:
         return False
     if type(items) is str:
         return item is not None and as_text(item) in items
-    return any(equal(item, other) for other in items)
+    return any(map(equal, repeat(item), items))
 
 
 def ordering(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], bool]:

@@ -215,6 +215,9 @@ class Compiler:
         tests = [_COMPARISONS[type(op)] for op in node.ops]
         rest = list(zip(tests, map(self._node, node.comparators), strict=True))
 
+        if len(rest) == 1 and isinstance(node.ops[0], ast.Eq | ast.NotEq):
+            return _equality(first, rest[0][1], isinstance(node.ops[0], ast.Eq))
+
         def compute(e: Evaluation) -> bool:
             left = first(e)
             for test, operand in rest:
@@ -238,7 +241,12 @@ class Compiler:
 
     def _ifexp(self, node: ast.IfExp) -> Compute:
         test, then, otherwise = map(self._node, (node.test, node.body, node.orelse))
-        return lambda e: then(e) if holds(test(e)) else otherwise(e)
+
+        def compute(e: Evaluation) -> Any:
+            value = test(e)
+            return then(e) if (value if type(value) is bool else holds(value)) else otherwise(e)
+
+        return compute
 
     def _call(self, node: ast.Call) -> Compute:
         name = node.func.attr if isinstance(node.func, ast.Attribute) else ast.unparse(node.func)
@@ -305,6 +313,20 @@ class Compiler:
 
 def _constant(value: Any) -> Compute:
     return lambda _: value
+
+
+def _equality(first: Compute, second: Compute, wanted: bool) -> Compute:
+    """By far the commonest test, so it has a short way of its own."""
+
+    def compute(e: Evaluation) -> bool:
+        left, right = first(e), second(e)
+        if type(right) is str and type(left) is str:
+            return (left == right) is wanted
+        if type(right) in ev.LISTS:
+            e.spend(len(right))
+        return ev.equal(left, right) is wanted
+
+    return compute
 
 
 def _syntax_hint(source: str) -> str:

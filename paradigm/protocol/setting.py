@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 from paradigm.protocol.document import Items, Node, Scalar
 from paradigm.protocol.evaluation import Compute, Definition, Evaluation
 from paradigm.protocol.expressions import Compiler, is_computed
+from paradigm.protocol.memo import Memo
 from paradigm.protocol.problems import BadInput, Place, Problem
 from paradigm.protocol.quantities import Between
 from paradigm.protocol.values import Row, Scope, from_cell
@@ -32,6 +33,7 @@ class Setting(Generic[T]):
         self.fixed = False
         """Whether it is the same everywhere and every time."""
         self._value: Any = None
+        self._memo: Memo[T] = Memo(self.names)
         if not compiler.names and not compiler.random:
             self._value = value = self.undrawn({})
             self.fixed = not _has_range(value)
@@ -48,21 +50,34 @@ class Setting(Generic[T]):
         return setting
 
     def get(self, scope: Scope) -> T:
-        value: T = self._value if self.fixed else self._work_out(scope, draw=True)
+        value: T = self._value
+        if self.fixed:
+            return value
+        if (found := self._memo.find(scope)) is not None:
+            return found[0]
+        value = self._work_out(evaluation := Evaluation(scope, self._key), draw=True)
+        if (size := evaluation.size_to_keep()) is not None:
+            self._memo.keep(scope, value, size)
+        return value
+
+    def afresh(self, scope: Scope) -> T:
+        """As `get`, for a scope with a list that changes between calls."""
+        value: T = self._work_out(Evaluation(scope, self._key), draw=True)
         return value
 
     def undrawn(self, scope: Scope) -> Any:
         """The value, with ranges left as ranges."""
-        return self._work_out(scope, draw=False)
+        return self._work_out(Evaluation(scope, self._key), draw=False)
 
     def as_definition(self) -> Any:
-        return self._value if self.fixed else Definition(self._located, 1 + self._size // 8)
+        if self.fixed:
+            return self._value
+        return Definition(self._located, self.names, 1 + self._size // 8)
 
     def fail(self, message: str) -> BadInput:
         return BadInput(message, self.place)
 
-    def _work_out(self, scope: Scope, draw: bool) -> Any:
-        evaluation = Evaluation(scope, self._key)
+    def _work_out(self, evaluation: Evaluation, draw: bool) -> Any:
         try:
             value = self._value
             if value is None:

@@ -8,6 +8,8 @@ from paradigm.protocol.quantities import Quantity, plain, read_amount
 
 Scope = dict[str, Any]
 """The names that an expression can see. Never changed once an expression may have kept it."""
+ABSENT = object()
+"""For a name that a scope lacks. Reading that is an error, and reading `none` is not."""
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -69,6 +71,8 @@ def identity(value: Any) -> object:
     kind = type(value)
     if kind is tuple:
         return tuple(map(identity, value))
+    if kind is Quantity:  # 1 s equals 1000 ms, but does not read like it.
+        return (kind, value.value, value.unit, value.typed)
     return id(value) if kind is Row or kind is list else (kind, value)
 
 
@@ -98,14 +102,14 @@ def as_text(value: Any) -> str:
 
 def as_cell(value: Any) -> str | int | float | bool | None:
     """A value as the log holds it: quantities without their unit, lists as JSON."""
-    if value is None or isinstance(value, str | int):
+    if type(value) is Row:
+        return as_cell(value.label)
+    if value is None or isinstance(value, (str, int)):
         return value
     if isinstance(value, float):
         return round(value, 12)
     if isinstance(value, Quantity):
         return round(value.value, 12)
-    if isinstance(value, Row):
-        return as_cell(value.label)
     if isinstance(value, tuple | list):
         return json.dumps(value, default=as_cell, ensure_ascii=False)
     return str(value)
