@@ -1,6 +1,6 @@
 """Drawing items at random, with or without putting them back."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import islice
 from math import perm
@@ -8,15 +8,13 @@ from typing import Any
 
 from paradigm.protocol.chance import Stream
 from paradigm.protocol.designs import Draw
-from paradigm.protocol.evaluation import LUCK, Definition
+from paradigm.protocol.evaluation import LUCK
 from paradigm.protocol.problems import BadInput
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.values import ABSENT, Later, Row, Scope, as_text, identity
+from paradigm.protocol.values import Row, Scope, as_text
 
 _MOST_TRIES = 100_000
 _MOST_STARTS = 200
-_REMEMBERED = 16
-_UNSETTLED = frozenset({Later, Definition})
 
 
 class Deck:
@@ -26,19 +24,6 @@ class Deck:
         self._items: list[Any] = []
         self._left: list[int] = []
         self._taken: list[str] = []
-        self._lists: dict[Hashable, tuple[list[Any], list[Any]]] = {}
-
-    def items(self, source: Setting[list[Any]], scope: Scope) -> list[Any]:
-        """Filtering a long table for each trial is slow, and mostly gives a list seen before."""
-        values = [scope.get(name, ABSENT) for name in source.names]
-        if source.random or not _UNSETTLED.isdisjoint(map(type, values)):
-            return source.get(scope)
-        if (key := tuple(map(identity, values))) not in self._lists:
-            if len(self._lists) >= _REMEMBERED:
-                self._lists.clear()
-            # Holding the values keeps their ids from being used again.
-            self._lists[key] = (source.get(scope), values)
-        return self._lists[key][0]
 
     def copy(self) -> "Deck":
         deck = Deck()
@@ -80,7 +65,7 @@ def _split(typed: str) -> tuple[tuple[str, ...], str]:
 
 
 def drawn(draw: Draw, typed: str, scope: Scope, deck: Deck) -> dict[str, Any]:
-    items, (names, label) = deck.items(draw.draw, scope), _split(typed)
+    items, (names, label) = draw.draw.get(scope), _split(typed)
     count = draw.count.get(scope) if draw.count else None
     puts_back = draw.replace == "true"
     for may_refill in (draw.replace == "when_empty", False):

@@ -65,7 +65,7 @@ class Stage:
         if background is not None or (key := id(present)) in self._need_luck:
             return self._stage(present, background, scope, seconds)
         if (memo := self._memos.get(key)) is None:
-            memo = self._memos[key] = Memo(self._needs_of(present).names)
+            memo = self._memos[key] = Memo()
         if (found := memo.find(scope)) is not None:
             return found[0]
         try:
@@ -75,7 +75,8 @@ class Stage:
             return self._stage(present, None, scope, seconds)
         # A delay must fit the phase's length, which may differ next time.
         if not (staged.signals and any(signal.delay for signal in staged.signals)):
-            memo.keep(scope, staged, _PICTURE_SIZE * len(staged.scene.pictures))
+            size = _PICTURE_SIZE * len(staged.scene.pictures)
+            memo.keep(scope, self._needs_of(present).names, staged, size)
         return staged
 
     def _stage(

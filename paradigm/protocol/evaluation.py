@@ -31,10 +31,12 @@ class NeedsLuck(Exception):
 class Evaluation:
     """One working-out of one value."""
 
-    __slots__ = ("_key", "_left", "_stream", "scope")
+    __slots__ = ("_key", "_left", "_stream", "read", "scope")
 
     def __init__(self, scope: Scope, key: str) -> None:
         self.scope = scope
+        self.read: dict[str, None] = {}
+        """The names that it has looked at, in order."""
         self._key = key
         self._left = limits.EXPRESSION_COST
         self._stream: Stream | None = None
@@ -100,11 +102,10 @@ Compute = Callable[[Evaluation], Any]
 class Definition:
     """A named formula, worked out with the names of wherever it is used."""
 
-    __slots__ = ("compute", "cost", "names")
+    __slots__ = ("compute", "cost")
 
-    def __init__(self, compute: Compute, names: frozenset[str], cost: int) -> None:
+    def __init__(self, compute: Compute, cost: int) -> None:
         self.compute = compute
-        self.names = names
         self.cost = cost
 
 

@@ -139,6 +139,7 @@ class Compiler:
 
         def compute(e: Evaluation) -> Any:
             # Most names are plain values, and this is where most of a plan's time goes.
+            e.read[name] = None
             value = e.scope.get(name)
             return e.look_up(name) if type(value) in ev.NOT_PLAIN else value
 

@@ -33,7 +33,7 @@ class Setting(Generic[T]):
         self.fixed = False
         """Whether it is the same everywhere and every time."""
         self._value: Any = None
-        self._memo: Memo[T] = Memo(self.names)
+        self._memo: Memo[T] = Memo()
         if not compiler.names and not compiler.random:
             self._value = value = self.undrawn({})
             self.fixed = not _has_range(value)
@@ -57,7 +57,7 @@ class Setting(Generic[T]):
             return found[0]
         value = self._work_out(evaluation := Evaluation(scope, self._key), draw=True)
         if (size := evaluation.size_to_keep()) is not None:
-            self._memo.keep(scope, value, size)
+            self._memo.keep(scope, evaluation.read, value, size)
         return value
 
     def afresh(self, scope: Scope) -> T:
@@ -72,7 +72,7 @@ class Setting(Generic[T]):
     def as_definition(self) -> Any:
         if self.fixed:
             return self._value
-        return Definition(self._located, self.names, 1 + self._size // 8)
+        return Definition(self._located, 1 + self._size // 8)
 
     def fail(self, message: str) -> BadInput:
         return BadInput(message, self.place)

@@ -40,6 +40,12 @@ def test_a_value_follows_what_its_definitions_read_at_any_depth():
     assert column(rows, "y") == ["11", "21", "31"] * 4
 
 
+def test_a_value_follows_a_name_that_only_some_trials_read():
+    design = "times: 2, factors: {x: [0, 1], z: [5, 6]}, let: {y: $z if x else 0}"
+    rows = plan(study("{phase: a, for: 1 s, mark: go}", design))
+    assert column(rows, "y") == ["0", "0", "5", "6"] * 2
+
+
 def test_a_value_follows_a_variable_whose_old_values_are_gone():
     top = "variables: {n: 1000}"
     phase = "{phase: a, for: 1 s, mark: {event: go, log: {y: $n * 2}}}\n    - set: {n: $n + 1}"
@@ -48,11 +54,11 @@ def test_a_value_follows_a_variable_whose_old_values_are_gone():
 
 
 def test_a_new_value_at_the_address_of_an_old_one_is_not_taken_for_it():
-    memo = Memo(["x"])
+    memo = Memo()
     for number in range(100):
         scope = {"x": number + 0.5}
         assert memo.find(scope) is None
-        memo.keep(scope, number, size=1)
+        memo.keep(scope, ["x"], number, size=1)
         assert memo.find(scope)[0] == number
 
 
