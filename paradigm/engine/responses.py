@@ -60,10 +60,8 @@ class Responses:
 
     def next_moment(self) -> float:
         """When the autopilot next presses, or a window runs out."""
-        if not self.open:
-            return math.inf
         moments = (min(w.closes, w.pilot[0].time) if w.pilot else w.closes for w in self.open)
-        return min(moments)
+        return min(moments, default=math.inf)
 
     def press(self, press: Press) -> None:
         if press.key:
@@ -98,7 +96,7 @@ class Responses:
         return any(window.closes < math.inf for window in self.open)
 
     def waits_for(self, trial: int) -> bool:
-        return bool(self.open) and any(window.phase.trial == trial for window in self.open)
+        return any(window.phase.trial == trial for window in self.open)
 
     def force_oldest(self, due: float, period: float) -> None:
         """A phase that is due needs an answer now."""

@@ -1,10 +1,9 @@
 """Drawing items at random, with or without putting them back."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from math import perm
-from typing import Any
+from typing import Any, NamedTuple
 
 from paradigm.protocol.chance import Stream
 from paradigm.protocol.designs import Draw
@@ -43,7 +42,7 @@ class Deck:
             self._left = sorted(index for same in places.values() for index in same)
         return self._left
 
-    def take(self, spots: Sequence[int]) -> None:
+    def take(self, spots: tuple[int, ...]) -> None:
         for spot in sorted(spots, reverse=True):
             self._taken.append(_spelling(self._items[self._left[spot]]))
             self._left[spot] = self._left[-1]
@@ -57,26 +56,16 @@ def _spelling(item: Any) -> str:
     return as_text(list(item.cells.values()) if type(item) is Row else item)
 
 
-@lru_cache(maxsize=256)
-def _split(typed: str) -> tuple[tuple[str, ...], str]:
-    """The names in `left, right`, and what they add to the name of their random stream."""
-    names = tuple(name.strip() for name in typed.split(","))
-    return names, ",".join(names)
-
-
-def drawn(draw: Draw, typed: str, scope: Scope, deck: Deck) -> dict[str, Any]:
-    items, (names, label) = draw.draw.get(scope), _split(typed)
+def drawn(draw: Draw, names: list[str], scope: Scope, deck: Deck) -> dict[str, Any]:
+    items = draw.draw.get(scope)
+    luck = f"{scope[LUCK]}|{','.join(names)}"
     count = draw.count.get(scope) if draw.count else None
-    puts_back = draw.replace == "true"
     for may_refill in (draw.replace == "when_empty", False):
-        left = range(len(items)) if puts_back else deck.left_of(items)
-        here, stream = scope.copy(), Stream(f"{scope[LUCK]}|{label}")
-        if count is None:
-            spots = _at_once(names, items, left, draw.where, stream, here)
-        else:
-            spots = _in_turn(names[0], count, items, left, draw.where, stream, here)
+        left = range(len(items)) if draw.replace == "true" else deck.left_of(items)
+        here, pool = dict(scope), _Pool(items, left, draw.where, Stream(luck))
+        spots = pool.at_once(names, here) if count is None else pool.in_turn(names[0], count, here)
         if spots is not None:
-            if not puts_back:
+            if draw.replace != "true":
                 deck.take(spots)
             return {name: here[name] for name in names}
         if not may_refill:
@@ -90,69 +79,57 @@ def drawn(draw: Draw, typed: str, scope: Scope, deck: Deck) -> dict[str, Any]:
     )
 
 
-# Each way of drawing puts its items in `scope`, and gives their places in `left`.
+class _Pool(NamedTuple):
+    """Each way of drawing puts its items in `scope`, and gives their places in `left`."""
 
+    items: list[Any]
+    left: Sequence[int]
+    where: Setting[bool]
+    stream: Stream
 
-def _at_once(
-    names: tuple[str, ...],
-    items: list[Any],
-    left: Sequence[int],
-    where: Setting[bool],
-    stream: Stream,
-    scope: Scope,
-) -> Sequence[int] | None:
-    count, size = len(left), len(names)
-    is_vast = size > 1 and perm(count, size) > 2**40
-    ways = range(_MOST_TRIES) if is_vast else stream.permutation(perm(count, size))
-    for way in islice(ways, _MOST_TRIES):
-        if size == 1:
-            spots = [way]
-            scope[names[0]] = items[left[way]]
-        else:
-            spots = (
-                [*islice(stream.permutation(count), size)] if is_vast else _way(way, count, size)
-            )
+    def at_once(self, names: list[str], scope: Scope) -> tuple[int, ...] | None:
+        items, left, where, stream = self
+        for spots in islice(_tuples(len(left), len(names), stream), _MOST_TRIES):
             for index, spot in enumerate(spots):
                 scope[names[index]] = items[left[spot]]
-        if where.get(scope):
-            return spots
-    return None
+            if where.get(scope):
+                return spots
+        return None
 
-
-def _in_turn(
-    name: str,
-    count: int,
-    items: list[Any],
-    left: Sequence[int],
-    where: Setting[bool],
-    stream: Stream,
-    scope: Scope,
-) -> Sequence[int] | None:
-    """Early items can leave no room for later ones, so a dead end starts over."""
-    for _ in range(min(_MOST_STARTS, 1 + _MOST_TRIES // (1 + len(left)))):
-        spots: list[int] = []
-        taken: list[Any] = []
-        scope[name] = taken
-        for spot in stream.permutation(len(left)):
+    def in_turn(self, name: str, count: int, scope: Scope) -> tuple[int, ...] | None:
+        """Early items can leave no room for later ones, so a dead end starts over."""
+        for _ in range(min(_MOST_STARTS, 1 + _MOST_TRIES // (1 + len(self.left)))):
+            spots: list[int] = []
+            taken: list[Any] = []
+            scope[name] = taken
+            for spot in self.stream.permutation(len(self.left)):
+                if len(spots) == count:
+                    break
+                taken.append(self.items[self.left[spot]])
+                if self.where.afresh(scope):
+                    spots.append(spot)
+                else:
+                    taken.pop()
             if len(spots) == count:
-                break
-            taken.append(items[left[spot]])
-            if where.afresh(scope):
-                spots.append(spot)
-            else:
-                taken.pop()
-        if len(spots) == count:
-            scope[name] = tuple(taken)
-            return spots
-    return None
+                scope[name] = tuple(taken)
+                return tuple(spots)
+        return None
 
 
-def _way(number: int, count: int, size: int) -> list[int]:
-    """Of all the ways to take `size` different numbers below `count`, the one with this number."""
-    spots: list[int] = []
-    for taken in range(size):
-        number, spot = divmod(number, count - taken)
-        for earlier in sorted(spots):
-            spot += spot >= earlier
-        spots.append(spot)
-    return spots
+def _tuples(count: int, size: int, stream: Stream) -> Iterator[tuple[int, ...]]:
+    """Every way to take `size` different numbers below `count`, in random order."""
+    if size == 1:
+        yield from zip(stream.permutation(count))
+        return
+    ways = perm(count, size)
+    if ways > 2**40:
+        while True:
+            yield tuple(islice(stream.permutation(count), size))
+    for way in stream.permutation(ways):
+        spots: list[int] = []
+        for taken in range(size):
+            way, spot = divmod(way, count - taken)
+            for earlier in sorted(spots):
+                spot += spot >= earlier
+            spots.append(spot)
+        yield tuple(spots)

@@ -13,8 +13,6 @@ from paradigm.protocol.quantities import Quantity
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.values import Later, NotYet, Scope, as_cell, known
 
-_AS_LOGGED = frozenset({str, int, bool, type(None)})
-
 
 class Marker:
     """Keeps the code table, with computed entries too, and notes each column's unit."""
@@ -35,12 +33,7 @@ class Marker:
 
     def cells(self, values: Mapping[str, Any]) -> dict[str, Cell]:
         """As the log holds them. Names that begin with '_' are left out."""
-        cells = {}
-        for name, value in values.items():
-            if name[0] != "_":
-                is_ready = type(value) in _AS_LOGGED and name in self.units
-                cells[name] = value if is_ready else self._cell(name, value)
-        return cells
+        return {name: self._cell(name, value) for name, value in values.items() if name[0] != "_"}
 
     def _cell(self, name: str, value: Any) -> Cell:
         value = known(value)
@@ -61,15 +54,13 @@ class Marker:
         """`answered` is the scope with this phase's own response, which `log` can read."""
         events = []
         for index, mark in enumerate(marks):
-            when = mark.when
-            if not when.get(scope if when.fixed else scope | {LUCK: f"{scope[LUCK]}|mark {index}"}):
+            own = scope if mark.when.fixed else scope | {LUCK: f"{scope[LUCK]}|mark {index}"}
+            if not mark.when.get(own):
                 continue
             name = self._name(mark, scope)
             ready, later = dict(columns) if variables or mark.log else columns, {}
-            logged = list(variables.items())
-            for column, setting in mark.log.items():
-                logged.append((column, _later(setting, answered)))
-            for column, value in logged:
+            logged = {column: _later(setting, answered) for column, setting in mark.log.items()}
+            for column, value in (*variables.items(), *logged.items()):
                 if column[0] != "_":
                     assert isinstance(ready, dict)
                     try:

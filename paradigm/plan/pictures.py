@@ -121,15 +121,9 @@ class Painter:
 
     def _remembered(self, stimulus: s.Kind, scope: Scope, spot: _Spot, depth: int) -> list[Picture]:
         """Without luck, the same values give the same pictures."""
-        values: list[Any] = []
-        parts: list[object] = [id(stimulus), spot]
-        for name in self._reads(stimulus):
-            if type(value := scope.get(name, ABSENT)) is str or value is ABSENT:
-                parts.append(value)
-            else:
-                values.append(value := known(value))
-                parts.append(identity(value))
-        if (painted := self._painted.get(key := tuple(parts))) is not None:
+        values = [known(scope.get(name, ABSENT)) for name in self._reads(stimulus)]
+        key = (id(stimulus), spot, *map(identity, values))
+        if (painted := self._painted.get(key)) is not None:
             self._spend(painted[1], stimulus)
             return painted[0]
         before = self._effort

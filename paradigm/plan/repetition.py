@@ -1,8 +1,8 @@
 """Goes through a design: its passes, its rows, and the columns worked out for each."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Generator, Mapping
+from functools import partial
 from typing import TypeVar
 
 from paradigm.plan.context import Context, State
@@ -163,18 +163,12 @@ class Repeater:
                 raise BadInput(f"'{name}' is both a column and a variable. Rename one.", place)
         if not row:
             return context._replace(built_in=built_in, repeats=repeats)
-        return Context(
-            built_in,
-            context.names | row,
-            context.blocks,
-            context.columns | row,
-            context.cells | self._marker.cells(row),
-            context.run,
-            context.trial,
-            context.trial_name,
-            context.form,
-            context.depth,
-            repeats,
+        return context._replace(
+            built_in=built_in,
+            repeats=repeats,
+            names=context.names | row,
+            columns=context.columns | row,
+            cells=context.cells | self._marker.cells(row),
         )
 
     def with_let(self, context: Context, let: Mapping[str, Let], name: str) -> Walking[Context]:
@@ -182,26 +176,19 @@ class Repeater:
             return context
         scope = self._state.scope(context, f"let {name}")
         row: Cells = {}
-        to_do = deque(let.items())
-
-        def go_on() -> None:
-            while to_do:
-                names, value = to_do[0]
-                if isinstance(value, Setting):
-                    row[names] = scope[names] = value.get(scope)
-                else:
-                    row.update(cells := drawn(value, names, scope, _deck(value, context)))
-                    scope.update(cells)
-                to_do.popleft()
-
-        yield from once_known(go_on)
+        for names, value in let.items():
+            cells = yield from once_known(partial(self._let, names, value, scope, context))
+            row |= cells
+            scope |= cells
         place = next(iter(let.values())).place
         return self.with_columns(context, row, place, context.built_in, context.repeats)
 
-
-def _deck(draw: Draw, context: Context) -> Deck:
-    holder = context.blocks[-1 if draw.per == "block" else 0]
-    decks = (context.run or holder).decks if draw.per == "run" else holder.decks
-    if (deck := decks.get(id(draw))) is None:
-        deck = decks[id(draw)] = Deck()
-    return deck
+    def _let(self, names: str, value: Let, scope: Scope, context: Context) -> Cells:
+        if type(value) is Setting:
+            return {names: value.get(scope)}
+        assert type(value) is Draw
+        holders = {"session": context.blocks[0], "run": context.run, "block": context.blocks[-1]}
+        decks = (holders[value.per] or context.blocks[0]).decks
+        if (deck := decks.get(id(value))) is None:
+            deck = decks[id(value)] = Deck()
+        return drawn(value, [name.strip() for name in names.split(",")], scope, deck)

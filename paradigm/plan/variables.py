@@ -29,8 +29,7 @@ def assign(state: State, step: Set, context: Context) -> None:
         hint = f"{hint} If not, declare" if hint.startswith("Did") else "Declare"
         hint += " it under 'variables'."
         raise step.set[name].fail(f"no variable named '{name}' here. {hint}")
-    if state.pending:
-        _catch_up(state)
+    _catch_up(state)
     first = state.scope(context, f"set {','.join(step.set)}")
     # A condition that waits for a response is put off too, so that it holds up no sound.
     applies = _now_or_later(lambda: step.when.get(first))

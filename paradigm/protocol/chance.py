@@ -9,11 +9,10 @@ from hashlib import sha256
 from struct import Struct
 from typing import Any, TypeVar
 
-from paradigm.protocol.quantities import Between, Quantity
+from paradigm.protocol.quantities import Between
 
 T = TypeVar("T")
 _WORDS = Struct(">4Q")
-_STEP = 2.0**-53
 
 
 class Stream:
@@ -30,23 +29,20 @@ class Stream:
         """From 0 up to, but not including, 1."""
         if not self._ready:
             digest = sha256(f"{self._name}|{self._digests}".encode()).digest()
-            self._ready = [*_WORDS.unpack(digest)]
+            self._ready = list(_WORDS.unpack(digest))
             self._digests += 1
-        return (self._ready.pop() >> 11) * _STEP
+        return (self._ready.pop() >> 11) / 2**53
 
     def below(self, count: int) -> int:
         return int(self.random() * count)
 
     def within(self, span: Between) -> Any:
         """A whole number if both ends are; otherwise any value between them."""
-        low, high = span.low, span.high
-        if high < low:
+        if span.high < span.low:
             raise ValueError(f"'{span}' runs backwards. Put the smaller value first.")
-        if isinstance(low, int) and isinstance(high, int):
-            return low + self.below(high - low + 1)
-        if type(low) is type(high) is Quantity:
-            return Quantity(low.value + (high.value - low.value) * self.random(), low.unit)
-        return low + (high - low) * self.random()
+        if isinstance(span.low, int) and isinstance(span.high, int):
+            return span.low + self.below(span.high - span.low + 1)
+        return span.low + (span.high - span.low) * self.random()
 
     def weighted(self, weights: Sequence[float]) -> int:
         """An index, each as likely as its weight."""
@@ -61,7 +57,7 @@ class Stream:
         """0 to count - 1 in random order, at a cost only for those that are taken."""
         moved: dict[int, int] = {}
         for done in range(count):
-            pick = done + int(self.random() * (count - done))
+            pick = done + self.below(count - done)
             yield moved.get(pick, pick)
             moved[pick] = moved.pop(done, done)
 

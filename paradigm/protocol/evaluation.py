@@ -14,7 +14,7 @@ from paradigm.protocol import limits
 from paradigm.protocol.chance import Stream
 from paradigm.protocol.problems import suggest
 from paradigm.protocol.quantities import Quantity
-from paradigm.protocol.values import FLAGS, Later, Row, Scope, as_text, describe
+from paradigm.protocol.values import FLAGS, Later, Row, Scope, as_text, describe, known
 
 LUCK = "#"
 """Under this key a scope holds the name that its random streams begin with."""
@@ -119,12 +119,11 @@ def cell_of(row: Any, column: str) -> Any:
     if type(row) is not Row:
         raise ValueError(f"{describe(row)} is not a row, so it has no '{column}'.")
     try:
-        cell = row.cells[column]
+        return known(row.cells[column])
     except KeyError:
         raise ValueError(
             f"the row has no column '{column}'. {suggest(column, row.cells)}"
         ) from None
-    return cell.get() if type(cell) is Later else cell
 
 
 def item_of(items: Any, index: Any) -> Any:

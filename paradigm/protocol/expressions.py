@@ -138,8 +138,8 @@ class Compiler:
             self.names.add(name)
 
         def compute(e: Evaluation) -> Any:
-            # Most names are plain values, and this is where most of a plan's time goes.
             e.read[name] = None
+            # Most names are plain values, which need no look-up.
             value = e.scope.get(name)
             return e.look_up(name) if type(value) in ev.NOT_PLAIN else value
 
@@ -216,9 +216,6 @@ class Compiler:
         tests = [_COMPARISONS[type(op)] for op in node.ops]
         rest = list(zip(tests, map(self._node, node.comparators), strict=True))
 
-        if len(rest) == 1 and isinstance(node.ops[0], ast.Eq | ast.NotEq):
-            return _equality(first, rest[0][1], isinstance(node.ops[0], ast.Eq))
-
         def compute(e: Evaluation) -> bool:
             left = first(e)
             for test, operand in rest:
@@ -242,12 +239,7 @@ class Compiler:
 
     def _ifexp(self, node: ast.IfExp) -> Compute:
         test, then, otherwise = map(self._node, (node.test, node.body, node.orelse))
-
-        def compute(e: Evaluation) -> Any:
-            value = test(e)
-            return then(e) if (value if type(value) is bool else holds(value)) else otherwise(e)
-
-        return compute
+        return lambda e: then(e) if holds(test(e)) else otherwise(e)
 
     def _call(self, node: ast.Call) -> Compute:
         name = node.func.attr if isinstance(node.func, ast.Attribute) else ast.unparse(node.func)
@@ -314,20 +306,6 @@ class Compiler:
 
 def _constant(value: Any) -> Compute:
     return lambda _: value
-
-
-def _equality(first: Compute, second: Compute, wanted: bool) -> Compute:
-    """By far the commonest test, so it has a short way of its own."""
-
-    def compute(e: Evaluation) -> bool:
-        left, right = first(e), second(e)
-        if type(right) is str and type(left) is str:
-            return (left == right) is wanted
-        if type(right) in ev.LISTS:
-            e.spend(len(right))
-        return ev.equal(left, right) is wanted
-
-    return compute
 
 
 def _syntax_hint(source: str) -> str:

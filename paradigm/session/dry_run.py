@@ -12,7 +12,7 @@ from paradigm.engine.engine import Engine
 from paradigm.engine.operator import Ending
 from paradigm.engine.ports import Display
 from paradigm.engine.records import Record, Start, Update
-from paradigm.plan.items import PlannedPhase, RunStart, Scene, Signal
+from paradigm.plan.items import PlannedPhase, RunStart, Signal
 from paradigm.plan.percepts import Picture, Sound, Touch
 from paradigm.plan.replay import Progress
 from paradigm.plan.setup import Setup
@@ -27,7 +27,6 @@ _MOMENTS = (0.25, 0.5, 0.75, 1.0)
 _TRIED_IN_MOTION = 12
 """How many phases of each name have their later frames tried."""
 _MOST_PICTURES = 20_000
-_MOST_SCENES = 500
 
 
 @dataclass
@@ -77,8 +76,6 @@ class DryRun:
         self.speaker: VirtualPlayer[Sound] = VirtualPlayer()
         self._tactors: VirtualPlayer[Touch] = VirtualPlayer()
         self._tried: Counter[Place | None] = Counter()
-        self._scenes: dict[int, Scene] = {}
-        """By id, those whose pictures this part has noted. A plan gives the same ones again."""
         self._on_phase, self._phases_left = on_phase, most_phases
         self._windows: Place | None = None
         try:
@@ -145,7 +142,6 @@ class DryRun:
         part.seconds = now - part.began if part.starts else 0.0
         part.touches, self._tactors.played = self._tactors.played, []
         self.parts.append(Part(run, now))
-        self._scenes.clear()
 
     def send(self, record: Record) -> None:
         part = self.parts[-1]
@@ -163,11 +159,12 @@ class DryRun:
         part = self.parts[-1]
         part.number, part.starts[phase.serial] = phase.part, time - part.began
         part.trials = phase.trial or part.trials
-        if id(phase.scene) not in self._scenes and len(part.pictures) < _MOST_PICTURES:
-            self._note_scene(phase, part)
+        if len(part.pictures) < _MOST_PICTURES:
+            for picture in phase.scene.pictures:
+                part.pictures[picture] = phase.place
         for signal in phase.signals:
-            if isinstance(sound := signal.percept, Sound):
-                part.sounds[sound._replace(follow=None) if sound.follow else sound] = phase.place
+            if isinstance(signal.percept, Sound):
+                part.sounds[signal.percept._replace(follow=None)] = phase.place
         if len(phase.signals) > 1 and _peak(phase.signals) > 1.001:
             self.too_loud.add(phase.place)
         if phase.frames == 1 and (phase.ends_at or 0) > 1:
@@ -176,10 +173,9 @@ class DryRun:
             part.instructions.append(phase.instruction)
         if phase.listener is not None:
             self._note_listener(phase, part)
-        asked = phase.asked
-        if asked is not None and asked.typed and asked.unit == "s":
+        if phase.asked is not None and phase.asked.unit == "s" and phase.asked.typed:
             frames = phase.ends_at or phase.frames or 0
-            self.rounded.setdefault(phase.place, (phase.name, asked, frames))
+            self.rounded.setdefault(phase.place, (phase.name, phase.asked, frames))
         self.waits += phase.frames is None
         if phase.animate is not None or phase.signals:
             self._try_in_motion(phase)
@@ -188,13 +184,6 @@ class DryRun:
         if self._phases_left is not None:
             self._phases_left -= 1
             self.walk.end = None if self._phases_left > 0 else (0, 0)
-
-    def _note_scene(self, phase: PlannedPhase, part: Part) -> None:
-        if len(self._scenes) >= _MOST_SCENES:
-            self._scenes.clear()
-        self._scenes[id(phase.scene)] = phase.scene
-        for picture in phase.scene.pictures:
-            part.pictures[picture] = phase.place
 
     def _note_listener(self, phase: PlannedPhase, part: Part) -> None:
         listener = phase.listener
@@ -206,9 +195,9 @@ class DryRun:
             self._windows = listener.place if listener.within else self._windows or listener.place
 
     def _try_in_motion(self, phase: PlannedPhase) -> None:
-        if self._tried[phase.place] >= _TRIED_IN_MOTION:
-            return
         self._tried[phase.place] += 1
+        if self._tried[phase.place] > _TRIED_IN_MOTION:
+            return
         last = 5.0 if phase.frames is None else (phase.frames - 1) / self.setup.refresh
         percepts = [signal.percept for signal in phase.signals]
         changing = [p.levels if isinstance(p, Touch) else p.follow for p in percepts]
