@@ -242,7 +242,7 @@ class Engine:
                 began=stamp,
                 late=late,
                 stim_file=file,
-                on_screen=not signal,
+                signal=signal.name if signal else None,
             )
             if zero is None:
                 zero, self._row = time, row

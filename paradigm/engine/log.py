@@ -38,13 +38,16 @@ class EventLog:
         began: float | None = None,
         late: bool = False,
         stim_file: str | None = None,
-        on_screen: bool = True,
+        signal: str | None = None,
     ) -> int:
-        """`began` is the stamp of its phase; without one it is an instant, such as a key press."""
+        """`began` is the stamp of its phase; without one it is an instant, such as a key press.
+
+        `signal` names the sound or touch that stamps it, where the screen does not.
+        """
         self._count += 1
         frames = phase.frames if event.frames is None and began is not None else event.frames
         length = None if frames is None else frames * self._period
-        exact = event.seconds if began is None or not on_screen else None
+        exact = event.seconds if began is None or signal else None
         length = length if exact is None else exact
         self._output.send(
             Event(
@@ -61,6 +64,7 @@ class EventLog:
                 (*event.flags, "late") if late else event.flags,
                 stim_file,
                 event.columns,
+                signal or ("key" if began is None else "screen"),
             )
         )
         if began is None or event.frames == 0:

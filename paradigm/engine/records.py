@@ -34,6 +34,8 @@ class Event(NamedTuple):
     flags: tuple[str, ...]
     stim_file: str | None
     columns: Mapping[str, Cell]
+    stamped_by: str | None = None
+    """`screen`, `key`, or the name of the sound or touch whose onset gave its time."""
 
 
 class Update(NamedTuple):

@@ -18,6 +18,7 @@ from paradigm.protocol.problems import BadInput, Place, Problem, suggest
 from paradigm.protocol.reading import Reading, in_order, reading
 from paradigm.protocol.slips import find_slips, reply_readers
 from paradigm.protocol.values import as_text
+from paradigm.protocol.warnings import ProtocolWarning
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.reading import Table
@@ -71,6 +72,9 @@ class Loaded:
     """Of `response`, `correct` and their like, those that are read, each with one place."""
     rows: list[tuple[Mapping[str, Any], Place | None]]
     notes: tuple[Problem, ...]
+    """Facts about how its files were read."""
+    warnings: tuple[ProtocolWarning, ...]
+    """Those that the text alone shows. A dry run finds more."""
     problems: tuple[Problem, ...]
     """Faults that still let the rest be tried out."""
 
@@ -139,6 +143,7 @@ def load(name: str | Path, text: str | None = None, *, lenient: bool = False) ->
         readers,
         state.rows,
         notes,
+        tuple(state.warnings),
         tuple(problems),
     )
 

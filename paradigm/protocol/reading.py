@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from paradigm.protocol.document import Entries
 from paradigm.protocol.files import Finder
 from paradigm.protocol.problems import Place, Problem
+from paradigm.protocol.warnings import ProtocolWarning
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.reading import Table
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 class Reading:
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
+    warnings: list[ProtocolWarning] = field(default_factory=list)
     whole: bool = True
     """False once a model had to be left incomplete, so that the session cannot be tried out."""
     blind: bool = False
