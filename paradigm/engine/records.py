@@ -106,6 +106,13 @@ class MissedFrames(NamedTuple):
     phase: str
 
 
+class FileShown(NamedTuple):
+    """A picture or sound file was presented for the first time in this part."""
+
+    label: str
+    """Its name in the log, as in an event's `stim_file`."""
+
+
 class Note(NamedTuple):
     """What the operator did or wrote, or what a device reported."""
 
@@ -128,5 +135,5 @@ class End(NamedTuple):
 
 Record = (
     Start | Event | Update | TrialFlag | Reached | Answer | FormAnswer | KeyPress | MissedFrames
-    | Note | End
+    | FileShown | Note | End
 )  # fmt: skip
