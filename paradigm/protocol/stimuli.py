@@ -16,7 +16,10 @@ from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
 
 IMAGE_FILES = (".png", ".jpg", ".jpeg", ".svg")
-SOUND_FILES = (".wav", ".flac", ".ogg", ".mp3")
+SOUND_FILES = (
+    *(".wav", ".flac", ".ogg", ".mp3", ".aiff", ".aif", ".aifc", ".opus", ".oga"),
+    *(".au", ".snd", ".caf", ".w64", ".sph"),
+)
 
 
 class Kind(Model):

@@ -10,18 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paradigm.devices.cache import Cache
+from paradigm.devices.sound.files import Samples as Samples
+from paradigm.devices.sound.files import check_sound as check_sound
+from paradigm.devices.sound.files import read_sound
 from paradigm.devices.sound.modulation import Modulation
 from paradigm.engine.ports import Fault, Report
 from paradigm.plan.percepts import Sound
 from paradigm.protocol.problems import BadInput
 
-Samples = NDArray[np.float32]
-"""One row for each sample and one column for each channel."""
 Source = Callable[[int, int], Samples]
 """The number of a sound's first wanted sample, and how many → those samples."""
 
-MAX_FILE_SECONDS = 3600
-_MAX_FILE_SAMPLES = 200_000_000
 _KEPT_BYTES = 2**31
 _SHORT, _KEPT_SHORT = 10, 300  # Seconds.
 _NOISE_LENGTH = 2**20
@@ -42,12 +41,6 @@ class Waveform(NamedTuple):
 def raised_cosine(progress: NDArray[np.floating]) -> Samples:
     """Rises from 0 to 1 as `progress` does, and is flat outside."""
     return np.asarray(0.5 - 0.5 * np.cos(np.pi * np.clip(progress, 0, 1)), np.float32)
-
-
-def check_sound(path: Path) -> float:
-    """The length of a sound file in seconds, if it can be played."""
-    samples, rate = _read(path)
-    return len(samples) / rate
 
 
 class Synthesiser:
@@ -157,33 +150,9 @@ def _noise(kind: str, rate: int) -> Samples:
 
 
 def _resampled(path: Path, rate: int) -> Samples:
-    samples, own_rate = _read(path)
+    samples, own_rate = read_sound(path)
     if own_rate != rate:
         import soxr
 
         samples = soxr.resample(samples, own_rate, rate)
     return samples
-
-
-def _read(path: Path) -> tuple[Samples, int]:
-    import soundfile
-
-    try:
-        with path.open("rb") as raw, soundfile.SoundFile(raw) as file:
-            if file.channels > 2:
-                raise BadInput(f"{path} has {file.channels} channels. Save it as mono or stereo.")
-            if file.frames > min(MAX_FILE_SECONDS * file.samplerate, _MAX_FILE_SAMPLES):
-                raise BadInput(
-                    f"{path} is too long: the limits are {MAX_FILE_SECONDS // 60} minutes and "
-                    f"{_MAX_FILE_SAMPLES:,} samples. Split it."
-                )
-            samples, rate = file.read(dtype="float32", always_2d=True), file.samplerate
-    except OSError as error:
-        raise BadInput(f"{path} cannot be read: {error.strerror}. Check its name.") from error
-    except soundfile.SoundFileError as error:
-        raise BadInput(
-            f"{path} is damaged or is not a sound file. Save it as WAV, FLAC, Ogg or MP3."
-        ) from error
-    if not len(samples) or not np.isfinite(samples).all():
-        raise BadInput(f"{path} is empty or holds values that are not numbers. Save it again.")
-    return samples, rate

@@ -3,7 +3,8 @@ import pytest
 import soundfile
 from scipy.signal import chirp
 
-from paradigm.devices.sound.synthesis import Synthesiser, check_sound
+from paradigm.devices.sound.files import check_sound
+from paradigm.devices.sound.synthesis import Synthesiser
 from paradigm.plan.percepts import Sound
 from paradigm.protocol.problems import BadInput
 
