@@ -59,6 +59,8 @@ _ABOUT = {
     "response_time": "From the event's onset to the answer. Negative if it was premature.",
     "correct": "Whether the answer was the right one.",
     "stim_file": "The file that was presented, relative to the dataset's stimuli folder.",
+    "paradigm_stamped_by": "What gave the event its time: screen for a picture's flip, key for a "
+    "press, or else the name of the sound or touch whose onset it is.",
 }
 _IN_SECONDS = ("onset", "duration", "planned_onset", "lsl_time", "response_time")
 _RIG_KEYS = {"manufacturer": "Manufacturer", "model": "ManufacturersModelName"}

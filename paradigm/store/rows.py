@@ -31,6 +31,7 @@ class Row(NamedTuple):
     """The event's. None on a row that covers a gap in the recording."""
     task: str | None = None
     run: int | None = None
+    stamped_by: str | None = None
 
 
 def fold(
@@ -110,4 +111,5 @@ def _row(
         id=event.id,
         task=task,
         run=run,
+        stamped_by=event.stamped_by,
     )

@@ -11,6 +11,7 @@ MISSING = "n/a"
 FIXED = (
     *("onset", "duration", "trial_type", "value", "trigger", "sample", "trial", "block", "phase"),
     *("planned_onset", "lsl_time", "flags", "response", "response_time", "correct", "stim_file"),
+    "paradigm_stamped_by",
 )
 _TAKEN = frozenset(
     {
@@ -95,6 +96,7 @@ def _fixed_cells(row: Row) -> list[str]:
         _seconds(row.response_time),
         cell_text(row.correct),
         cell_text(row.stim_file),
+        cell_text(row.stamped_by),
     ]
 
 

@@ -68,6 +68,12 @@ def test_with_no_recording_onsets_count_from_the_start_of_the_run(tmp_path):
     assert rows == [(1, "769", "n/a"), (2.5, "770", "n/a"), (4, "769", "n/a")]
 
 
+def test_each_row_says_what_stamped_it_if_its_journal_does(tmp_path):
+    write_run(tmp_path, [event(1, 1001.0, stamped_by="beep"), event(2, 1002.0), *RUN[-1:]])
+    export_dataset(tmp_path)
+    assert [row["paradigm_stamped_by"] for row in read_tsv(tmp_path / BEH)] == ["beep", "n/a"]
+
+
 def test_exporting_loads_no_heavy_library(tmp_path):
     write_run(tmp_path, RUN)
     script = (

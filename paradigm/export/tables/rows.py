@@ -79,7 +79,7 @@ def _line(run: Run, cells: Iterable[Cell]) -> tuple[Cell, ...]:
 def _cell(row: Row, name: str) -> Cell:
     if name == "flags":
         return ",".join(row.flags) or None
-    value: Cell = getattr(row, name)
+    value: Cell = getattr(row, name.removeprefix("paradigm_"))
     # Adding zero turns -0.0 into 0.0.
     return round(value, 6) + 0.0 if name in _TIMES and isinstance(value, float) else value
 
