@@ -42,7 +42,7 @@ def run(
     response_time: o.ResponseTime = "400 ms",
 ) -> None:
     """Run a session."""
-    from paradigm.protocol.document import plain_value
+    from paradigm.session.details import read_details
     from paradigm.session.request import Request
 
     details = o.assignments(participant, "--participant")
@@ -57,7 +57,7 @@ def run(
         data,
         rig,
         resume,
-        {name: plain_value(value.strip()) for name, value in details.items()},
+        read_details(details),
     )
     with bar() as shown:
         if rehearse:
