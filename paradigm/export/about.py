@@ -14,7 +14,7 @@ from paradigm.export.sidecars import AUTOPILOT, HED_VERSION, SIMULATED, task_sid
 from paradigm.protocol.problems import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
-from paradigm.store.tsv import MISSING, cell_text
+from paradigm.store.tsv import MISSING, cell_text, inert_text
 
 BIDS_VERSION = "1.11.1"
 
@@ -79,7 +79,7 @@ def write_participants(dataset: Dataset, ledger: Ledger, headers: Sequence[Heade
         entry = entries.setdefault(f"sub-{header.subject}", {})
         for name, value in header.participant.items():
             if cell_text(value) != MISSING and name != "participant_id":
-                entry.setdefault(*_detail(cell_text(name), cell_text(value)))
+                entry.setdefault(*_detail(inert_text(name), inert_text(value)))
     merge_table(ledger, dataset.participants, "participant_id", dict(sorted(entries.items())))
     columns = {"participant_id": {"Description": "The participant's label."}} | {
         name: _KNOWN.get(name, {"Description": f"The participant's {name}."})

@@ -11,7 +11,7 @@ from paradigm.export.sidecars import caveats
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal
-from paradigm.store.tsv import MISSING, cell_text, render_table
+from paradigm.store.tsv import MISSING, inert_text, render_table
 
 _KEY = "participant_id"
 _TAKEN = (_KEY, "HED", "MeasurementToolMetadata", "Derivative")
@@ -65,13 +65,13 @@ def write_phenotype(
         columns: dict[str, dict[str, Any]] = {}
         for header, answer in given:
             row = rows[f"sub-{header.subject}"]
-            item = cell_text(answer.item)
+            item = inert_text(answer.item)
             item = f"item_{item}" if item in _TAKEN else item
             heading, count = item, 1
             while heading in row:
                 count += 1
                 heading = f"{item}_{count}"
-            row[heading] = answer.value
+            row[heading] = inert_text(answer.value)
             _describe(columns.setdefault(heading, {}), answer, count)
         table = ([name, *map(rows[name].get, columns)] for name in sorted(rows))
         notes = dict.fromkeys(note for header, _ in given for note in caveats(header))
@@ -85,6 +85,6 @@ def _describe(column: dict[str, Any], answer: FormAnswer, count: int) -> None:
     column["Description"] = answer.question + (f" (Answer {count}.)" if count > 1 else "")
     if answer.levels:
         levels = column.setdefault("Levels", {})
-        levels.update({cell_text(value): label for value, label in answer.levels.items()})
-        if (value := cell_text(answer.value)) != MISSING:
+        levels.update({inert_text(value): label for value, label in answer.levels.items()})
+        if (value := inert_text(answer.value)) != MISSING:
             levels.setdefault(value, value)

@@ -9,7 +9,7 @@ from paradigm.export.facts import GAP
 from paradigm.export.signal import Signal
 from paradigm.store.header import Column, Header, RecordingFacts
 from paradigm.store.rows import Row
-from paradigm.store.tsv import MISSING, cell_text, column_names, render_table
+from paradigm.store.tsv import MISSING, cell_text, column_names, inert_text, render_table
 
 HED_VERSION = "8.4.0"
 SIMULATED = "These data are simulated. No person gave them."
@@ -121,10 +121,11 @@ def _column(name: str, column: Column, rows: Sequence[Row]) -> dict[str, Any]:
     if column.unit:
         return described | {"Units": column.unit}
     values = [value for row in rows if (value := row.columns.get(name)) is not None]
-    seen = sorted({cell_text(value) for value in values} - {MISSING})
+    seen = sorted({inert_text(value) for value in values} - {MISSING})
     is_category = all(isinstance(value, str | bool) for value in values)
     if column.levels or (is_category and 0 < len(seen) <= _MOST_LEVELS):
-        described["Levels"] = {level: f"{name} is {level}." for level in seen} | column.levels
+        declared = {inert_text(level): about for level, about in column.levels.items()}
+        described["Levels"] = {level: f"{name} is {level}." for level in seen} | declared
     return described
 
 

@@ -30,6 +30,11 @@ _SIDECAR_KEYS = frozenset(
 """BIDS gives these a meaning in events.json, where they would stand beside the columns."""
 _BREAKS = re.compile("[\x00-\x1f\x7f\x85\u2028\u2029]+")
 _SURROGATES = re.compile("[\ud800-\udfff]")
+_FORMULA = re.compile(r'[\s"]*[-+=@]')
+_HARMLESS = re.compile(
+    r"[-+=@<>]+|[-+]([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?( ?([^\W\d_]+|[%°]))?"
+)
+"""Bare signs, such as a fixation cross or an arrow, and a signed number with or without a unit."""
 
 
 def cell_text(value: Cell) -> str:
@@ -48,12 +53,25 @@ def cell_text(value: Cell) -> str:
     return text if text.strip() else MISSING
 
 
+def inert(text: str) -> str:
+    """An apostrophe in front stops a spreadsheet from working the text out as a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _HARMLESS.fullmatch(text) else text
+
+
+def inert_text(value: Cell) -> str:
+    """The text of a cell that may hold anything that a person typed.
+
+    A name that must match another file, as a channel's or a stimulus file's, takes `cell_text`.
+    """
+    return inert(cell_text(value))
+
+
 def column_names(rows: Iterable[Row]) -> dict[str, str]:
     """Each of the protocol's columns with its heading, in order of first use."""
     names = dict.fromkeys(name for row in rows for name in row.columns)
     headings: dict[str, str] = {}
     for name in names:
-        heading = cell_text(name)
+        heading = inert_text(name)
         while (
             heading.lower() in _TAKEN
             or heading.lower().startswith("paradigm_")
@@ -74,7 +92,7 @@ def render_rows(rows: Sequence[Row], *, with_runs: bool = False) -> str:
         cells = _fixed_cells(row)
         if with_runs:
             cells[2:2] = cell_text(row.task), cell_text(row.run)
-        cells += [cell_text(row.columns.get(name)) for name in headings]
+        cells += [inert_text(row.columns.get(name)) for name in headings]
         lines.append(cells)
     return "".join("\t".join(cells) + "\n" for cells in lines)
 
@@ -92,7 +110,7 @@ def _fixed_cells(row: Row) -> list[str]:
         _seconds(row.planned_onset),
         _seconds(row.lsl_time),
         cell_text(",".join(row.flags)),
-        cell_text(row.response),
+        inert_text(row.response),
         _seconds(row.response_time),
         cell_text(row.correct),
         cell_text(row.stim_file),

@@ -11,12 +11,10 @@ from typing import Literal
 from paradigm.engine.records import Cell
 from paradigm.export.tables.rows import Sheet
 from paradigm.protocol.problems import BadInput
-from paradigm.store.tsv import cell_text
+from paradigm.store.tsv import cell_text, inert, inert_text
 
 Form = Literal["csv", "tsv", "xlsx"]
 
-_FORMULA = re.compile(r'[\s"]*[-+=@]')
-_HARMLESS = re.compile(r"[-+=@]|[-+][0-9]*\.?[0-9]+")
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT, _EXCEL_WHOLE = 1_048_575, 16_384, 32_767, 10**15
 # The earliest time that a zip file can hold. With the real one, no two exports would be the same.
@@ -28,7 +26,7 @@ def table_bytes(table: Sheet, form: Form, title: str) -> bytes:
         return _workbook(table, title)
     lines = (table.headings, *table.rows)
     if form == "tsv":
-        text = "".join("\t".join(map(_tsv_cell, cells)) + "\n" for cells in lines)
+        text = "".join("\t".join(map(inert_text, cells)) + "\n" for cells in lines)
         return text.encode()
     buffer = io.StringIO()
     csv.writer(buffer).writerows(map(_csv_cell, cells) for cells in lines)
@@ -37,17 +35,8 @@ def table_bytes(table: Sheet, form: Form, title: str) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
-def _inert(text: str) -> str:
-    """An apostrophe in front stops a spreadsheet from working the text out."""
-    return f"'{text}" if _FORMULA.match(text) and not _HARMLESS.fullmatch(text) else text
-
-
 def _csv_cell(value: Cell) -> str:
-    return _inert(value) if isinstance(value, str) else cell_text(value)
-
-
-def _tsv_cell(value: Cell) -> str:
-    return _inert(cell_text(value)) if isinstance(value, str) else cell_text(value)
+    return inert(value) if isinstance(value, str) else cell_text(value)
 
 
 def _workbook(table: Sheet, title: str) -> bytes:
