@@ -49,6 +49,7 @@ def _latin_row(count: int, turn: int) -> list[int]:
 def _under_rules(
     rows: list[Cells], order: Order, scope: Scope, before: list[Cells], stream: Stream
 ) -> list[Cells]:
+    _refuse_let_columns(rows[0], order, scope)
     rules = _rules(rows, order, scope, is_first=not before)
     _refuse_impossible(rows, rules)
     read = {name for test in order.require for name in test.names}
@@ -101,6 +102,21 @@ def _under_rules(
             f"the order that was built breaks {broken}. Please report this.", order.place
         )
     return result
+
+
+def _refuse_let_columns(row: Cells, order: Order, scope: Scope) -> None:
+    tests = [*(gap.where for gap in order.min_gap), order.first.where if order.first else None]
+    read = [(column, limit.place) for column, limit in order.max_in_a_row.items()]
+    read += [(gap.same, gap.place) for gap in order.min_gap if gap.same]
+    for test in filter(None, (*tests, *order.require)):
+        read += [(name, test.place) for name in sorted(test.names - scope.keys())]
+    for name, place in read:
+        if name in order.let_names and name not in row:
+            raise BadInput(
+                f"'{name}' is set by 'let', after the order is made, so no rule of order can read "
+                "it. Make it a factor or a column of the conditions, or give its 'draw' a 'where'.",
+                place,
+            )
 
 
 def _acceptor(rules: Rules, examples: list[Cells]) -> Callable[[list[int], int, int], bool]:

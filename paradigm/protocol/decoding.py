@@ -6,7 +6,7 @@ import stat
 from pathlib import Path
 from typing import NamedTuple
 
-from paradigm.protocol.problems import BadInput, Place, suggest
+from paradigm.protocol.problems import BadInput, Place, nearest
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -85,10 +85,10 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Decoded:
 
 def _nearest_file(path: Path) -> str:
     try:
-        offer = suggest(path.name, (other.name for other in path.parent.iterdir()))
+        meant = nearest(path.name, (other.name for other in path.parent.iterdir()))
     except OSError:
         return f"There is no folder '{path.parent}'."
-    return offer if offer.startswith("Did you mean") else "Check its name and folder."
+    return f"Did you mean '{meant}'?" if meant else "Check its name and folder."
 
 
 def _codec(encoding: str, file: str) -> str:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Discriminator, Tag
+from pydantic import Discriminator, PrivateAttr, Tag
 
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
@@ -55,6 +55,13 @@ class Order(Model):
     require: Annotated[tuple[k.Flag, ...], Many()] = key(
         "Must hold for each row. It can look back with `previous` and `earlier`.", []
     )
+
+    _let_names: set[str] = PrivateAttr(default_factory=set)
+
+    @property
+    def let_names(self) -> set[str]:
+        """The names that its design sets only once the order stands."""
+        return self._let_names
 
     @property
     def has_rules(self) -> bool:
@@ -149,6 +156,8 @@ class Design(Model):
         if self.share and self.each:
             self.complain("counts come from 'each' or from 'share'. Keep one.")
         for names, value in self.let.items():
+            if self.order is not None:
+                self.order.let_names.update(name.strip() for name in names.split(","))
             if "," in names and not isinstance(value, Draw):
                 current().complain("only a 'draw' sets several names.", value.place, broken=True)
             elif "," in names and isinstance(value, Draw) and value.count:

@@ -12,9 +12,9 @@ from typing import Any
 
 from paradigm.protocol import limits
 from paradigm.protocol.chance import Stream
-from paradigm.protocol.problems import suggest
+from paradigm.protocol.problems import nearest, suggest
 from paradigm.protocol.quantities import Quantity
-from paradigm.protocol.values import FLAGS, Later, Row, Scope, as_text, describe, known
+from paradigm.protocol.values import FLAGS, Later, Row, Scope, as_text, describe, digits_hint, known
 
 LUCK = "#"
 """Under this key a scope holds the name that its random streams begin with."""
@@ -26,6 +26,14 @@ _NESTED = (*LISTS, Row)
 
 class NeedsLuck(Exception):
     """Something random was asked for in a scope without LUCK, so its result cannot be reused."""
+
+
+class NoValue(ValueError):
+    """An expression reads a name that exists, but not for this step."""
+
+    def __init__(self, name: str, hint: str) -> None:
+        super().__init__(f"'{name}' has no value here. {hint}")
+        self.name = name
 
 
 class Evaluation:
@@ -85,8 +93,7 @@ class Evaluation:
         try:
             value = self.scope[name]
         except KeyError:
-            hint = suggest(name, (other for other in self.scope if not other.startswith(LUCK)))
-            raise ValueError(f"'{name}' has no value here. {hint}") from None
+            raise NoValue(name, _where_it_has_one(name, self.scope)) from None
         kind = type(value)
         if kind is Later:
             return value.get()
@@ -94,6 +101,23 @@ class Evaluation:
             self.spend(value.cost)
             return value.compute(self)
         return value
+
+
+def _where_it_has_one(name: str, scope: Scope) -> str:
+    if name in ("t", "progress"):
+        return "Only stimuli can read it, since it changes from frame to frame."
+    if name in ("item", "item_index", "item_row", "item_column"):
+        return "Only what an array copies can read it, or the steps inside a column of that name."
+    meant = nearest(name, (other for other in scope if not other.startswith(LUCK)))
+    return (
+        "A column, a 'let' or a block's variable lasts only for the steps inside its own, and an "
+        "answer to the end of its trial or block. "
+        + (
+            f"Did you mean '{meant}'?"
+            if meant
+            else "To keep a value, 'set' one of the 'variables'."
+        )
+    )
 
 
 Compute = Callable[[Evaluation], Any]
@@ -129,8 +153,13 @@ def cell_of(row: Any, column: str) -> Any:
 def item_of(items: Any, index: Any) -> Any:
     if items is None or type(items) is Row:
         return cell_of(items, as_text(index))
-    if type(index) is float and index.is_integer():
-        index = int(index)
+    if type(items) not in (*LISTS, str):
+        raise ValueError(f"{describe(items)} is not a list, so it has no items.")
+    if type(index) is slice:
+        ends = (index.start, index.stop, index.step)
+        index = slice(*[None if end is None else _index(end) for end in ends])
+    elif type(index) is not int:
+        index = _index(index)
     try:
         return items[index]
     except IndexError:
@@ -138,13 +167,25 @@ def item_of(items: Any, index: Any) -> Any:
         raise ValueError(f"there is no item {index} among {count}. The first is 0.") from None
 
 
+def _index(value: Any) -> int:
+    if type(value) in (int, bool) or (type(value) is float and value.is_integer()):
+        return int(value)
+    if value is None:
+        raise ValueError("this index is none, as after a missed key. Give a stand-in: [x or 0].")
+    if type(value) is float:
+        raise ValueError(
+            f"the index {as_text(value)} is not a whole number. Use // to divide, or round()."
+        )
+    raise ValueError(f"the index {describe(value)} is not a whole number.{digits_hint(value)}")
+
+
 def add(left: Any, right: Any) -> Any:
     if type(left) in LISTS and type(right) in LISTS:
         return (*left, *right)
     if (type(left) is str) != (type(right) is str):
+        fix = " To put a value into text, write it like: Trial ${trial_number}"
         raise ValueError(
-            f"cannot add {describe(left)} and {describe(right)}. To put a value into text, "
-            "write it like: Trial ${trial_number}"
+            f"cannot add {describe(left)} and {describe(right)}.{digits_hint(left, right) or fix}"
         )
     return left + right
 
@@ -153,7 +194,7 @@ def _numeric(apply: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def checked(left: Any, right: Any) -> Any:
         if type(left) not in _NUMBERS or type(right) not in _NUMBERS:
             other = right if type(left) in _NUMBERS else left
-            raise ValueError(f"{describe(other)} is not a number.")
+            raise ValueError(f"{describe(other)} is not a number.{digits_hint(other)}")
         try:
             return apply(left, right)
         except ZeroDivisionError:
@@ -181,9 +222,11 @@ power = _numeric(_power)
 def equal(left: Any, right: Any) -> bool:
     if type(left) is type(right):
         return bool(left == right)
-    # The key '1' is text and the cell 1 is a number, yet nobody means them to differ.
-    if (type(left) is str and type(right) is int) or (type(left) is int and type(right) is str):
-        return str(left) == str(right)
+    # The key '1' is text and the cell 1 or 1.0 is a number, yet nobody means them to differ.
+    if type(left) is str and type(right) in (int, float):
+        return right % 1 == 0 and left == str(int(right))
+    if type(right) is str and type(left) in (int, float):
+        return equal(right, left)
     if type(left) is str and type(right) is bool:
         return FLAGS.get(left.lower()) is right
     if type(left) is bool and type(right) is str:
@@ -200,4 +243,13 @@ def among(item: Any, items: Any) -> bool:
 
 
 def ordering(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], bool]:
-    return lambda left, right: left is not None and right is not None and compare(left, right)
+    def ordered(left: Any, right: Any) -> Any:
+        try:
+            return left is not None and right is not None and compare(left, right)
+        except TypeError:
+            hint = digits_hint(left, right) or " Compare numbers with numbers, and text with text."
+            raise ValueError(
+                f"{describe(left)} and {describe(right)} have no order.{hint}"
+            ) from None
+
+    return ordered

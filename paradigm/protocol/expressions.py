@@ -18,7 +18,7 @@ from paradigm.protocol.evaluation import Compute, Evaluation
 from paradigm.protocol.functions import FUNCTIONS
 from paradigm.protocol.problems import suggest
 from paradigm.protocol.quantities import NUMBER, UNIT, Quantity, quantity
-from paradigm.protocol.values import Row, as_text, holds
+from paradigm.protocol.values import Row, as_text, digits_hint, holds
 
 CONSTANTS = {"true": True, "false": False, "none": None, "pi": math.pi}
 
@@ -64,12 +64,11 @@ class Compiler:
         self.names: set[str] = set()
         self.random = False
         self.size = 0
-        self.compared: list[tuple[str, str]] = []
-        """Each name, with a text that it is tested against."""
-        self.quoted: set[str] = set()
-        """The other texts."""
-        self._tested: set[ast.expr] = set()
-        self._bound: list[str] = []
+        self.parts: list[str | ast.expr] = []
+        """What it has compiled: a whole expression, or plain stretches with expressions between."""
+        self.loops: dict[ast.expr, ast.expr] = {}
+        """Each use of a name that a `for` sets, with the list that it goes through."""
+        self._bound: dict[str, ast.expr] = {}
         self._quantities: dict[str, Quantity] = {}
         self._depth = 0
 
@@ -84,11 +83,15 @@ class Compiler:
         for field in _FIELD.finditer(text):
             if field[0] == "${":
                 raise ValueError("this '${' has no closing '}'. For a dollar sign, write '$$'.")
-            parts.append(_constant(text[done : field.start()]))
+            parts.append(self._plain(text[done : field.start()]))
             parts.append(_constant("$") if field[1] is None else self._expression(field[1]))
             done = field.end()
-        parts.append(_constant(text[done:]))
+        parts.append(self._plain(text[done:]))
         return lambda e: "".join([e.made(as_text(part(e))) for part in parts])
+
+    def _plain(self, text: str) -> Compute:
+        self.parts.append(text)
+        return _constant(text)
 
     def _expression(self, source: str) -> Compute:
         if len(source) > limits.EXPRESSION_LENGTH:
@@ -98,7 +101,8 @@ class Compiler:
             )
         python = _TOKEN.sub(self._name_quantity, source.replace("\n", " ")).strip()
         try:
-            return self._node(ast.parse(python, mode="eval").body)
+            self.parts.append(tree := ast.parse(python, mode="eval").body)
+            return self._node(tree)
         except (SyntaxError, RecursionError, MemoryError):
             raise ValueError(f"cannot read this expression. {_syntax_hint(source)}") from None
 
@@ -124,8 +128,6 @@ class Compiler:
     def _constant(self, node: ast.Constant) -> Compute:
         if not isinstance(node.value, str | int | float | None):
             raise ValueError(f"'{ast.unparse(node)}' is not allowed in an expression.")
-        if isinstance(node.value, str) and node not in self._tested:
-            self.quoted.add(node.value)
         return _constant(Evaluation({}, "").made(node.value))
 
     def _name(self, node: ast.Name) -> Compute:
@@ -134,7 +136,9 @@ class Compiler:
             return _constant(self._quantities[name])
         if name in CONSTANTS:
             return _constant(CONSTANTS[name])
-        if name not in self._bound:
+        if name in self._bound:
+            self.loops[node] = self._bound[name]
+        else:
             self.names.add(name)
 
         def compute(e: Evaluation) -> Any:
@@ -211,7 +215,6 @@ class Compiler:
         return compute
 
     def _compare(self, node: ast.Compare) -> Compute:
-        self._note_comparison(node.left, node.ops[0], node.comparators[0])
         first = self._node(node.left)
         tests = [_COMPARISONS[type(op)] for op in node.ops]
         rest = list(zip(tests, map(self._node, node.comparators), strict=True))
@@ -228,14 +231,6 @@ class Compiler:
             return True
 
         return compute
-
-    def _note_comparison(self, left: ast.expr, test: ast.cmpop, right: ast.expr) -> None:
-        name = getattr(left, "id", None) or getattr(left, "attr", None)
-        options = [right] if isinstance(test, ast.Eq | ast.NotEq) else getattr(right, "elts", [])
-        for option in options if name else ():
-            if isinstance(option, ast.Constant) and isinstance(option.value, str):
-                self.compared.append((str(name), option.value))
-                self._tested.add(option)
 
     def _ifexp(self, node: ast.IfExp) -> Compute:
         test, then, otherwise = map(self._node, (node.test, node.body, node.orelse))
@@ -263,7 +258,8 @@ class Compiler:
                 return e.made(function.call(*luck, *values))
             except TypeError:
                 given = ", ".join(as_text(value)[:30] for value in values)
-                raise ValueError(f"{function.usage} cannot take ({given}).") from None
+                hint = digits_hint(*values)
+                raise ValueError(f"{function.usage} cannot take ({given}).{hint}") from None
 
         return compute
 
@@ -286,11 +282,11 @@ class Compiler:
         if not isinstance(target := loops[0].target, ast.Name):
             raise ValueError("write one name after 'for': [x.word for x in words if x.old]")
         name, source = target.id, self._node(loops[0].iter)
-        self._bound.append(name)
+        outer, self._bound = self._bound, {**self._bound, name: loops[0].iter}
         before = self.size
         tests, inner = [self._node(test) for test in loops[0].ifs], self._loops(loops[1:], element)
         cost = 1 + (self.size - before) // 8
-        self._bound.pop()
+        self._bound = outer
 
         def fill(e: Evaluation, made: list[Any]) -> None:
             items = source(e)

@@ -4,7 +4,8 @@ Models complain to the current Reading instead of raising, so that one fault hid
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -14,8 +15,8 @@ from pydantic_core import core_schema
 from paradigm.protocol.document import Entries, Items, Node, Scalar, node_of
 from paradigm.protocol.expressions import CONSTANTS
 from paradigm.protocol.parsers import Parser, is_none
-from paradigm.protocol.problems import BadInput, Place, suggest
-from paradigm.protocol.reading import current
+from paradigm.protocol.problems import BadInput, Place, nearest, suggest
+from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.values import Row, from_cell
 
@@ -45,6 +46,7 @@ class Reads:
     as_typed: bool = False
     prepare: Callable[[Node], Any] | None = None
     """Gives a stand-in for the node, or for the parser, where the key needs more than a value."""
+    role: Role | None = None
 
     def read(self, value: Any) -> Any:
         node, state, parse = node_of(value), current(), self.parse
@@ -52,9 +54,11 @@ class Reads:
             if self.prepare is not None:
                 prepared = self.prepare(node)
                 node, parse = (node, prepared) if callable(prepared) else (prepared, parse)
-            if not self.computed:
-                return parse(_constant(node, self.as_typed))
-            setting: Setting[Any] = Setting(node, parse, as_typed=self.as_typed)
+            with _unless_empty(node):
+                if not self.computed:
+                    return parse(constant(node, self.as_typed))
+                inputs = state.sections.get("inputs", ())
+                setting: Setting[Any] = Setting(node, parse, as_typed=self.as_typed, inputs=inputs)
         except ValueError as error:
             state.complain(str(error), node.place, broken=True)
             return None
@@ -63,20 +67,39 @@ class Reads:
             state.whole &= self.computed
             return Setting.faulty(error.problems) if self.computed else None
         state.used.append((setting.names, setting.place))
-        state.compared += [(name, text, setting.place) for name, text in setting.compared]
-        state.quoted |= setting.quoted
+        state.values.append((self.role, node))
         return setting
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         return core_schema.no_info_plain_validator_function(self.read)
 
 
-def _constant(node: Node, as_typed: bool) -> Any:
+def _is_empty(node: Node) -> bool:
+    return isinstance(node, Scalar) and node.value is None and not node.text
+
+
+def _no_value(node: Node) -> str:
+    return f"'{node.key}' has no value. Write one after the colon, or remove the key."
+
+
+@contextmanager
+def _unless_empty(node: Node) -> Iterator[None]:
+    """Whatever a parser says of a key with nothing after it, that is the true cause."""
+    try:
+        yield
+    except (ValueError, BadInput):
+        if _is_empty(node) and node.key:
+            raise BadInput(_no_value(node), node.place) from None
+        raise
+
+
+def constant(node: Node, as_typed: bool = False) -> Any:
+    """A node's value, with no expression worked out."""
     if isinstance(node, Scalar):
         return node.text if as_typed else from_cell(node.value)
     if isinstance(node, Items):
-        return tuple(_constant(item, as_typed) for item in node)
-    return Row({name: _constant(item, as_typed) for name, item in node.items()})
+        return tuple(constant(item, as_typed) for item in node)
+    return Row({name: constant(item, as_typed) for name, item in node.items()})
 
 
 @dataclass(frozen=True)
@@ -181,6 +204,9 @@ class Model(BaseModel):
                 excused = True
             elif name in data:
                 state.complain(f"'{name}' is given twice. Keep one of them.", place)
+            elif _is_empty(item) and getattr(cls.model_fields.get(name), "default", None) is True:
+                # It would count as false, which is the opposite of leaving the key out.
+                state.complain(_no_value(item), place)
             else:
                 data[name] = item
         missing = [name for name, required in keys.items() if required and name not in data]
@@ -213,7 +239,7 @@ class Model(BaseModel):
         if isinstance(value, Scalar) and not value.text:
             if ":" in typed:
                 return f"put a space after the colon: '{typed.replace(':', ': ', 1)}'."
-            if key_spelling(typed) not in keys and not suggest(typed, keys).startswith("Did"):
+            if key_spelling(typed) not in keys and nearest(typed, keys) is None:
                 return f"'{typed}' has no value. If it belongs to the text before it, use quotes."
         if _MEANT.get(typed) in keys:
             return f"no key named '{typed}' here. Did you mean '{_MEANT[typed]}'?"

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 from paradigm.protocol.problems import BadInput, suggest
@@ -11,6 +12,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 _BUNDLE = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 BUNDLED_STIMULI = _BUNDLE / "stimuli"
 _PREFIX = "bundled/"
+_NAMED_ENDINGS = 14
 
 
 def bundled_protocols() -> dict[str, Path]:
@@ -29,6 +31,12 @@ def find_protocol(name: str | Path) -> Path:
     raise BadInput(f"no file or bundled protocol named '{name}'. {hint}")
 
 
+def endings(suffixes: tuple[str, ...]) -> str:
+    """For a message. The usual ones come first, and stand for the rest."""
+    rarer = " or that of a rarer format" if len(suffixes) > _NAMED_ENDINGS else ""
+    return ", ".join(suffixes[:_NAMED_ENDINGS]) + rarer
+
+
 class Finder:
     """Looks beside the protocol, then beside its tables, as any operating system would."""
 
@@ -41,7 +49,7 @@ class Finder:
     def find(self, typed: str, folder: Path, suffixes: tuple[str, ...]) -> Path:
         """Raises ValueError."""
         if not typed.strip().lower().endswith(suffixes):
-            raise ValueError(f"'{typed[:80]}' must be a file ending in {', '.join(suffixes)}.")
+            raise ValueError(f"'{typed[:80]}' must be a file ending in {endings(suffixes)}.")
         if (typed, folder) not in self._found:
             self._found[typed, folder] = self._search(typed, folder)
         return self._found[typed, folder]
@@ -54,7 +62,7 @@ class Finder:
         if name.lower().startswith(_PREFIX):
             name, folders = name[len(_PREFIX) :], [BUNDLED_STIMULI]
         for base in folders:
-            if (path := _in_any_case(base, name)) is not None:
+            if (path := _in_any_spelling(base, name)) is not None:
                 self.labels.setdefault(path, self._label(path, base))
                 return path
         nearby = (folders[0] / name).parent
@@ -83,14 +91,23 @@ def _listing(folder: Path) -> list[str]:
         return []
 
 
-def _in_any_case(base: Path, name: str) -> Path | None:
+def _composed(name: str) -> str:
+    """macOS may store ä as an a and two dots, where other systems have one character."""
+    return unicodedata.normalize("NFC", name)
+
+
+def _in_any_spelling(base: Path, name: str) -> Path | None:
     whole = Path(os.path.normpath(base.absolute() / name))
     if os.path.isfile(whole):  # noqa: PTH113
         return whole
     path = Path(whole.anchor)
     for part in whole.parts[1:]:
         if not os.path.exists(path / part):  # noqa: PTH110
-            alike = [other for other in _listing(path) if other.casefold() == part.casefold()]
+            others = {other: _composed(other) for other in _listing(path)}
+            wanted = _composed(part)
+            alike = [other for other, name in others.items() if name == wanted] or [
+                other for other, name in others.items() if name.casefold() == wanted.casefold()
+            ]
             if len(alike) != 1:
                 return None
             part = alike[0]

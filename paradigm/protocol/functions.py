@@ -1,7 +1,9 @@
 """The functions that expressions can call. Their docstrings are the manual's table."""
 
 import math
+import operator
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from inspect import signature
 from itertools import islice
 from typing import Any, NamedTuple
@@ -57,12 +59,19 @@ def _abs(x: Any) -> Any:
 
 @_function
 def _round(x: Any, digits: int = 0) -> Any:
-    """To the nearest whole number, or to that many decimals."""
+    """To the nearest whole number, or to that many decimals. A half goes up."""
     if abs(digits) > 15:
         raise ValueError("round() keeps at most 15 decimals.")
     if isinstance(x, Quantity):
-        return Quantity(round(x.value, digits), x.unit)
-    return round(x, digits) if digits else math.floor(x + 0.5)
+        return Quantity(type(x.value)(_round(x.value, digits)), x.unit)
+    if not digits:
+        return math.floor(x + 0.5)
+    if not isinstance(x, int | float):
+        raise TypeError
+    # By its decimal digits, since the float 2.675 is a little less than that.
+    exact, scale = Fraction(str(x + 0)), Fraction(10) ** operator.index(digits)
+    rounded = math.floor(exact * scale + Fraction(1, 2)) / scale
+    return int(rounded) if isinstance(x, int) else float(rounded)
 
 
 @_function

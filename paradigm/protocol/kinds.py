@@ -4,12 +4,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from paradigm.protocol import parsers as p
+from paradigm.protocol.colours import scale_fault
 from paradigm.protocol.document import Items, Node, Scalar
-from paradigm.protocol.fields import Reads
+from paradigm.protocol.fields import Reads, constant
+from paradigm.protocol.files import endings
 from paradigm.protocol.keys import PARTICIPANT_KEYS
 from paradigm.protocol.problems import BadInput, suggest
 from paradigm.protocol.quantities import Quantity
-from paradigm.protocol.reading import current
+from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
 
 Rgb = tuple[float, float, float]
@@ -57,7 +59,7 @@ def file(*suffixes: str) -> Reads:
         finder, folder = current().finder, folder_of(node)
         return lambda value: finder.find(p.text(value), folder, suffixes)
 
-    return Reads(f"a file: {', '.join(suffixes)}", p.text, as_typed=True, prepare=prepare)
+    return Reads(f"a file: {endings(suffixes)}", p.text, as_typed=True, prepare=prepare)
 
 
 def _colour(node: Node) -> Node:
@@ -65,10 +67,8 @@ def _colour(node: Node) -> Node:
         raise BadInput(
             "no colour is given. Put '#ff8800' in quotes: # begins a comment.", node.place
         )
-    if isinstance(node, Items):
-        parts = [getattr(part, "value", None) for part in node]
-        if all(isinstance(part, int | float) and part <= 1 for part in parts) and any(parts):
-            raise BadInput("colours run from 0 to 255, so white is [255, 255, 255].", node.place)
+    if fault := scale_fault(constant(node)):
+        raise BadInput(fault, node.place)
     return node
 
 
@@ -80,8 +80,8 @@ def _items_in_place(node: Node) -> Node:
 
 
 Value = Annotated[Setting[Any], Reads("any value", p.anything)]
-Flag = Annotated[Setting[bool], Reads("true or false", p.flag, {"type": "boolean"})]
-Text = Annotated[Setting[str], Reads("text", p.text, as_typed=True)]
+Flag = Annotated[Setting[bool], Reads("true or false", p.flag, {"type": "boolean"}, role=Role.TEST)]
+Text = Annotated[Setting[str], Reads("text", p.text, as_typed=True, role=Role.SHOWN)]
 Word = Annotated[Setting[str], Reads("a name", p.word, as_typed=True)]
 Words = Annotated[Setting[list[str]], Reads("names", p.several(p.word), as_typed=True)]
 Label = Annotated[Setting[str], Reads("letters and digits", p.label, as_typed=True)]
@@ -96,9 +96,10 @@ Size = Annotated[
     Reads("a length, or [width, height]", p.pair(p.ranged(p.length), single=True)),
 ]
 Position = Annotated[Setting[tuple[Quantity, ...]], Reads("[x, y]", p.pair(p.ranged(p.offset)))]
-Colour = Annotated[Setting[Rgb], Reads("a colour", p.colour, prepare=_colour)]
+Colour = Annotated[Setting[Rgb], Reads("a colour", p.colour, prepare=_colour, role=Role.COLOUR)]
 ColourOrNone = Annotated[
-    Setting[Rgb | None], Reads("a colour, or `none`", p.or_none(p.colour), prepare=_colour)
+    Setting[Rgb | None],
+    Reads("a colour, or `none`", p.or_none(p.colour), prepare=_colour, role=Role.COLOUR),
 ]
 List = Annotated[Setting[list[Any]], Reads("a list, or a table", p.items)]
 Keys = Annotated[

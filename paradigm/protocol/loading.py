@@ -14,11 +14,11 @@ from paradigm.protocol.fields import entry, key_spelling
 from paradigm.protocol.files import bundled_protocols, find_protocol
 from paradigm.protocol.kinds import folder_of
 from paradigm.protocol.model import FORMAT, Protocol
-from paradigm.protocol.problems import BadInput, Place, Problem, suggest
+from paradigm.protocol.problems import BadInput, Place, Problem, nearest, suggest
 from paradigm.protocol.reading import Reading, in_order, reading
 from paradigm.protocol.slips import find_slips, reply_readers
 from paradigm.protocol.values import as_text
-from paradigm.protocol.warnings import ProtocolWarning
+from paradigm.protocol.warnings import ProtocolWarning, WarningKind
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.reading import Table
@@ -28,8 +28,10 @@ BUILT_IN_NAMES = {
     "progress": "From 0 to 1 through the phase, in a stimulus.",
     "frame_time": "How long one frame lasts, for sums of times and frames.",
     "subject": "The subject's label.",
-    "subject_number": "The number in that label: 7 for `07` or `P07`.",
+    "subject_number": "The number in that label: 7 for `07` or `P07`. A label with several "
+    "numbers, such as `S01V2`, is refused as ambiguous unless `--subject-number` says which.",
     "session": "The session's label, or `none`.",
+    "session_number": "The number in that label: 2 for `02` or `day2`. With no number, `none`.",
     "repetition": "Of the nearest trial, block or run step, from 1 through all its passes.",
     "repetitions": "How many it has, or `none` if that is open.",
     "trial_number": "From 1 through the run.",
@@ -143,7 +145,7 @@ def load(name: str | Path, text: str | None = None, *, lenient: bool = False) ->
         readers,
         state.rows,
         notes,
-        tuple(state.warnings),
+        tuple(dict.fromkeys(state.warnings)),
         tuple(problems),
     )
 
@@ -152,8 +154,11 @@ def read_yaml(path: Path, text: str | None, state: Reading) -> tuple[Entries, st
     if text is None:
         text, encoding, guessed = read_text(path, limits.FILE_BYTES)
         if guessed:
-            note = f"read as {encoding}, which is a guess. Save it as UTF-8 to be sure."
-            state.notes.append(Problem(note, Place(str(path))))
+            message = (
+                f"the encoding is a guess: this file was read as {encoding}. Check this line's "
+                "letters, and save the file as UTF-8 to be sure."
+            )
+            state.warn(WarningKind.GUESSED_ENCODING, message, _first_beyond_ascii(path, text))
     elif len(text) > limits.FILE_BYTES:
         raise BadInput(f"it is over {limits.FILE_BYTES:,} bytes. Split it up.", Place(str(path)))
     root = read_document(text, str(path), state.problems)
@@ -166,6 +171,12 @@ def read_yaml(path: Path, text: str | None, state: Reading) -> tuple[Entries, st
         message = f"this file has format {newer.value}, from a newer Paradigm. Upgrade Paradigm."
         raise BadInput(message, newer.place)
     return root, text
+
+
+def _first_beyond_ascii(path: Path, text: str) -> Place:
+    lines = enumerate(text.split("\n"), 1)
+    number, line = next(((n, line) for n, line in lines if not line.isascii()), (0, ""))
+    return Place(str(path), number, source=line)
 
 
 def _with_includes(
@@ -229,9 +240,9 @@ def _check_names(state: Reading) -> None:
     known = state.defined | BUILT_IN_NAMES.keys()
     for names, place in () if state.blind else state.used:
         for name in sorted(names - known):
-            hint = suggest(name, known)
-            if not hint.startswith("Did"):
-                hint = f"If it is text, put it in quotes: '{name}'."
+            hint = f"If it is text, put it in quotes: '{name}'."
+            if meant := nearest(name, known):
+                hint = f"Did you mean '{meant}'?"
             state.complain(f"no parameter, column or variable named '{name}'. {hint}", place)
 
 

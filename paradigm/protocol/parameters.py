@@ -9,7 +9,7 @@ from paradigm.protocol.document import plain_value
 from paradigm.protocol.fields import REQUIRED, Model, key
 from paradigm.protocol.problems import BadInput, Problem, suggest
 from paradigm.protocol.quantities import Between, Quantity
-from paradigm.protocol.values import Row, as_text, describe, from_cell
+from paradigm.protocol.values import Row, as_text, describe, digits_hint, from_cell
 
 
 class Parameter(Model):
@@ -57,7 +57,8 @@ class Parameter(Model):
             if self.most is not None and high > self.most:
                 raise ValueError(f"{describe(value)} is too large. Use {self.most} or less.")
         except TypeError:
-            raise ValueError("'min' and 'max' go with numbers and quantities.") from None
+            hint = digits_hint(value, self.least, self.most)
+            raise ValueError(f"'min' and 'max' go with numbers and quantities.{hint}") from None
         return value
 
 

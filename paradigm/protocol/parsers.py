@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from paradigm.protocol import limits
-from paradigm.protocol.keys import key_name
+from paradigm.protocol.keys import key_name, listed_keys
 from paradigm.protocol.problems import suggest
 from paradigm.protocol.quantities import Between, Quantity, plain
-from paradigm.protocol.values import FLAGS, Row, as_text, describe, from_cell
+from paradigm.protocol.values import FLAGS, Row, as_text, describe, digits_hint, from_cell
 
 Parser = Callable[[Any], Any]
 TIME_UNITS = ("s", "frames")
@@ -115,7 +115,7 @@ def level(value: Any) -> float:
 
 def number(value: Any) -> float:
     if type(value := _single(value)) not in (int, float, bool):
-        raise ValueError(f"{describe(value)} is not a plain number.")
+        raise ValueError(f"{describe(value)} is not a plain number.{digits_hint(value)}")
     return float(value)
 
 
@@ -200,7 +200,9 @@ def several(parse: Parser) -> Parser:
     return parse_all
 
 
-keys = several(key_name)
+def keys(value: Any) -> list[str]:
+    names: list[str] = several(key_name)(listed_keys(value))
+    return names
 
 
 def items(value: Any) -> list[Any]:
@@ -231,11 +233,11 @@ def colour(value: Any) -> tuple[float, float, float]:
         red, green, blue = (number(part) / 255 for part in value)
         if all(-1e-9 <= part <= 1 + 1e-9 for part in (red, green, blue)):
             return (red, green, blue)
-    elif isinstance(value, str):
+    elif isinstance(value, str) and not re.fullmatch(r"[-+$\[\]\d.,; ]+", value):
         return _named_colour(value)
     raise ValueError(
         f"{describe(value)} is not a colour. Write a name, '#ff8800' in quotes, [255, 136, 0] "
-        "from 0 to 255, or a grey such as 50 %."
+        "in brackets and from 0 to 255, or a grey such as 50 %."
     )
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 _SHOWN_WIDTH = 160
 _SHOWN_OPTIONS = 12
+_LONGEST_WHOLE_LIST = 400
+"""In characters."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,13 +55,27 @@ class BadInput(Exception):
         super().__init__("\n".join(map(str, self.problems)))
 
 
+def nearest(word: str, options: Iterable[str]) -> str | None:
+    """The option that the word may be a slip for."""
+    folded = {option.casefold(): option for option in sorted(options)}
+    close = get_close_matches(word.casefold()[:100], folded, n=1, cutoff=0.65)
+    return folded[close[0]] if close else None
+
+
 def suggest(word: str, options: Iterable[str]) -> str:
-    """A sentence that offers the nearest option, or lists them."""
+    """A sentence that offers the nearest option, or lists them. Of many, it lists the likeliest."""
     known = sorted(options)
-    folded = {option.casefold(): option for option in known}
-    if close := get_close_matches(word.casefold()[:100], folded, n=1, cutoff=0.65):
-        return f"Did you mean '{folded[close[0]]}'?"
+    if (meant := nearest(word, known)) is not None:
+        return f"Did you mean '{meant}'?"
     if not known:
         return "There are none."
-    more = ", …" if len(known) > _SHOWN_OPTIONS else "."
-    return f"Choose from: {', '.join(known[:_SHOWN_OPTIONS])}{more}"
+    if len(known) <= _SHOWN_OPTIONS or len(", ".join(known)) <= _LONGEST_WHOLE_LIST:
+        return f"Choose from: {', '.join(known)}."
+    matcher = SequenceMatcher(None, "", word.casefold()[:100])
+
+    def in_common(option: str) -> int:
+        matcher.set_seq1(option.casefold()[:100])
+        return matcher.find_longest_match().size
+
+    likeliest = sorted(known, key=in_common, reverse=True)[:_SHOWN_OPTIONS]
+    return f"Choose from: {', '.join(likeliest)} and {len(known) - len(likeliest):,} more."

@@ -4,15 +4,25 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
-from paradigm.protocol.document import Entries
+from paradigm.protocol.document import Entries, Node
 from paradigm.protocol.files import Finder
 from paradigm.protocol.problems import Place, Problem
-from paradigm.protocol.warnings import ProtocolWarning
+from paradigm.protocol.warnings import ProtocolWarning, WarningKind
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.reading import Table
+
+
+class Role(Enum):
+    """What a key does with its value, where a check has to know."""
+
+    SHOWN = auto()
+    COLOUR = auto()
+    TEST = auto()
+    ROWS = auto()
 
 
 @dataclass
@@ -28,10 +38,8 @@ class Reading:
     """The protocol's named things as they were typed: 'stimuli', 'events' and so on."""
     defined: set[str] = field(default_factory=set)
     used: list[tuple[frozenset[str], Place | None]] = field(default_factory=list)
-    compared: list[tuple[str, str, Place | None]] = field(default_factory=list)
-    """Each name that an expression tests against a text, with that text."""
-    quoted: set[str] = field(default_factory=set)
-    """The other texts in expressions."""
+    values: list[tuple[Role | None, Node]] = field(default_factory=list)
+    """The value of every key that can take an expression."""
     words: set[str] = field(default_factory=set)
     """The names that the protocol mentions, which give table headings their letter case."""
     tables: dict[str, "Table"] = field(default_factory=dict)
@@ -42,6 +50,12 @@ class Reading:
     def complain(self, message: str, place: Place | None, *, broken: bool = False) -> None:
         self.problems.append(Problem(message, place))
         self.whole &= not broken
+
+    def warn(self, kind: WarningKind, message: str, place: Place | None) -> None:
+        self.warnings.append(ProtocolWarning(kind, message, place))
+
+    def values_for(self, role: Role) -> list[Node]:
+        return [node for its_role, node in self.values if its_role is role]
 
 
 _current: ContextVar[Reading] = ContextVar("reading")

@@ -1,15 +1,17 @@
 """Rows of conditions: written in the protocol, or read from a table file."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
 from paradigm.protocol.document import Entries, Items, Node, Scalar
 from paradigm.protocol.fields import REQUIRED, Model, Reads, define, entry, key
-from paradigm.protocol.problems import BadInput, Place
-from paradigm.protocol.reading import current
+from paradigm.protocol.problems import BadInput, Place, Problem
+from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.values import Row, describe, from_cell
+from paradigm.protocol.warnings import WarningKind
 
 TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -41,7 +43,9 @@ def _from_file(node: Node) -> Node:
     name = source.file + (f" [{source.sheet}]" if source.sheet else "")
     if name not in state.tables:
         state.tables[name] = table
-        state.notes += table.doubts
+        state.notes += table.notes
+        _warn(WarningKind.GUESSED_ENCODING, table.guesses, source.file, node)
+        _warn(WarningKind.AMBIGUOUS_TABLE, table.doubts, source.file, node)
         state.finder.table_folders.append(path.parent)
     spelling = {word.casefold(): word for word in sorted(state.words)}
     names = [c if c in state.words else spelling.get(c.casefold(), c) for c in table.columns]
@@ -51,6 +55,16 @@ def _from_file(node: Node) -> Node:
     places = (Place(str(path), line) for line in table.lines)
     state.rows += zip((row.cells for row in rows), places, strict=True)
     return Scalar(rows, "", node.place, node.key)
+
+
+def _warn(kind: WarningKind, doubts: Iterable[Problem], file: str, node: Node) -> None:
+    """One warning for them all, where the protocol names the table and a comment can excuse it."""
+    sentences = []
+    for doubt in doubts:
+        line = f"line {doubt.place.line} of " if doubt.place and doubt.place.line else ""
+        sentences.append(f"{line}{file}: {doubt.message}")
+    if sentences:
+        current().warn(kind, " Also, ".join(sentences), node.place)
 
 
 def _prepare(node: Node) -> Node:
@@ -85,5 +99,6 @@ def _rows(value: Any) -> list[Row]:
 
 
 Rows = Annotated[
-    Setting[list[Row]], Reads("rows, a table file, or $table", _rows, prepare=_prepare)
+    Setting[list[Row]],
+    Reads("rows, a table file, or $table", _rows, prepare=_prepare, role=Role.ROWS),
 ]

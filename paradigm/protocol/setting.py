@@ -1,10 +1,10 @@
 """A value in a protocol: a constant, a range, or something to be worked out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any, Generic, TypeVar
 
 from paradigm.protocol.document import Items, Node, Scalar
-from paradigm.protocol.evaluation import Compute, Definition, Evaluation
+from paradigm.protocol.evaluation import Compute, Definition, Evaluation, NoValue
 from paradigm.protocol.expressions import Compiler, is_computed
 from paradigm.protocol.memo import Memo
 from paradigm.protocol.problems import BadInput, Place, Problem
@@ -17,8 +17,16 @@ T = TypeVar("T")
 class Setting(Generic[T]):
     """`get` gives the value in a scope, or raises BadInput that names the place."""
 
-    def __init__(self, node: Node, parse: Callable[[Any], Any], *, as_typed: bool = False) -> None:
+    def __init__(
+        self,
+        node: Node,
+        parse: Callable[[Any], Any],
+        *,
+        as_typed: bool = False,
+        inputs: Container[str] = (),
+    ) -> None:
         """With `as_typed`, a constant stays the text that was typed: 1.50, or true."""
+        self._inputs = inputs
         self.place: Place | None = node.place
         self.text = node.text if isinstance(node, Scalar) else ""
         self._key = node.key
@@ -29,7 +37,6 @@ class Setting(Generic[T]):
         self.names = frozenset(compiler.names)
         """What it reads."""
         self.random = compiler.random
-        self.compared, self.quoted = compiler.compared, compiler.quoted
         self.fixed = False
         """Whether it is the same everywhere and every time."""
         self._value: Any = None
@@ -84,20 +91,27 @@ class Setting(Generic[T]):
                 value = self._parse(self._compute(evaluation))
             return _drawn(value, evaluation) if draw and type(value) in _MAY_VARY else value
         except _FAULTS as error:
-            raise self.fail(_reason(error)) from None
+            raise self.fail(_reason(error, self._inputs)) from None
 
     def _located(self, evaluation: Evaluation) -> Any:
         try:
             return self._compute(evaluation)
         except _FAULTS as error:
-            raise self.fail(_reason(error)) from None
+            raise self.fail(_reason(error, self._inputs)) from None
 
 
 _MAY_VARY = (Between, tuple)
+_LONGEST_DRAWN = 3
+"""The ranges in a longer list stay ranges. Stored seeds rest on this."""
 _FAULTS = (ValueError, TypeError, ArithmeticError, RecursionError)
 
 
-def _reason(error: Exception) -> str:
+def _reason(error: Exception, inputs: Container[str]) -> str:
+    if isinstance(error, NoValue) and error.name in inputs:
+        return (
+            f"'{error.name}' is an input, which only stimuli can read: all else is planned ahead "
+            "of time. Use it in a key of a stimulus, such as its 'when'."
+        )
     if isinstance(error, RecursionError):
         return "definitions are nested too deeply here. Use fewer levels."
     if isinstance(error, TypeError):
@@ -113,10 +127,19 @@ def _has_range(value: Any) -> bool:
     return type(value) is Between or (type(value) is tuple and any(map(_has_range, value)))
 
 
+def undrawn_range(value: Any, is_drawn: bool = True) -> Between | None:
+    """A range in the value that `get` would leave as it is."""
+    if type(value) is Between:
+        return None if is_drawn else value
+    items = value.cells.values() if type(value) is Row else value if type(value) is tuple else ()
+    is_drawn = is_drawn and type(value) is tuple and len(value) <= _LONGEST_DRAWN
+    return next(filter(None, (undrawn_range(item, is_drawn) for item in items)), None)
+
+
 def _drawn(value: Any, evaluation: Evaluation) -> Any:
     if type(value) is Between:
         return evaluation.stream.within(value)
-    if type(value) is tuple and len(value) <= 3:
+    if type(value) is tuple and len(value) <= _LONGEST_DRAWN:
         return tuple([_drawn(item, evaluation) for item in value])
     return value
 

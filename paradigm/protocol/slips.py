@@ -4,45 +4,56 @@ import re
 from collections.abc import Iterator, Set
 from contextlib import suppress
 
+from paradigm.protocol.colours import is_nearly_black, scale_fault
+from paradigm.protocol.comparisons import PROSE, check_comparisons
 from paradigm.protocol.document import Entries, Items, Node, Scalar, walk
 from paradigm.protocol.expressions import Compiler, is_computed
-from paradigm.protocol.fields import key_spelling
+from paradigm.protocol.fields import entry, key_spelling
+from paradigm.protocol.hiding import check_parameters
 from paradigm.protocol.model import Protocol
-from paradigm.protocol.problems import Place, Problem, suggest
-from paradigm.protocol.reading import Reading
+from paradigm.protocol.origins import Origins
+from paradigm.protocol.problems import Place, Problem
+from paradigm.protocol.reading import Reading, Role
+from paradigm.protocol.setting import undrawn_range
+from paradigm.protocol.warnings import WarningKind
 
-OUTCOMES = ("hit", "wrong", "miss", "false_alarm", "correct_rejection", "premature")
-_TAKE_ANY_VALUE = ("set", "let", "variables", "definitions", "log")
-_PROSE = ("title", "about", "references", "hed")
+_DRAWN_ONCE = ("set", "let", "variables")
+_TAKE_ANY_VALUE = (*_DRAWN_ONCE, "definitions", "log")
+_SHOWN_LISTS = ("choices", "labels")
+_PATH = re.compile(r"([A-Za-z]:|\.\.?)\\.*|.*\\[^\\]*\.[a-z][a-z0-9]{1,3}|\S*\\\S*\.[A-Z0-9]{3,4}")
 _REPLY = re.compile(r"(\.)?\b(response_time|response|correct|outcome)\b")
 _BEFORE_ANY_REPLY = ("correct", "keys", "let", "where", "each", "share", "order", "conditions")
 
 
 def find_slips(root: Node, protocol: Protocol, state: Reading, names: Set[str]) -> None:
     """`names` are all that an expression can read."""
-    values: set[str] = set()
-    outcomes = set(OUTCOMES)
+    origins = Origins(root, state)
     for node in walk(root):
-        if isinstance(node, Entries) and key_spelling(node.key) in _TAKE_ANY_VALUE:
+        key = key_spelling(node.key)
+        if isinstance(node, Entries) and key in _TAKE_ANY_VALUE:
             for value in node.values():
                 _formula_as_text(value, state, names)
-        elif isinstance(node, Scalar) and key_spelling(node.key) not in _PROSE:
-            values.add(node.text)
-            if node.key == "outcome":  # A cell of the protocol's own rows.
-                outcomes.add(node.text)
+                if key in _DRAWN_ONCE and entry(value, "draw") is None:
+                    _undrawn_ranges(value, state, origins)
+        elif isinstance(node, Scalar) and key not in PROSE:
             _name_in_text(node, state, names)
             if node.text in state.defined:
                 _name_without_dollar(node, state)
-    for table in state.tables.values():
-        values.update(cell for row in table.rows for cell in row.values() if isinstance(cell, str))
-    _never_equal(state, values | state.quoted, outcomes)
+    for role, node in state.values:
+        if role is Role.COLOUR:
+            _colour_on_another_scale(node, state, origins)
+        elif role is Role.SHOWN or key_spelling(node.key) in _SHOWN_LISTS:
+            _backslash_n(node, state, origins)
+    check_comparisons(root, state, origins)
+    if not state.problems:
+        check_parameters(protocol, state)
     for name, formula in getattr(protocol, "definitions", {}).items():
         if formula and formula.random:
             message = (
                 f"'{name}' is drawn anew at each use, so the log and the screen can differ. "
                 "For one value in a trial, put it under the trial's 'let'."
             )
-            state.notes.append(Problem(message, formula.place))
+            state.warn(WarningKind.RANDOM_DEFINITION, message, formula.place)
 
 
 def reply_readers(node: Node, early: bool = False) -> Iterator[tuple[str, Place | None]]:
@@ -89,16 +100,50 @@ def _name_without_dollar(node: Scalar, state: Reading) -> None:
             cause = problem.message.partition(". ")[0].rstrip(".")
             state.problems[index] = Problem(f"{cause}. {fix}", node.place)
     if key_spelling(node.key) in ("text", "say"):
-        state.notes.append(Problem(f"this shows the word '{node.text}' itself. {fix}", node.place))
+        message = f"this shows the word '{node.text}' itself. {fix}"
+        state.warn(WarningKind.NAME_AS_TEXT, message, node.place)
 
 
-def _never_equal(state: Reading, values: set[str], outcomes: set[str]) -> None:
-    for name, text, place in state.compared:
-        if name == "outcome" and name not in state.defined:
-            if text not in outcomes:
-                hint = f"Choose from: {', '.join(OUTCOMES)}. Or test 'correct' by itself."
-                state.complain(f"no outcome is named '{text}'. {hint}", place)
-        elif text not in values and (hint := suggest(text, values)).startswith("Did"):
-            # It could still be typed or computed, so this is no error.
-            message = f"nothing here gives '{text}', so '{name}' may never equal it. {hint}"
-            state.notes.append(Problem(message, place))
+def _undrawn_ranges(node: Node, state: Reading, origins: Origins) -> None:
+    for written in origins.written(node):
+        if span := undrawn_range(written.value):
+            function = "integer" if type(span.low) is type(span.high) is int else "uniform"
+            message = (
+                f"'{span}' is not drawn here, since it is in a list of more than three or in a "
+                "row. It is logged as text, and drawn anew at each use. To draw it once, write "
+                f'"${function}({span.low}, {span.high})" here, and likewise for the other ranges.'
+            )
+            state.warn(WarningKind.UNDRAWN_RANGES, message, node.place)
+            return
+
+
+def _colour_on_another_scale(node: Node, state: Reading, origins: Origins) -> None:
+    """A colour that is computed may be as dark as it likes, so only written ones count."""
+    colours = origins.written(node)
+    if any(is_nearly_black(colour.value) for colour in colours):
+        return
+    for colour in colours:
+        if (fault := scale_fault(colour.value)) and len(colour.value) == 3:
+            if row := colour.row:
+                where = f"This '{colour.name}' is on line {row.line} of {row.file}."
+                state.complain(f"{fault} {where}", node.place)
+            else:
+                state.complain(fault, colour.place)
+
+
+def _backslash_n(node: Node, state: Reading, origins: Origins) -> None:
+    warned: set[Place | None] = set()
+    for written in origins.written(node, shown=True):
+        text = written.value
+        if type(text) is not str or "\\n" not in text or _PATH.fullmatch(text.strip()):
+            continue
+        if written.place not in warned:
+            warned.add(written.place)
+            fix = "put the text in double quotes"
+            if written.row:
+                fix = "break the line inside the cell, as with Alt+Enter in a spreadsheet"
+            message = (
+                f"{written.about} holds \\n, which the participant will read as a backslash and an "
+                f"n. For a new line, {fix}."
+            )
+            state.warn(WarningKind.BACKSLASH_N, message, written.place)

@@ -10,7 +10,7 @@ from paradigm.protocol.designs import Design, Let
 from paradigm.protocol.document import Entries, Node, node_of
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, entry, key
 from paradigm.protocol.phases import Ask, Phase, Say, Set
-from paradigm.protocol.problems import suggest
+from paradigm.protocol.problems import nearest
 from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
 
@@ -90,8 +90,8 @@ def _known(allowed: dict[str, type[Model]]) -> Callable[[Any], Node]:
         message = f"a step here begins with one of: {', '.join(f'{name}:' for name in allowed)}"
         if isinstance(node, Entries) and node and _tag(node) is None:
             first = next(iter(node))
-            if (hint := suggest(first, allowed)).startswith("Did"):
-                message = f"no step named '{first}'. {hint}"
+            if meant := nearest(first, allowed):
+                message = f"no step named '{first}'. Did you mean '{meant}'?"
         current().complain(message, node.place, broken=True)
         return node_of({"set": {}})
 

@@ -1,10 +1,11 @@
 """The values that expressions work on, beyond numbers, text and lists."""
 
 import json
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from paradigm.protocol.quantities import Quantity, plain, read_amount
+from paradigm.protocol.quantities import NUMBER, Quantity, plain, read_amount
 
 Scope = dict[str, Any]
 """The names that an expression can see. Never changed once an expression may have kept it."""
@@ -113,6 +114,17 @@ def as_cell(value: Any) -> str | int | float | bool | None:
     if isinstance(value, tuple | list):
         return json.dumps(value, default=as_cell, ensure_ascii=False)
     return str(value)
+
+
+def digits_hint(*values: Any) -> str:
+    """Sentences to add to a message, if one of the values is text that looks like a number."""
+    for value in values:
+        if type(value) is str and re.fullmatch(rf"\s*[-+]?{NUMBER}\s*", value):
+            return (
+                f" {describe(value)} is text. Where it is written, take away its quotes or "
+                "leading zeros; for a label, use subject_number or session_number."
+            )
+    return ""
 
 
 def describe(value: Any) -> str:

@@ -195,10 +195,7 @@ def test_a_slip_that_would_pass_unseen_is_an_error(step, message):
 @pytest.mark.parametrize(
     ("definition", "step", "message"),
     [
-        ("", "{say: Hi, when: $signal == 'Stop'}", "Did you mean 'stop'?"),
-        ("", "{say: Hi, when: \"$response in ['Left']\"}", "Did you mean 'left'?"),
         ("", "{phase: rest, ends_at: 100 ms}", "Raise 'ends_at'"),
-        ('digit: "$pick([1, 2])"', "{say: $digit}", "drawn anew at each use"),
         (
             "",
             "{say: Hi, present: [{type: tone, level: -3 dB}, {type: noise, level: -3 dB}]}",
@@ -214,7 +211,7 @@ def test_a_likely_slip_is_noted(definition, step, message):
 
 def test_a_row_may_have_an_outcome_of_its_own():
     protocol = SLIP.format("bet: {outcome: win}", "{say: Hi, when: $bet.outcome == 'win'}")
-    assert checking.check(request(protocol)).notes == []
+    assert checking.check(request(protocol)).loaded.warnings == ()
 
 
 def test_no_break_spaces_may_indent_and_are_named_elsewhere():
@@ -256,11 +253,6 @@ ROWS = "[{word: red, ink: blue, answer: f, pitch: 1 kHz}]"
 )
 def test_a_column_without_its_dollar_is_told_so(keys, name):
     assert f"write '${name}'." in errors(STROOP % (keys, ROWS))
-
-
-def test_a_column_s_name_shown_as_text_gets_a_note():
-    checked = checking.check(request(STROOP % ("present: {type: text, text: word}", ROWS)))
-    assert ["write '$word'" in note.message for note in checked.notes] == [True]
 
 
 def test_a_bad_cell_is_traced_to_its_row(tmp_path):

@@ -57,8 +57,8 @@ def test_the_reading_says_how_the_file_was_read(read):
         "skipped 1 title row, 1 blank row, 1 blank column; 'font size' is font_size"
     )
     assert table.lines == (4, 6)
-    assert [doubt.place.line for doubt in table.doubts] == [4, 1]
-    assert "'grün'" in table.doubts[0].message
+    assert [each.place.line for each in (*table.guesses, *table.notes)] == [4, 1]
+    assert "'grün'" in table.guesses[0].message
 
 
 def test_lines_count_the_breaks_inside_cells(read):
@@ -127,7 +127,7 @@ def test_a_named_decimal_mark_settles_a_number(read, cell, decimal, value):
         ("a,,c\n1,,3\n4,5,6\n", "t.csv:3: column B holds '5', but has no heading on line 1"),
         ("word,\nred,blue\ngreen,red\nblue,red\n", "t.csv:2: column B holds 'blue'"),
         ("word,,\nred,1,2\ngreen,3,4\nblue,5,6\n", "t.csv:2: column B holds '1'"),
-        (",word\n0,red\n1,green\n", "t.csv:2: column A holds '0'"),
+        (",word\n1,red\n1,green\n", "t.csv:2: column A holds '1'"),
         ("word,size\nred,1,5\ngreen,2,5\n", "t.csv:2: column C .* needs quotes"),
         ("red,1\ngreen,2\n", "t.csv:1: column B is headed '1'"),
         ('a,b\n1,2\n"open,3\n4,5\n', "t.csv:3: a cell opens with a quote"),

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from paradigm.protocol.tables.grid import Raw, quoted
 from paradigm.protocol.tables.numbers import NUMBER, Notation, to_number
@@ -81,22 +82,32 @@ def survey(cells: Sequence[Raw]) -> Column:
     return Column(frozenset(words), words.total() >= max(1, numbers), padded)
 
 
-def oddity(values: Sequence[Value]) -> tuple[int, str] | None:
-    """A row whose value may not be what was meant, and why."""
+class Oddity(NamedTuple):
+    """A value that stands out in its column."""
+
+    row: int
+    message: str
+    is_suspect: bool
+    """False for a plain word among numbers, as the key `space` is among digits."""
+
+
+def oddity(values: Sequence[Value]) -> Oddity | None:
     texts = {value for value in values if isinstance(value, str)}
     if texts in _TRANSLATED_TRUTH:
         row = next(row for row, value in enumerate(values) if value in texts)
-        return row, f"{' and '.join(sorted(texts))} stay words. For truth values write true, false."
+        message = f"{' and '.join(sorted(texts))} stay words. For truth values write true, false."
+        return Oddity(row, message, True)
     numbers = sum(type(value) in (int, float) for value in values)
     odd = [
-        (row, value)
-        for row, value in enumerate(values)
+        Oddity(
+            row,
+            f"{quoted(value)} stays text, among numbers. Retype it if it is one.",
+            any(map(str.isdigit, value)),
+        )
+        for row, value in enumerate(values if numbers else ())
         if isinstance(value, str) and value.lower() not in _NOTHING
     ]
-    if 0 < len(odd) < numbers:
-        row, text = odd[0]
-        return row, f"{quoted(text)} stays text, among numbers. Retype it if it is one."
-    return None
+    return max(odd, key=lambda each: each.is_suspect) if 0 < len(odd) < numbers else None
 
 
 def _quantity(cell: str, notation: Notation) -> str:

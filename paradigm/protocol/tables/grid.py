@@ -48,6 +48,8 @@ class Grid:
     doubts: tuple[Problem, ...] = ()
     separator: str | None = None
     """None for a workbook, and for text with one column."""
+    guesses: tuple[Problem, ...] = ()
+    """About its encoding."""
 
 
 def trim(text: str) -> str:

@@ -3,8 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from paradigm.protocol.problems import BadInput, Place, Problem
 from paradigm.protocol.prose import counted
@@ -34,6 +36,7 @@ class Layout:
     rows: tuple[Row, ...]
     skipped: tuple[str, ...]
     doubts: tuple[Problem, ...]
+    notes: tuple[Problem, ...]
 
 
 def find_layout(grid: Grid) -> Layout:
@@ -47,6 +50,9 @@ def find_layout(grid: Grid) -> Layout:
     names = {column: _name(header.at(column), column) for column in columns}
     rows = tuple(row for row in below if not _is_aside(row, header, len(names)))
     check_size(grid.file, len(rows), len(names))
+    asides, scratch = len(below) - len(rows), _scratch_columns(header, rows)
+    notes = (*_title_note(grid, start), *_scratch_note(grid, scratch))
+    rows = tuple(_without(scratch, rows)) if scratch else rows
     problems = [*_heading_problems(grid, header, names), *_unheaded(grid, header, rows)]
     if problems := problems or [*_footnote(grid, rows, len(names)), *_not_conditions(grid, rows)]:
         raise BadInput(problems)
@@ -56,12 +62,13 @@ def find_layout(grid: Grid) -> Layout:
     counts = {
         "title row": start,
         "blank row": sum(header.line < line < rows[-1].line for line in grid.blank),
-        "blank column": columns[-1] + 1 - len(columns),
-        "comment or repeated header": len(below) - len(rows),
+        "blank column": len(set(range(columns[-1])).difference(columns, scratch)),
+        "unheaded column": len(scratch),
+        "comment or repeated header": asides,
     }
-    skipped = tuple(counted(count, noun) for noun, count in counts.items() if count)
-    doubts = (*_title_doubt(grid, start), *_short_rows(grid, header, rows), *_unsplit(grid, header))
-    return Layout(header, names, rows, skipped, doubts)
+    skipped = tuple(counted(number, noun) for noun, number in counts.items() if number)
+    doubts = (*_short_rows(grid, header, rows), *_unsplit(grid, header))
+    return Layout(header, names, rows, skipped, doubts, notes)
 
 
 def _header_index(grid: Grid) -> int:
@@ -150,6 +157,51 @@ def _heading_problems(grid: Grid, header: Row, names: dict[int, str]) -> Iterato
             )
 
 
+def _scratch_columns(header: Row, rows: Sequence[Row]) -> dict[int, Row]:
+    """Columns with no heading that are no part of the table, each with its first row.
+
+    They stand apart, or are mostly empty, or number the rows as pandas and R do. Any other may
+    have lost its heading, or hold what a stray separator pushed out of place.
+    """
+    headed = set(header.filled())
+    used: defaultdict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        for column in set(row.filled()) - headed:
+            used[column].append(row)
+    gap = next(column for column in count(max(headed) + 1) if column not in used)
+    height = sum(not headed.isdisjoint(row.filled()) for row in rows)
+
+    def is_scratch(column: int, filled: list[Row]) -> bool:
+        if column > gap:
+            return True
+        if any(row.length > header.length for row in filled):
+            return False
+        cells = {str(row.at(column)) for row in filled}
+        is_index = column == 0 and len(cells) == height and all(map(str.isdecimal, cells))
+        return is_index or 2 * len(filled) < height
+
+    return {column: found[0] for column, found in sorted(used.items()) if is_scratch(column, found)}
+
+
+def _without(columns: Container[int], rows: Sequence[Row]) -> Iterator[Row]:
+    for row in rows:
+        cells = tuple("" if at in columns else cell for at, cell in enumerate(row.cells))
+        if (kept := row._replace(cells=cells)).filled():
+            yield kept
+
+
+def _scratch_note(grid: Grid, scratch: dict[int, Row]) -> Iterator[Problem]:
+    if scratch:
+        column, row = next(iter(scratch.items()))
+        others = f" So were {counted(len(scratch) - 1, 'other')}." if len(scratch) > 2 else ""
+        others = f" So was column {letter(max(scratch))}." if len(scratch) == 2 else others
+        yield Problem(
+            f"column {letter(column)} holds {quoted(row.at(column))} but has no heading, so it "
+            f"was skipped.{others} To use a column, give it a heading.",
+            Place(grid.file, row.line),
+        )
+
+
 def _unheaded(grid: Grid, header: Row, rows: Sequence[Row]) -> Iterator[Problem]:
     known = set(header.filled())
     lone = len(known) == 1
@@ -209,7 +261,7 @@ def _is_sum(rows: Sequence[Row], column: int) -> bool:
     return total != 0 and math.isclose(sum(terms), total, rel_tol=1e-3)
 
 
-def _title_doubt(grid: Grid, start: int) -> Iterator[Problem]:
+def _title_note(grid: Grid, start: int) -> Iterator[Problem]:
     if start and not _is_comment(title := grid.rows[start - 1]):
         yield Problem(
             f"{quoted(title.at(title.filled()[0]))} was skipped as a title, and the headings were "

@@ -29,6 +29,10 @@ class Table:
     """How the file was read, in one line."""
     doubts: tuple[Problem, ...]
     """What was read one way and may have been meant another."""
+    guesses: tuple[Problem, ...]
+    """About its encoding."""
+    notes: tuple[Problem, ...]
+    """What was skipped, and other things that are probably as meant."""
 
 
 def read_table(
@@ -54,8 +58,15 @@ def read_table(
     if problems:
         raise BadInput(problems)
     rows = tuple(dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True))
-    doubts = (*grid.doubts, *layout.doubts, *_value_doubts(grid, values, notation, lines))
-    return Table(tuple(values), rows, lines, _reading(grid, layout, notation), doubts)
+    doubts = [*grid.doubts, *layout.doubts, *_notation_doubt(grid, notation)]
+    notes = list(layout.notes)
+    for name, found in values.items():
+        if odd := oddity(found):
+            place = Place(grid.file, lines[odd.row])
+            remark = Problem(f"in column '{name}', {odd.message}", place)
+            (doubts if odd.is_suspect else notes).append(remark)
+    reading = _reading(grid, layout, notation)
+    return Table(tuple(values), rows, lines, reading, tuple(doubts), grid.guesses, tuple(notes))
 
 
 def _grid(path: Path, sheet: str | None, encoding: str | None) -> Grid:
@@ -92,9 +103,7 @@ def _values(
     return values
 
 
-def _value_doubts(
-    grid: Grid, values: dict[str, list[Value]], notation: Notation, lines: Sequence[int]
-) -> Iterator[Problem]:
+def _notation_doubt(grid: Grid, notation: Notation) -> Iterator[Problem]:
     usual = grid.separator in (";", "\t") and notation.seen == {","}
     if "," in notation.seen and not (notation.stated or usual):
         yield Problem(
@@ -102,9 +111,6 @@ def _value_doubts(
             '`decimal: ","` beside `file:`; with `decimal: "."` they stay text.',
             Place(grid.file),
         )
-    for name, column in values.items():
-        if odd := oddity(column):
-            yield Problem(f"in column '{name}', {odd[1]}", Place(grid.file, lines[odd[0]]))
 
 
 def _reading(grid: Grid, layout: Layout, notation: Notation) -> str:

@@ -38,8 +38,8 @@ def text_grid(decoded: Decoded, file: str) -> Grid:
         decoded.encoding + (" (a guess)" if decoded.guessed else ""),
         "no separator" if single else _SEPARATORS.get(separator, f"separated by '{separator}'"),
     )
-    doubts = _encoding_doubts(decoded, rows, file)
-    return Grid(file, rows, blank, facts, doubts, None if single else separator)
+    guesses = _encoding_doubts(decoded, rows, file)
+    return Grid(file, rows, blank, facts, (), None if single else separator, guesses)
 
 
 def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:

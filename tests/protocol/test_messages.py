@@ -1,0 +1,93 @@
+"""Messages name the true cause, and rounding has one rule."""
+
+import pytest
+
+from paradigm.devices.rig_file import read_rig
+from paradigm.protocol.document import Scalar
+from paradigm.protocol.problems import BadInput, suggest
+from paradigm.protocol.setting import Setting
+from paradigm.protocol.values import as_text
+from tests.bench.protocols import errors, plan
+
+STUDY = """
+%s
+events: {cue: 1}
+trials: {one: {phase: a, mark: cue, %s}}
+session: {run: {steps: {trial: one, %s}}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("$round(2.5 s)", "3 s"),
+        ("$round(0.5 deg)", "1 deg"),
+        ("$round(-1.5 cm) / 1 cm == round(-1.5)", "true"),
+        ("$round(0.125, 2)", "0.13"),
+        ("$round(2.675, 2)", "2.68"),
+        ("$round(250 ms, 1)", "0.3 s"),
+        ("$round(1250, -2)", "1300"),
+        ("$text(0.125, 2) + text(1.005 s, 2)", "0.131.01 s"),
+    ],
+)
+def test_a_half_is_always_rounded_up(text, shown):
+    assert as_text(Setting(Scalar(text, text, None), lambda value: value).get({})) == shown
+
+
+@pytest.mark.parametrize(
+    ("top", "phase", "message"),
+    [
+        ("inputs: {grip: Force}", "for: $grip * 1 s", "is an input, which only stimuli can read"),
+        ("inputs: {grip: F}\ndefinitions: {g: $grip}", "for: $g * 1 s", "is an input"),
+        ("", "for: $t + 1 s", "Only stimuli"),
+        ("", "for: $item * 1 s", "array"),
+        ("", "for: '$[1 s, 2 s][3 / 2]'", "1.5 is not a whole number. Use //"),
+        ("", "for: '$[1 s, 2 s][:1 / 2][0]'", "0.5 is not a whole number"),
+        ("", "for: '$[1 s, 2 s][response]'", "this index is none"),
+        ("", "for: '$frame_time[0]'", "is not a list"),
+        ("parameters: {n: '3'}", "for: $n * 1 s", "'3' is text"),
+        ("parameters: {n: '3'}", "for: $(n + 1) * 1 s", "'3' is text"),
+        ("parameters: {n: '3'}", "for: $round(n) * 1 s", "'3' is text"),
+        ("parameters: {n: '3'}", "for: 1 s, when: $n > 1", "'3' is text"),
+        ("parameters: {n: '.5'}", "for: 1 s, present: {type: cross, opacity: $n}", "'.5' is text"),
+        ("parameters: {n: {default: '3', min: 1}}", "for: 1 s", "'3' is text"),
+        ("", "for: ", "'for' has no value"),
+        ("", "for: 1 s, when: ", "'when' has no value"),
+        ("", "for: 1 s, present: {type: buzz}", "vibration"),
+        ("", "for: 1 s, response: thumb", "space"),
+    ],
+)
+def test_a_message_names_the_true_cause(top, phase, message):
+    assert message in errors(STUDY % (top, phase, "times: 1"))
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "max_in_a_row: {side: 2}",
+        "min_gap: {trials: 1, same: side}",
+        "first: {where: $side == 'up'}",
+        "require: $side != previous.side",
+    ],
+)
+def test_a_rule_of_order_on_a_let_column_is_told_why_it_cannot_hold(rule):
+    design = f"factors: {{n: [1, 2]}}, let: {{side: {{draw: [up, down]}}}}, order: {{{rule}}}"
+    assert "'side' is set by 'let'" in errors(STUDY % ("", "for: 1 s", design))
+
+
+def test_a_rule_of_order_may_read_a_factor_that_let_then_changes():
+    design = "factors: {n: [1, 2]}, let: {n: $2 * n}, order: {max_in_a_row: {n: 1}}"
+    assert len(plan(STUDY % ("", "for: 1 s", design))) == 2
+
+
+@pytest.mark.parametrize("key", ["width", "refresh", "index", "size", "fullscreen", "photodiode"])
+def test_an_empty_key_in_a_rig_is_called_empty(key):
+    with pytest.raises(BadInput, match=f"rig:3:3: '{key}' has no value. .* or remove"):
+        read_rig(None, f"format: 1\nscreen:\n  {key}:\n")
+
+
+def test_a_long_list_is_cut_down_to_the_likeliest_entries():
+    options = [*(f"animal_{number}.png" for number in range(200)), "wild_zebra_running.png"]
+    said = suggest("zebra", options)
+    assert "wild_zebra_running.png" in said
+    assert said.endswith("and 189 more.")
