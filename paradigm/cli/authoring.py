@@ -85,6 +85,8 @@ def preview(
     refresh: o.Refresh = 60,
     accuracy: o.Accuracy = 0.9,
     response_time: o.ResponseTime = "400 ms",
+    answers: o.Answers = "",
+    subject_number: o.SubjectNumber = None,
 ) -> None:
     """Draw a storyboard: each phase's picture on a timeline, with its sounds and events."""
     from paradigm.protocol.files import find_protocol
@@ -92,8 +94,17 @@ def preview(
     from paradigm.session.storyboard import page as storyboard_page
     from paradigm.session.storyboard.making import make_storyboard
 
-    pilot = o.autopilot(accuracy, response_time)
-    request = Request(protocol, subject, session, seed, o.assignments(settings), task, pilot)
+    pilot = o.autopilot(accuracy, response_time, answers)
+    request = Request(
+        protocol,
+        subject,
+        session,
+        seed,
+        o.assignments(settings),
+        task,
+        pilot,
+        subject_number=subject_number,
+    )
     name = f"{find_protocol(protocol).stem}-storyboard.html"
     path = to / name if to is not None and to.is_dir() else to or Path(name)
     storyboard_page.check_target(path)

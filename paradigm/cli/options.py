@@ -12,6 +12,10 @@ if TYPE_CHECKING:
 
 Protocol = Annotated[str, Argument(help="A protocol file, or a name from `paradigm list`.")]
 Subject = Annotated[str, Option(metavar="LABEL", help="The participant, such as 01.")]
+SubjectNumber = Annotated[
+    int | None,
+    Option(min=0, metavar="N", help="For counterbalancing. By default the number in the label."),
+]
 Session = Annotated[str | None, Option(metavar="LABEL", help="The session, if there are several.")]
 Seed = Annotated[
     int | None, Option(help="For order and jitter. By default from task, subject and session.")
@@ -27,6 +31,9 @@ Rig = Annotated[
 ]
 Accuracy = Annotated[float, Option(min=0, max=1, help="How often the autopilot is right.")]
 ResponseTime = Annotated[str, Option(metavar="TIME", help="The autopilot's mean response time.")]
+Answers = Annotated[
+    str, Option(metavar="SCRIPT", help='The first answers, as in "left@350ms, miss*2, age=24".')
+]
 
 
 def assignments(typed: list[str] | None, option: str = "--set") -> dict[str, str]:
@@ -39,10 +46,11 @@ def assignments(typed: list[str] | None, option: str = "--set") -> dict[str, str
     return values
 
 
-def autopilot(accuracy: float, response_time: str) -> "Autopilot":
+def autopilot(accuracy: float, response_time: str, answers: str = "") -> "Autopilot":
     from paradigm.engine.autopilot import Autopilot
     from paradigm.protocol.document import plain_value
     from paradigm.protocol.parsers import measure
+    from paradigm.session.answers import read_script
 
     try:
         seconds = measure("a time", ("s",), "ms", "s")(plain_value(response_time)).value
@@ -50,4 +58,4 @@ def autopilot(accuracy: float, response_time: str) -> "Autopilot":
         raise BadInput(f"--response-time: {error}") from None
     if not 0.01 <= seconds <= 600:
         raise BadInput("--response-time is from 10 ms to 10 min.")
-    return Autopilot(accuracy, seconds)
+    return Autopilot(accuracy, seconds, script=read_script(answers))

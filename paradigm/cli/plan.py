@@ -18,14 +18,25 @@ def plan(
     refresh: o.Refresh = 60,
     accuracy: o.Accuracy = 0.9,
     response_time: o.ResponseTime = "400 ms",
+    answers: o.Answers = "",
+    subject_number: o.SubjectNumber = None,
 ) -> None:
     """Print the whole session's events as TSV, with the autopilot's responses."""
     from paradigm.session import planning
     from paradigm.session.request import Request
     from paradigm.store.tsv import render_rows
 
-    pilot = o.autopilot(accuracy, response_time)
-    request = Request(protocol, subject, session, seed, o.assignments(settings), task, pilot)
+    pilot = o.autopilot(accuracy, response_time, answers)
+    request = Request(
+        protocol,
+        subject,
+        session,
+        seed,
+        o.assignments(settings),
+        task,
+        pilot,
+        subject_number=subject_number,
+    )
     sys.stdout.write(render_rows(planning.plan(request, refresh), with_runs=True))
 
 
@@ -40,14 +51,26 @@ def simulate(
     refresh: o.Refresh = 60,
     accuracy: o.Accuracy = 0.9,
     response_time: o.ResponseTime = "400 ms",
+    answers: o.Answers = "",
+    subject_number: o.SubjectNumber = None,
 ) -> None:
     """Play the whole session on a virtual clock, into a dataset labelled as simulated."""
     from paradigm.plan.setup import ASSUMED_WORDS
     from paradigm.session import simulating
     from paradigm.session.request import Request
 
-    pilot = o.autopilot(accuracy, response_time)
-    request = Request(protocol, subject, session, seed, o.assignments(settings), task, pilot, data)
+    pilot = o.autopilot(accuracy, response_time, answers)
+    request = Request(
+        protocol,
+        subject,
+        session,
+        seed,
+        o.assignments(settings),
+        task,
+        pilot,
+        data,
+        subject_number=subject_number,
+    )
     with bar() as shown:
         saved = simulating.simulate(request, refresh, shown.step)
     print(f"Simulated on a virtual clock at {refresh:g} Hz, assuming {ASSUMED_WORDS}.")

@@ -40,6 +40,7 @@ def run(
     ] = False,
     accuracy: o.Accuracy = 0.9,
     response_time: o.ResponseTime = "400 ms",
+    subject_number: o.SubjectNumber = None,
 ) -> None:
     """Run a session."""
     from paradigm.session.details import read_details
@@ -58,6 +59,7 @@ def run(
         rig,
         resume,
         read_details(details),
+        subject_number=subject_number,
     )
     with bar() as shown:
         if rehearse:

@@ -1,7 +1,7 @@
 """A stand-in for the participant, who answers everything."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from paradigm.engine.ports import Press
 from paradigm.plan.items import Listener
@@ -9,6 +9,25 @@ from paradigm.plan.questions import Question, Typed
 from paradigm.protocol.chance import Stream
 
 _BETWEEN_KEYS = 0.02
+
+CORRECT, WRONG, MISS, AUTO = "correct", "wrong", "miss", "auto"
+"""The words that a reply can have in place of a key. `auto` leaves the choice to the autopilot."""
+
+
+class Reply(NamedTuple):
+    """What a stand-in is told to do in one response window or question."""
+
+    answer: str
+    """A key, one of the words above, or a question's answer as typed. Empty leaves it blank."""
+    time: float | None = None
+    """Seconds after the window opens. None is the autopilot's own time."""
+    question: str | None = None
+    """The name of the question, or None for a response window."""
+
+    def is_word_in(self, listener: Listener) -> bool:
+        """Whether it is `correct`, `wrong` or `auto`, and the question has no such choice."""
+        choices = listener.question.levels if self.question and listener.question else ()
+        return self.answer in (CORRECT, WRONG, AUTO) and self.answer not in choices
 
 
 @dataclass(frozen=True)
@@ -18,17 +37,34 @@ class Autopilot:
     """Its times are spread evenly from 0.7 to 1.3 times this."""
     lapses: float = 0.0
     """How often it lets a window go by."""
+    script: tuple[tuple[Reply, int | None], ...] = ()
+    """Replies that a dry run gives first, each with its count. None is the whole session."""
 
     def presses(self, listener: Listener, opened: float, may_withhold: bool) -> list[Press]:
+        return self.presses_for(Reply(AUTO), listener, opened, may_withhold)
+
+    def presses_for(
+        self, reply: Reply, listener: Listener, opened: float, may_withhold: bool
+    ) -> list[Press]:
+        """The presses that give this reply. What it leaves open is drawn as for any other."""
         stream = Stream(f"{listener.luck}|autopilot")
-        time = opened + self.response_time * (0.7 + 0.6 * stream.random())
+        delay = self.response_time * (0.7 + 0.6 * stream.random())
+        time = opened + (delay if reply.time is None else reply.time)
         is_right = stream.random() < self.accuracy
-        if listener.question is not None:
-            answer = _answer(listener.question, listener.right, is_right, stream)
-            keys = [*listener.question.keys_for(answer), ("return", "")]
+        is_open = reply.is_word_in(listener)
+        if is_open and reply.answer != AUTO:
+            is_right = reply.answer == CORRECT
+        if (question := listener.question) is not None:
+            if is_open:
+                answer = _answer(question, listener.right, is_right, stream)
+            else:
+                answer = question.value_of(reply.answer)
+            keys = [*(question.keys_for(answer) if answer is not None else ()), ("return", "")]
             return [
                 Press(key, time + n * _BETWEEN_KEYS, text) for n, (key, text) in enumerate(keys)
             ]
+        if not is_open:
+            return [] if reply.answer == MISS else [Press(reply.answer, time)]
         options: list[str] = list(listener.keys)
         if listener.right is not None:
             options = [key for key in options if (key in listener.right) == is_right]

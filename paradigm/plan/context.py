@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 
 from paradigm.plan.draws import Deck
 from paradigm.plan.items import NO_REPLY, Cell
+from paradigm.plan.setup import Setup, numbers_in
 from paradigm.protocol.evaluation import LUCK
+from paradigm.protocol.loading import Loaded
+from paradigm.protocol.problems import BadInput
 from paradigm.protocol.quantities import Quantity
 from paradigm.protocol.values import Later, Row, Scope, known
 
@@ -130,3 +133,56 @@ class State:
             **self.variables,
             LUCK: luck,
         }
+
+
+def root_context(loaded: Loaded, setup: Setup) -> Context:
+    """What the session's outermost steps can see."""
+    protocol = loaded.protocol
+    built_in = {
+        "subject": setup.subject,
+        "session": setup.session,
+        "session_number": _session_number(setup.session),
+        "frame_time": Quantity(1 / setup.refresh, "s"),
+        **dict.fromkeys(("repetition", "repetitions", "trial_number", "run_number")),
+    }
+    if (number := _subject_number(setup)) is not None:
+        built_in["subject_number"] = number
+    elif "subject_number" in loaded.names and "subject_number" not in protocol.parameters:
+        raise BadInput(
+            f"this protocol counterbalances by the subject's number, and '{setup.subject}' has "
+            "none. Use a label such as 07 or P07, or give --subject-number."
+        )
+    names = dict(setup.parameters)
+    names |= {name: formula.as_definition() for name, formula in protocol.definitions.items()}
+    for name, table in protocol.tables.items():
+        names[name] = table.get({**built_in, **names, LUCK: f"{setup.seed}|table"})
+    return Context(built_in, names, (Block(),), {}, {})
+
+
+def _subject_number(setup: Setup) -> int | Later | None:
+    if setup.subject_number is not None:
+        return setup.subject_number
+    numbers = numbers_in(setup.subject)
+    return _only_number(
+        numbers,
+        f"this protocol counterbalances by the subject's number, and '{setup.subject}' has "
+        f"several. Say which it is, as in --subject-number {(*numbers, 1)[0]}, or use a label "
+        "with one number and give the visit with --session.",
+    )
+
+
+def _session_number(label: str | None) -> int | Later | None:
+    return _only_number(
+        numbers_in(label),
+        f"this protocol reads the session's number, and '{label}' has several. Use a label such "
+        "as 2 or day2.",
+    )
+
+
+def _only_number(numbers: list[int], refusal: str) -> int | Later | None:
+    """A label with several numbers is refused only where its number is read."""
+
+    def refuse() -> None:
+        raise BadInput(refusal)
+
+    return Later(refuse) if len(numbers) > 1 else (*numbers, None)[0]

@@ -31,6 +31,15 @@ class Marker:
         self._bytes = {byte: name for name, (_, byte) in self.codes.items() if byte}
         self._folded = {name.casefold(): name for name in self.codes}
 
+    def add_from(self, other: "Marker") -> None:
+        """Takes in the events and columns that another way through the session has led to."""
+        for name, (code, byte) in other.codes.items():
+            if name not in self.codes and code not in self._names:
+                self.codes[name], self._names[code] = (code, byte), name
+        self.without_trigger = other.without_trigger | self.without_trigger
+        for name, unit in other.units.items():
+            self.units[name] = self.units.get(name) or unit
+
     def cells(self, values: Mapping[str, Any]) -> dict[str, Cell]:
         """As the log holds them. Names that begin with '_' are left out."""
         return {name: self._cell(name, value) for name, value in values.items() if name[0] != "_"}

@@ -7,6 +7,7 @@ from typing import Any
 from paradigm.plan.percepts import Picture, Shape
 from paradigm.plan.pictures import DISC, SQUARE, Look
 from paradigm.protocol.quantities import plain
+from paradigm.protocol.values import as_text
 
 _LONGEST_ANSWER = 500
 
@@ -43,6 +44,10 @@ class Question(ABC):
     def keys_for(self, value: Any) -> list[tuple[str, str]]:
         """The keys, each with its text, that enter this value."""
 
+    @abstractmethod
+    def value_of(self, typed: str) -> Any:
+        """The answer that this text stands for, or None if the question would not take it."""
+
     def _is_blank(self) -> bool:
         return self.value is None
 
@@ -67,9 +72,12 @@ class Typed(Question):
 
     @property
     def value(self) -> Any:
-        typed = self._typed.strip()
+        return self.value_of(self._typed)
+
+    def value_of(self, typed: str) -> Any:
+        typed = typed.strip()
         if self.bounds is None:
-            return typed or None
+            return typed if 0 < len(typed) <= _LONGEST_ANSWER and typed.isprintable() else None
         if not re.fullmatch(r"-?(\d{1,15}[.,]?\d*|[.,]\d+)", typed):
             return None
         number = float(typed.replace(",", "."))
@@ -119,6 +127,11 @@ class Choice(Question):
     @property
     def value(self) -> Any:
         return None if self._chosen is None else list(self.levels)[self._chosen]
+
+    def value_of(self, typed: str) -> Any:
+        values = {as_text(value): value for value in self.levels}
+        folded = {text.casefold(): value for text, value in values.items()}
+        return values.get(typed, folded.get(typed.strip().casefold()))
 
     def _numbers(self) -> list[str]:
         """The key for each choice: its own value, if all are digits."""

@@ -47,6 +47,11 @@ ASSUMED_SCREEN = Geometry(1920, 1080, 1920 / 53, 60)
 ASSUMED_WORDS = "a 53 cm wide screen at 60 cm"
 
 
+def numbers_in(label: str | None) -> list[int]:
+    """The numbers in a subject's or a session's label: 1 and 2 for S01V2."""
+    return [int(digits) for digits in re.findall(r"\d+", label or "")]
+
+
 @dataclass(frozen=True)
 class Setup:
     subject: str
@@ -58,11 +63,8 @@ class Setup:
     only_task: str | None = None
     inputs: Callable[[], Mapping[str, float]] = field(default=dict)
     """The latest value of each input that has one."""
-
-    @property
-    def subject_number(self) -> int | None:
-        numbers = re.findall(r"\d+", self.subject)
-        return int(numbers[-1]) if numbers else None
+    subject_number: int | None = None
+    """As the experimenter gave it. None takes it from the subject's label."""
 
     def seconds(self, time: Quantity) -> float:
         return time.value / self.refresh if time.unit == "frames" else time.value

@@ -22,7 +22,8 @@ def declare(state: State, variables: Variables, context: Context) -> None:
         state.variables[name] = _now_or_later(_assignment(setting, scope, name, True))
 
 
-def assign(state: State, step: Set, context: Context) -> None:
+def assign(state: State, step: Set, context: Context, applied: Callable[[], None]) -> None:
+    """`applied` is called once the step's `when` is known to hold."""
     variables = state.variables
     for name in filterfalse(variables.__contains__, step.set):
         hint = suggest(name, variables) if variables else ""
@@ -31,8 +32,14 @@ def assign(state: State, step: Set, context: Context) -> None:
         raise step.set[name].fail(f"no variable named '{name}' here. {hint}")
     _catch_up(state)
     first = state.scope(context, f"set {','.join(step.set)}")
+
+    def holds() -> bool:
+        if result := step.when.get(first):
+            applied()
+        return result
+
     # A condition that waits for a response is put off too, so that it holds up no sound.
-    applies = _now_or_later(lambda: step.when.get(first))
+    applies = _now_or_later(holds)
     scope = first
     for name, setting in step.set.items():
         variables[name] = value = _now_or_later(_assignment(setting, scope, name, applies))

@@ -8,10 +8,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from paradigm.plan import variables
-from paradigm.plan.context import HISTORY_NAMES, TRIAL_LUCK, Block, Context, State
+from paradigm.plan.context import HISTORY_NAMES, TRIAL_LUCK, Block, Context, State, root_context
+from paradigm.plan.coverage import Coverage
 from paradigm.plan.items import NO_REPLY, Item, PlannedPhase, RunEnd, RunStart, TrialEnd
 from paradigm.plan.marks import Marker
 from paradigm.plan.numbering import Numbering
@@ -21,13 +23,13 @@ from paradigm.plan.setup import Setup
 from paradigm.plan.staging import Stage
 from paradigm.protocol import limits
 from paradigm.protocol import steps as s
-from paradigm.protocol.evaluation import LUCK
 from paradigm.protocol.loading import Loaded
 from paradigm.protocol.phases import Ask, Phase, Say, Set
 from paradigm.protocol.problems import BadInput, Problem
-from paradigm.protocol.quantities import Quantity
-from paradigm.protocol.values import Row, Scope
+from paradigm.protocol.values import Later, Row, Scope, known
 
+COUNTERBALANCED = ("latin_square", "rotate")
+"""The orders that go by the subject's number."""
 _MOST_FAULTS = 200
 
 
@@ -52,7 +54,8 @@ class Walk:
         self._state = State(luck=str(setup.seed))
         self._keeps_history = not HISTORY_NAMES.isdisjoint(loaded.names)
         self._loaded = loaded
-        self._root = _root_context(loaded, setup)
+        self._root = root_context(loaded, setup)
+        self.coverage = Coverage(loaded)
         scope = self._state.scope(self._root, "appearance")
         self.stage = Stage(loaded, setup, scope)
         self.marker = Marker(protocol, setup)
@@ -95,7 +98,8 @@ class Walk:
                 if isinstance(step, (Phase, Say, Ask)):
                     yield from self._present(step, context)
                 elif isinstance(step, Set):
-                    variables.assign(self._state, step, context)
+                    note = partial(self.coverage.steps.add, id(step))
+                    variables.assign(self._state, step, context, note)
                 else:
                     yield from self._structure(step, context)
             except BadInput as error:
@@ -148,19 +152,30 @@ class Walk:
         order: str,
         once: Callable[[Any, Context, str], Walking[Context]],
     ) -> Walking[None]:
-        return self._repeater.repeat(
-            design,
-            context,
-            name,
-            order,
-            lambda inner: once(design, inner, name),
-            lambda ended: self._steps((design.pause,), ended),
-        )
+        if design.order and type(context.built_in.get("subject_number")) is Later:
+            yield from once_known(partial(self._need_subject_number, design, context))
+        with self.coverage.repeating(design) as count:
+
+            def repetition(inner: Context) -> Walking[Context]:
+                count()
+                return once(design, inner, name)
+
+            def pause(ended: Context) -> Walking[None]:
+                return self._steps((design.pause,), ended)
+
+            yield from self._repeater.repeat(design, context, name, order, repetition, pause)
+
+    def _need_subject_number(self, design: Any, context: Context) -> None:
+        """Refuses an order that goes by the number of a label that has several."""
+        scope = self._state.scope_with(context, "")
+        if design.when.get(scope) and design.order.method.get(scope) in COUNTERBALANCED:
+            known(scope["subject_number"])
 
     def _enter(self, step: s.Use | s.Questionnaire, context: Context) -> Walking[None]:
         scope = self._state.scope(context, "enter")
         if not (yield from once_known(lambda: step.when.get(scope))):
             return
+        self.coverage.steps.add(id(step))
         if isinstance(step, s.Use):
             name = yield from once_known(lambda: step.use.get(scope))
             context = yield from self._repeater.with_let(context, step.let, name)
@@ -185,14 +200,15 @@ class Walk:
         if phase is None:
             self._numbering.pass_by(name)
             return
+        self.coverage.steps.add(id(step))
         listener = phase.listener
         if listener is not None and listener.logged:
             self._refuse_hidden_reply(context)
-            state.reply = listener.names()
+            state.reply = self.coverage.reply_of(listener, step)
             if listener.right is not None and state.scored is None:
                 state.scored = state.reply
             if listener.question is not None and context.form is None:
-                state.variables[listener.question.name] = state.reply["response"]
+                state.variables[listener.question.name] = listener.names()["response"]
         elif context.run is None and self._setup.only_task is not None:
             # Of the texts between runs, only those that lead up to a chosen run are shown.
             self._held_back.append(phase)
@@ -207,6 +223,7 @@ class Walk:
             if listener is not None:
                 listener.settle(None, None)
             raise
+        self.coverage.note_phase(phase)
         yield phase
 
     def _refuse_hidden_reply(self, context: Context) -> None:
@@ -318,25 +335,3 @@ class Walk:
         state.luck, state.occurrences = outside.luck, outside.occurrences
         numbering.start_part(part + 1)
         return ended._replace(run=None)
-
-
-def _root_context(loaded: Loaded, setup: Setup) -> Context:
-    protocol = loaded.protocol
-    built_in = {
-        "subject": setup.subject,
-        "session": setup.session,
-        "frame_time": Quantity(1 / setup.refresh, "s"),
-        **dict.fromkeys(("repetition", "repetitions", "trial_number", "run_number")),
-    }
-    if setup.subject_number is not None:
-        built_in["subject_number"] = setup.subject_number
-    elif "subject_number" in loaded.names and "subject_number" not in protocol.parameters:
-        raise BadInput(
-            f"this protocol counterbalances by the subject's number, and '{setup.subject}' has "
-            "none. Use a label such as 07 or P07."
-        )
-    names = dict(setup.parameters)
-    names |= {name: formula.as_definition() for name, formula in protocol.definitions.items()}
-    for name, table in protocol.tables.items():
-        names[name] = table.get({**built_in, **names, LUCK: f"{setup.seed}|table"})
-    return Context(built_in, names, (Block(),), {}, {})

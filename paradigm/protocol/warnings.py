@@ -18,11 +18,15 @@ class WarningKind(StrEnum):
     GUESSED_ENCODING = auto()
     HIDDEN_PARAMETER = auto()
     LABEL_AS_NUMBER = auto()
+    LONG_LOOP = auto()
     NAME_AS_TEXT = auto()
     NEVER_EQUAL = auto()
     NONE_AS_TEXT = auto()
     RANDOM_DEFINITION = auto()
+    TACTOR_LIMIT = auto()
     UNDRAWN_RANGES = auto()
+    UNMET_NEED = auto()
+    UNUSABLE_FILE = auto()
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,6 +21,7 @@ from paradigm.protocol.loading import Loaded
 from paradigm.protocol.problems import BadInput, Place, Problem, suggest
 from paradigm.protocol.quantities import Quantity
 from paradigm.protocol.reading import in_order
+from paradigm.session.actors import Actor, ScriptedActor
 from paradigm.session.conductor import conduct
 
 _MOMENTS = (0.25, 0.5, 0.75, 1.0)
@@ -49,7 +50,7 @@ class Part:
 
 
 class DryRun:
-    """Raises BadInput with every fault that it meets."""
+    """Raises BadInput with every fault that it meets, unless it is `lenient`."""
 
     def __init__(
         self,
@@ -59,9 +60,10 @@ class DryRun:
         *,
         progress: Progress | None = None,
         on_phase: Callable[[PlannedPhase], None] | None = None,
-        most_phases: int | None = None,
+        lenient: bool = False,
     ) -> None:
         self.loaded, self.setup = loaded, setup
+        self.progress = progress or Progress()
         self.parts = [Part(None, 0.0)]
         self.rounded: dict[Place | None, tuple[str, Quantity, int]] = {}
         """For each phase whose length is typed out: its name, that length, and its frames."""
@@ -76,15 +78,24 @@ class DryRun:
         self.speaker: VirtualPlayer[Sound] = VirtualPlayer()
         self._tactors: VirtualPlayer[Touch] = VirtualPlayer()
         self._tried: Counter[Place | None] = Counter()
-        self._on_phase, self._phases_left = on_phase, most_phases
+        self._on_phase = on_phase
+        autopilot = autopilot or Autopilot()
+        autopilot = ScriptedActor(autopilot) if autopilot.script else autopilot
+        self._actor = autopilot if isinstance(autopilot, Actor) else None
         self._windows: Place | None = None
         try:
             self.walk = Walk(loaded, setup, self._faults)
-            self._play(autopilot or Autopilot(), progress or Progress())
+            if self._actor is not None:
+                self._actor.begin(self.walk, self._faults)
+            self._play(autopilot, self.progress)
         except TooManyFaults:
             pass
         except BadInput as error:
             self._faults += error.problems
+        if lenient:
+            return
+        if not self._faults and self._actor is not None:
+            self._faults += self._actor.problems()
         if self._faults:
             raise BadInput(in_order(self._faults))
         if setup.only_task is not None and setup.only_task not in self.walk.runs:
@@ -181,9 +192,8 @@ class DryRun:
             self._try_in_motion(phase)
         if self._on_phase is not None:
             self._on_phase(phase)
-        if self._phases_left is not None:
-            self._phases_left -= 1
-            self.walk.end = None if self._phases_left > 0 else (0, 0)
+        if self._actor is not None:
+            self._actor.watch(phase, time)
 
     def _note_listener(self, phase: PlannedPhase, part: Part) -> None:
         listener = phase.listener

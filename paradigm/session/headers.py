@@ -49,6 +49,7 @@ def first_header(
         columns[name] = Column(about=column.about, unit=unit, levels=column.levels)
     return Header(
         subject=setup.subject,
+        subject_number=setup.subject_number,
         session=setup.session,
         task=protocol.task,
         only_task=setup.only_task,

@@ -9,19 +9,18 @@ from typing import Any
 from paradigm.devices.rig import Rig
 from paradigm.devices.rig_file import LoadedRig
 from paradigm.devices.tactors.calibration import Calibration
-from paradigm.devices.tactors.safety import check_touches
-from paradigm.devices.triggers import presets
-from paradigm.devices.triggers.collisions import collision_problems
 from paradigm.engine.ports import Fault
-from paradigm.engine.records import Event
 from paradigm.plan.replay import Progress
-from paradigm.plan.setup import Geometry, Setup
+from paradigm.plan.setup import Geometry, Setup, numbers_in
 from paradigm.protocol.loading import Loaded
 from paradigm.protocol.parameters import settle
-from paradigm.protocol.problems import BadInput, Problem
-from paradigm.protocol.reading import in_order
-from paradigm.session import checking, headers
-from paradigm.session.dry_run import DryRun
+from paradigm.protocol.problems import BadInput
+from paradigm.protocol.warnings import ProtocolWarning
+from paradigm.session import headers
+from paradigm.session.checks.everything import before_a_session
+from paradigm.session.checks.files import add_spare_files
+from paradigm.session.checks.findings import warnings_or_refusal
+from paradigm.session.exploring import Explored
 from paradigm.session.request import Request
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
@@ -64,8 +63,16 @@ def starting_point(request: Request, loaded: Loaded, dataset: Dataset) -> Start:
     }
     pairs["--seed"] = (earlier.seed, earlier.seed if request.seed is None else request.seed)
     pairs["--task"] = (earlier.only_task, request.only_task or earlier.only_task)
+    # A label with several numbers, in a journal that does not say which, went by its last.
+    numbers = numbers_in(request.subject)
+    number = earlier.subject_number
+    number = numbers[-1] if number is None and len(numbers) > 1 else number
+    if request.subject_number is not None:
+        was = (*numbers, None)[0] if number is None else number
+        pairs["--subject-number"] = (was, request.subject_number)
     _refuse_changes([f"{n} was {a}, and is now {b}" for n, (a, b) in pairs.items() if a != b])
     setup = replace(setup, parameters=before, seed=earlier.seed, only_task=earlier.only_task)
+    setup = replace(setup, subject_number=number)
     return Start(setup, progress, earlier)
 
 
@@ -92,81 +99,19 @@ def _refuse_changes(changes: list[str]) -> None:
         )
 
 
-def check_plan(dry: DryRun, rig: LoadedRig, calibration: Calibration | None) -> None:
-    """Whether this rig, on this machine, can play this plan."""
-    checking.try_mistakes(dry)
-    problems = checking.unusable_files(dry) + checking.unusable_texts(dry)
-    problems += _trigger_problems(dry, rig.rig) + _tactor_problems(dry, rig.rig, calibration)
-    if problems:
-        raise BadInput(in_order(problems))
-
-
-def _trigger_problems(dry: DryRun, rig: Rig) -> list[Problem]:
-    if rig.triggers is None:
-        return []
-    problems = [
-        Problem(
-            f"'{name}' has no byte for the rig's trigger line. Give it 'trigger:' from 1 to 255, "
-            "or 'trigger: none'.",
-            place,
-        )
-        for name, place in checking.without_trigger(dry).items()
-    ]
-    spacing = presets.timing(rig.triggers.device, rig.triggers.pulse).spacing
-    # When a participant presses is not planned; such a collision is queued and flagged.
-    events = [
-        record
-        for _, part in dry.runs
-        for record in part.records
-        if type(record) is Event and record.planned is not None
-    ]
-    return problems + collision_problems(events, spacing)
-
-
-def uses_tactors(dry: DryRun) -> bool:
-    return any(part.touches for part in dry.parts)
+def check_plan(
+    explored: Explored, rig: LoadedRig, calibration: Calibration | None
+) -> list[ProtocolWarning]:
+    """Raises BadInput unless this rig, on this machine, can play every path of the session."""
+    findings = before_a_session(explored, rig.rig, calibration or uncalibrated(rig.rig))
+    warnings = warnings_or_refusal(findings)
+    add_spare_files(explored)
+    return warnings
 
 
 def uncalibrated(rig: Rig) -> Calibration:
     """What stands in for a calibration: a touch at full level reaches the rig's limit."""
     return Calibration(rig.tactors.limits.level) if rig.tactors else Calibration()
-
-
-def _tactor_problems(dry: DryRun, rig: Rig, calibration: Calibration | None) -> list[Problem]:
-    if not uses_tactors(dry):
-        return []
-    if rig.tactors is None:
-        message = (
-            "this protocol vibrates, but the rig has no 'tactors'. Add them; to try it without "
-            f"any, write: tactors: {{driver: virtual, channels: [{', '.join(tactor_names(dry))}]}}"
-        )
-        return [Problem(message)]
-    calibration = calibration or uncalibrated(rig)
-    for part in dry.parts:
-        end = part.began + part.seconds
-        touches = [
-            (
-                t.onset - part.began,
-                t.percept,
-                min(min(t.end, end) - t.onset, t.percept.duration or end),
-            )
-            for t in part.touches
-            if t.end > t.onset
-        ]
-        limits = rig.tactors.limits.limits()
-        if problems := check_touches(touches, rig.tactors.channels, limits, calibration):
-            where = f"run {part.run.number} of '{part.run.task}'" if part.run else "between runs"
-            return [Problem(f"{where}: {problem.message}") for problem in problems]
-    return []
-
-
-def tactor_names(dry: DryRun) -> list[str]:
-    names: dict[str, float] = {}
-    for played in (played for part in dry.parts for played in part.touches):
-        length = min(played.end - played.onset, played.percept.duration or 60.0)
-        for tenth in range(11):
-            names |= played.percept.levels(length * tenth / 10)
-    return list(names)
 
 
 def free_disk(dataset: Dataset) -> int:

@@ -19,8 +19,9 @@ from paradigm.plan.items import PlannedPhase
 from paradigm.plan.replay import Progress
 from paradigm.plan.setup import ASSUMED_WORDS
 from paradigm.protocol.problems import BadInput, suggest
-from paradigm.session import preflight
+from paradigm.session.checks.tactors import tactor_names
 from paradigm.session.dry_run import DryRun
+from paradigm.session.exploring import Explored
 from paradigm.session.news import Notice, Tell
 from paradigm.session.request import Request
 from paradigm.session.sitting import Outcome, Sitting
@@ -119,20 +120,20 @@ class _Rehearsal(Sitting):
         self._start = replace(self._start, progress=Progress(first.part, serials[0], answers))
         self._end = (first.part, serials[-1] + 1)
 
-    def _fit_rig(self, dry: DryRun) -> None:
-        if preflight.uses_tactors(dry):
-            tactors = {"driver": "virtual", "channels": preflight.tactor_names(dry)}
+    def _fit_rig(self, explored: Explored) -> None:
+        if names := tactor_names(explored):
+            tactors = {"driver": "virtual", "channels": names}
             self._rig = read_rig(None, changed_text(self._rig.text, {"tactors": tactors}))
             self._equipment.rig = self._rig.rig
         self._remark(f"Sizes are worked out for {ASSUMED_WORDS}.")
 
-    def _open_sources(self, dry: DryRun) -> None:
+    def _open_sources(self, explored: Explored) -> None:
         equipment = self._equipment
         if equipment.rig.recording is not None:
             amplifier = equipment.enter_context(closing(SimulatedAmplifier(self._mu_falls_at)))
             equipment.open_streams([amplifier.selector])
             self._remark("The EEG is simulated: no person is recorded.")
-        for name in sorted(dry.walk.stage.inputs_used):
+        for name in sorted({*explored.inputs_read, *explored.needs.inputs}):
             self._remark(f"The input '{name}' stays at its default.")
 
     def _open_speaker(self) -> None:

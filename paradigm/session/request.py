@@ -33,6 +33,8 @@ class Request:
     """For participants.tsv."""
     text: str | None = None
     """Stands in for the protocol file's, as from an editor."""
+    subject_number: int | None = None
+    """For counterbalancing, in place of the number in the subject's label."""
 
     def setup(self, loaded: Loaded, refresh: float = 60.0) -> Setup:
         """On the assumed screen."""
@@ -44,5 +46,11 @@ class Request:
             seed = default_seed(loaded.protocol.task, self.subject, self.session)
         parameters = settle(loaded.protocol.parameters, self.parameters)
         return Setup(
-            self.subject, self.session, seed, parameters, refresh, only_task=self.only_task
+            self.subject,
+            self.session,
+            seed,
+            parameters,
+            refresh,
+            only_task=self.only_task,
+            subject_number=self.subject_number,
         )

@@ -1,6 +1,7 @@
 """`run`: one live sitting, from preflight to export."""
 
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 
 from paradigm.devices.lsl.loopback import quiet_lsl
@@ -11,16 +12,18 @@ from paradigm.devices.window import load_psychopy
 from paradigm.engine.control import Command, Inbox
 from paradigm.engine.engine import Engine, PartEnd
 from paradigm.engine.operator import Ending
-from paradigm.engine.ports import Display
+from paradigm.engine.ports import DeviceError, Display
 from paradigm.engine.records import End, Note
 from paradigm.plan.walk import Walk
 from paradigm.protocol.loading import load
-from paradigm.protocol.problems import BadInput
+from paradigm.protocol.problems import BadInput, Place
+from paradigm.protocol.warnings import ProtocolWarning, WarningKind, worth_showing
 from paradigm.session import headers, preflight
 from paradigm.session.calibrating import offer_calibration, stored_calibration
 from paradigm.session.conductor import conduct
 from paradigm.session.dry_run import DryRun
 from paradigm.session.equipment import Equipment
+from paradigm.session.exploring import Explored, explore
 from paradigm.session.monitor import Monitor
 from paradigm.session.news import Doing, Notice, Tell
 from paradigm.session.realtime import stopping_on_signals
@@ -101,6 +104,11 @@ class Sitting:
         self._remarks.append(text)
         self._tell(Notice(text))
 
+    def _warn(self, warnings: list[ProtocolWarning]) -> None:
+        for text in map(str, worth_showing(warnings)):
+            if text not in self._remarks:
+                self._remark(text)
+
     def _preflight(self) -> tuple[DryRun, Calibration | None]:
         request, rig, start = self._request, self._rig.rig, self._start
         self._step("Checking the protocol and the rig")
@@ -109,13 +117,14 @@ class Sitting:
         monitor = check_screen(rig.screen.index)
         size = (monitor.width, monitor.height) if rig.screen.fullscreen else rig.screen.size
         self._screen_width = monitor.width
-        dry = self._dry_run(size, rig.screen.refresh or 60.0)
+        explored = self._explore(size, rig.screen.refresh or 60.0)
+        dry = explored.dry
         check_dataset(self._dataset, dry, simulated=self.simulated, resuming=request.resume)
         calibration = stored_calibration(self._dataset, request.subject, start.earlier)
-        self._fit_rig(dry)
-        preflight.check_plan(dry, self._rig, calibration)
+        self._fit_rig(explored)
+        self._warn(preflight.check_plan(explored, self._rig, calibration))
         self._step("Connecting the devices")
-        self._open_devices(dry)
+        self._open_devices(explored)
         equipment = self._equipment
         values = sum(stream.channels * stream.rate for stream in equipment.streams)
         preflight.check_disk(self._dataset, dry.seconds, values)
@@ -126,36 +135,61 @@ class Sitting:
         display = equipment.open_window(on_close=self._stop).display
         if display[:2] != size or abs(display.refresh / dry.setup.refresh - 1) > 0.01:
             self._screen_width = display.width if rig.screen.fullscreen else monitor.width
-            dry = self._dry_run((display.width, display.height), display.refresh)
-            preflight.check_plan(dry, self._rig, calibration)
+            explored = self._explore((display.width, display.height), display.refresh)
+            self._warn(preflight.check_plan(explored, self._rig, calibration))
         self._step()
         self._describe(display)
-        return dry, calibration
+        return explored.dry, calibration
 
-    def _fit_rig(self, dry: DryRun) -> None:
+    def _fit_rig(self, explored: Explored) -> None:
         """A real rig is as it is."""
 
-    def _dry_run(self, size: tuple[int, int], refresh: float) -> DryRun:
+    def _explore(self, size: tuple[int, int], refresh: float) -> Explored:
         geometry = preflight.geometry_of(self._rig.rig, self._screen_width, size)
         setup = replace(self._start.setup, refresh=refresh, geometry=geometry)
-        return DryRun(self._loaded, setup, self._request.autopilot, progress=self._start.progress)
+        autopilot, progress = self._request.autopilot, self._start.progress
+        return explore(DryRun(self._loaded, setup, autopilot, progress=progress))
 
-    def _open_devices(self, dry: DryRun) -> None:
-        equipment, request = self._equipment, self._request
-        self._open_sources(dry)
+    def _open_devices(self, explored: Explored) -> None:
+        equipment, request, needs = self._equipment, self._request, explored.needs
+        self._open_sources(explored)
         equipment.open_triggers()
-        if preflight.uses_tactors(dry):
+        if explored.plays_touches:
             equipment.open_tactors()
-        if any(part.sounds for part in dry.parts):
+        elif needs.touches:
+            with self._if_possible(needs.touches[0]):
+                equipment.open_tactors()
+        if explored.plays_sounds:
             self._open_speaker()
-        codes = {name: code for name, (code, _) in dry.walk.marker.codes.items()}
+        elif needs.sounds:
+            with self._if_possible(needs.sounds[0]):
+                self._open_speaker()
+        codes = {name: code for name, (code, _) in explored.dry.walk.marker.codes.items()}
         labels = {"subject": request.subject, "session": request.session}
         equipment.open_markers(codes, **labels, task=self._loaded.protocol.task)
         equipment.open_recorder()
 
-    def _open_sources(self, dry: DryRun) -> None:
-        self._equipment.open_streams()
-        self._equipment.open_inputs(self._loaded.protocol.inputs, dry.walk.stage.inputs_used)
+    @contextmanager
+    def _if_possible(self, place: Place | None) -> Iterator[None]:
+        """Around the opening of a device that the protocol may need, though no path tried does."""
+        try:
+            yield
+        except DeviceError as error:
+            message = (
+                f"{error} No participant that was tried comes to this, so the session goes on."
+            )
+            self._warn([ProtocolWarning(WarningKind.UNMET_NEED, message, place)])
+
+    def _open_sources(self, explored: Explored) -> None:
+        equipment, declared = self._equipment, self._loaded.protocol.inputs
+        equipment.open_streams()
+        read = explored.inputs_read
+        suspected = {name: at for name, at in explored.needs.inputs.items() if name not in read}
+        if suspected:
+            with self._if_possible(next(iter(suspected.values()))):
+                equipment.open_inputs(declared, [*sorted(read), *suspected])
+        if equipment.inputs is None:
+            equipment.open_inputs(declared, sorted(read))
 
     def _open_speaker(self) -> None:
         self._equipment.open_speaker(meanwhile=load_psychopy)

@@ -83,6 +83,8 @@ class RecordingFacts(_Part):
 class Header(_Part):
     format: int = FORMAT
     subject: str
+    subject_number: int | None = None
+    """As given for counterbalancing. None if it was left to the label."""
     session: str | None = None
     sitting: int = 1
     """Counts the starts of this protocol for this subject and session."""

@@ -44,7 +44,7 @@ def test_sixteen_protocols_are_bundled():
 def test_it_passes_check_and_suits_a_rig_with_triggers_and_tactors(name):
     checked = checking.check(request(name))
     assert checked.notes == []
-    preflight.check_plan(checked.dry, read_rig(None, WIRED_RIG), Calibration())
+    preflight.check_plan(checked.explored, read_rig(None, WIRED_RIG), Calibration())
     protocol = checked.loaded.protocol
     assert protocol.title
     assert protocol.about

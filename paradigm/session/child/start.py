@@ -48,6 +48,7 @@ class Fit(NamedTuple):
     """Parts of the rig that this protocol does without."""
     needed: tuple[str, ...] = ()
     """Both are empty if the protocol cannot be played far enough to tell."""
+    warnings: tuple[str, ...] = ()
 
 
 def list_protocols(files: list[Path]) -> list[catalogue.Entry]:
@@ -129,30 +130,28 @@ def fit(request: Request) -> Fit:
     from paradigm.session import preflight
     from paradigm.session.calibrating import stored_calibration
     from paradigm.session.dry_run import DryRun
+    from paradigm.session.exploring import explore
 
     dataset, problems = Dataset(request.data), {}
     try:
         rig, loaded = load_rig(request.rig), load(request.protocol)
         geometry = preflight.geometry_of(rig.rig, _SCREEN[0], _SCREEN)
         setup = replace(request.setup(loaded, rig.rig.screen.refresh or 60.0), geometry=geometry)
-        dry = DryRun(loaded, setup)
+        explored = explore(DryRun(loaded, setup))
     except BadInput as error:
         return Fit({"protocol": error.problems[0].message}, ())
+    warnings: tuple[str, ...] = ()
     try:
         calibration = stored_calibration(dataset, request.subject, None)
-        preflight.check_plan(dry, rig, calibration)
+        warnings = tuple(map(str, preflight.check_plan(explored, rig, calibration)))
     except BadInput as error:
         problems["protocol"] = error.problems[0].message
-    tasks = {run.task for run, _ in dry.runs}
+    tasks = {run.task for run, _ in explored.dry.runs}
     if any(name.task in tasks for name in dataset.runs(request.subject, request.session)):
         problems["subject"] = (
             f"This session is already recorded. Use subject {dataset.next_subject()} for a new "
             f"participant, or session {_next_session(request)} for another visit."
         )
-    needs = {
-        "sound": any(part.sounds for part in dry.parts),
-        "tactors": preflight.uses_tactors(dry),
-        "inputs": bool(dry.walk.stage.inputs_used),
-    }
+    needs = explored.devices
     needed = tuple(part for part, is_needed in needs.items() if is_needed)
-    return Fit(problems, tuple(part for part in needs if part not in needed), needed)
+    return Fit(problems, tuple(part for part in needs if part not in needed), needed, warnings)

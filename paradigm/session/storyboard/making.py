@@ -14,7 +14,8 @@ from paradigm.protocol.loading import Loaded, load
 from paradigm.protocol.problems import BadInput
 from paradigm.protocol.prose import counted, rough_length
 from paradigm.protocol.values import as_text
-from paradigm.session import checking
+from paradigm.session.checks.files import files_of, unusable_files
+from paradigm.session.checks.texts import unusable_texts
 from paradigm.session.dry_run import Part
 from paradigm.session.request import Request
 from paradigm.session.storyboard.examples import Examples, Shown, Take, examples
@@ -63,7 +64,7 @@ class _Director:
         self._inputs = Inputs({name: i.default for name, i in loaded.protocol.inputs.items()})
         setup = replace(request.setup(loaded, refresh), geometry=geometry, inputs=self._inputs)
         self._found = found = examples(loaded, setup, request.autopilot)
-        if problems := checking.unusable_files(found.dry) + checking.unusable_texts(found.dry):
+        if problems := unusable_files(*files_of(found.dry)) + unusable_texts(found.dry):
             raise BadInput(problems)
         self._timeline = Timeline(found.dry)
         self._scenes: dict[Scene, int] = {}

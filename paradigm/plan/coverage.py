@@ -1,0 +1,134 @@
+"""What one walk has come to, and which of the participant's answers it has read."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from paradigm.plan.contents import contents
+from paradigm.plan.items import NO_REPLY, Listener, PlannedPhase
+from paradigm.plan.percepts import Touch
+from paradigm.plan.possible import names_read
+from paradigm.protocol.designs import Design
+from paradigm.protocol.loading import Loaded
+from paradigm.protocol.phases import Ask, Mark, Phase, Say
+from paradigm.protocol.problems import Place
+from paradigm.protocol.setting import Setting
+from paradigm.protocol.values import Later
+
+
+@dataclass(eq=False)
+class Loop:
+    """A design under way whose number of repetitions is not set beforehand."""
+
+    key: int
+    """The design's `id`."""
+    is_endless: bool
+    """Whether only its `until` can end it."""
+    done: int = 0
+    """Counts the repetition under way too."""
+
+
+class Coverage:
+    """A walk fills this in as it goes. Exploring reads it, to choose whom else to send."""
+
+    def __init__(self, loaded: Loaded) -> None:
+        self._loaded = loaded
+        self.steps: set[int] = set()
+        """The `id` of each step that has been played."""
+        self.listeners: dict[Place | None, Listener] = {}
+        """The latest of each step that listens. Nothing here grows with the number of trials."""
+        self._chosen: dict[Place | None, set[Any]] = {}
+        self.loops: list[Loop] = []
+        """From the outermost to the innermost."""
+        self.most_repetitions: dict[int, int] = {}
+        """By the key of each loop that has no `times`."""
+        self.loops_around: dict[Place | None, list[int]] = {}
+        """The keys of the loops in which each of those listeners stands."""
+        self.trial_of: dict[Place | None, tuple[int, int | None]] = {}
+        """The part and trial of each of them that takes premature presses."""
+        self.missable: set[Place | None] = set()
+        """The windows that can go by with no press."""
+        self.first_parts: dict[Place | None, int] = {}
+        """For each step that listens, the part of the session in which it first does."""
+        self.logged: dict[Place | None, set[str]] = {}
+        """For each of them, the names of its reply that its marks put into the log."""
+        self._read: dict[Place | None, set[str]] = {}
+        self._holds: set[Place | None] = set()
+        self._pace_matters = False
+
+    def read_of(self, place: Place | None) -> set[str]:
+        """The names by which the answers of the step at this place can change the plan."""
+        by_pace = {"response_time"} if self._pace_matters and place in self._holds else set()
+        return self._read.get(place, set()) | by_pace
+
+    def chosen_at(self, place: Place | None) -> set[Any]:
+        """The keys and choices that have been taken at the step at this place."""
+        chosen, latest = self._chosen.setdefault(place, set()), self.listeners.get(place)
+        if latest is not None and (latest.question is None or latest.question.levels):
+            chosen.add(latest.response)
+        return chosen
+
+    def reply_of(self, listener: Listener, step: Phase | Say | Ask) -> dict[str, Later]:
+        """The listener's names for expressions. Reading one of them is noted."""
+        self.chosen_at(listener.place)
+        self.listeners[listener.place] = listener
+        self.loops_around[listener.place] = [loop.key for loop in self.loops]
+        read = self._read.setdefault(listener.place, set())
+        if listener.place not in self.logged:
+            # A step's own marks get its reply by another way.
+            marks = list(contents(step, Mark))
+            self.logged[listener.place] = self._replies_in([(m.log, m.flag) for m in marks])
+            read |= self._replies_in([(m.event, m.when, m.code, m.trigger) for m in marks])
+        if listener.question is not None and self._reads_answer(listener.question.name):
+            read.add("response")
+
+        def get(name: str, value: Later) -> Any:
+            read.add(name)
+            return value.get()
+
+        return {name: Later(partial(get, name, value)) for name, value in listener.names().items()}
+
+    def _replies_in(self, things: list[Any]) -> set[str]:
+        names = names_read(contents(things, Setting), self._loaded.protocol.definitions)
+        return names & NO_REPLY.keys()
+
+    def _reads_answer(self, name: str) -> bool:
+        names = self._loaded.names
+        return name in names or "previous" in names or "earlier" in names
+
+    def note_phase(self, phase: PlannedPhase) -> None:
+        hold, listener = phase.hold, phase.listener
+        if hold is not None:
+            self._holds.add(hold.place)
+        if listener is not None and listener.premature:
+            self.trial_of[listener.place] = (phase.part, phase.trial)
+        self._pace_matters |= phase.ends_at is not None
+        if hold is not None and any(type(signal.percept) is Touch for signal in phase.signals):
+            self._read.setdefault(hold.place, set()).add("response_time")
+        if listener is not None and (listener.within or phase.frames is not None):
+            self.missable.add(listener.place)
+        if listener is not None:
+            self.first_parts.setdefault(listener.place, phase.part)
+
+    @contextmanager
+    def repeating(self, design: Design) -> Iterator[Callable[[], None]]:
+        """Around a design. It gives what to call as each repetition begins."""
+        if not (design.until or design.duration):
+            yield partial(self.steps.add, id(design))
+            return
+        loop = Loop(id(design), design.duration is None and design.times is None)
+
+        def count() -> None:
+            self.steps.add(id(design))
+            self._pace_matters |= design.duration is not None
+            loop.done += 1
+            if design.times is None and loop.done > self.most_repetitions.get(loop.key, 0):
+                self.most_repetitions[loop.key] = loop.done
+
+        self.loops.append(loop)
+        try:
+            yield count
+        finally:
+            self.loops.remove(loop)

@@ -1,0 +1,161 @@
+"""The values that names can have at a step, worked out without playing the session."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, NamedTuple
+
+from paradigm.protocol.evaluation import Definition, NeedsLuck
+from paradigm.protocol.problems import BadInput
+from paradigm.protocol.setting import Setting
+from paradigm.protocol.values import Later, NotYet, Scope
+
+_MOST_CASES = 20_000
+"""Names with more combinations of values than this count as unknown."""
+
+
+def _not_yet() -> Any:
+    raise NotYet
+
+
+UNKNOWN = Later(_not_yet)
+"""The value of a name that only the session itself settles."""
+
+
+class _Table(NamedTuple):
+    """Names whose values go together, with one row for each case."""
+
+    names: frozenset[str]
+    rows: Sequence[Scope]
+    is_guess: bool = False
+    """Whether some of its rows may never occur."""
+
+
+class Values(NamedTuple):
+    """What a setting can come to."""
+
+    found: list[Any]
+    is_open: bool
+    """Whether it can come to others too."""
+    faults: list[BadInput]
+    """Those of the cases that the design is sure to hold."""
+
+
+def names_read(
+    settings: Iterable[Setting[Any]], definitions: Mapping[str, Setting[Any]]
+) -> set[str]:
+    """The names that these settings can read, through definitions too."""
+    names: set[str] = set()
+    waiting = [name for setting in settings for name in setting.names]
+    while waiting:
+        if (name := waiting.pop()) not in names:
+            names.add(name)
+            waiting += definitions[name].names if name in definitions else ()
+    return names
+
+
+@dataclass(frozen=True)
+class Possible:
+    """A scope in which a name has one value, one of several, or an unknown one.
+
+    It never leaves out a case that a session can meet, so what it rules out cannot happen.
+    """
+
+    definitions: Mapping[str, Setting[Any]]
+    scope: Scope
+    """The constants. A name of one of the tables is unknown here."""
+    tables: tuple[_Table, ...] = ()
+    is_sure: bool = True
+    """False behind a condition that answers, variables or chance decide."""
+
+    def without(self, names: Iterable[str]) -> "Possible":
+        """These names become unknown."""
+        if not (hidden := frozenset(names)):
+            return self
+        tables = [table._replace(names=table.names - hidden) for table in self.tables]
+        scope = self.scope | dict.fromkeys(hidden, UNKNOWN)
+        return replace(self, scope=scope, tables=tuple(table for table in tables if table.names))
+
+    def guessing(self, name: str, values: Iterable[Any]) -> "Possible":
+        """The name has one of these values, though not every one need occur."""
+        table = _Table(frozenset([name]), [{name: value} for value in values], is_guess=True)
+        others = self.without([name])
+        return replace(others, tables=(*others.tables, table))
+
+    def values(self, *settings: Setting[Any]) -> Values:
+        """For several settings, each value is a tuple of theirs in one case."""
+        joined, _ = self._joined(settings)
+        found, faults, is_open = [], [], False
+        for _, scope in self._cases(joined):
+            try:
+                values = tuple([setting.afresh(scope) for setting in settings])
+                found.append(values if len(settings) > 1 else values[0])
+            except (NotYet, NeedsLuck):
+                is_open = True
+            except BadInput as error:
+                faults.append(error)
+        return Values(found, is_open, faults if self.is_sure and not joined.is_guess else [])
+
+    def where(
+        self, setting: Setting[Any] | None, holds: Callable[[Any], object] = bool
+    ) -> "Possible | None":
+        """Only the cases in which the setting's value can pass this test, or None if none can."""
+        if setting is None:
+            return self
+        if setting.fixed:
+            return self if holds(setting.get({})) else None
+        joined, others = self._joined([setting])
+        rows, is_sure = [], self.is_sure and not joined.is_guess
+        for row, scope in self._cases(joined):
+            try:
+                if not holds(setting.undrawn(scope)):
+                    continue
+            except (NotYet, NeedsLuck, BadInput):
+                is_sure = False
+            rows.append(row)
+        if not rows:
+            return None
+        return replace(self, tables=(*others, joined._replace(rows=rows)), is_sure=is_sure)
+
+    def with_rows(
+        self, setting: Setting[Any], rows_of: Callable[[Any], Iterable[Mapping[str, Any]]]
+    ) -> "Possible | None":
+        """With the columns of the rows that the setting's value gives, or None if it is unknown."""
+        joined, others = self._joined([setting])
+        rows: list[Scope] = []
+        names: set[str] = set()
+        for row, scope in self._cases(joined):
+            try:
+                added = list(rows_of(setting.afresh(scope)))
+            except (NotYet, NeedsLuck, BadInput):
+                return None
+            if rows and len(rows) + len(added) > _MOST_CASES:
+                return None
+            names.update(*added)
+            rows += [{**row, **cells} for cells in added]
+        if not rows:
+            return None
+        rest = replace(self, tables=others).without(names)
+        table = _Table(joined.names | names, rows, joined.is_guess)
+        return replace(rest, tables=(*rest.tables, table))
+
+    def reads(self, settings: Iterable[Setting[Any]]) -> set[str]:
+        """The names that these settings can read here, where a column may hide a definition."""
+        shown = {n: d for n, d in self.definitions.items() if type(self.scope[n]) is Definition}
+        return names_read(settings, shown)
+
+    def _joined(self, settings: Sequence[Setting[Any]]) -> tuple[_Table, tuple[_Table, ...]]:
+        """The tables that these settings read, crossed into one, and the other tables."""
+        names = self.reads(settings)
+        read = [table for table in self.tables if not names.isdisjoint(table.names)]
+        if len(read) > 1 and math.prod(len(table.rows) for table in read) > _MOST_CASES:
+            read = []
+        others = tuple(t for t in self.tables if t.names and not any(t is one for one in read))
+        own = [[{n: row[n] for n in t.names if n in row} for row in t.rows] for t in read]
+        rows = [{n: v for row in case for n, v in row.items()} for case in product(*own)]
+        columns = frozenset().union(*(table.names for table in read))
+        return _Table(columns, rows, any(table.is_guess for table in read)), others
+
+    def _cases(self, table: _Table) -> Iterator[tuple[Scope, Scope]]:
+        return ((row, self.scope | row) for row in table.rows)

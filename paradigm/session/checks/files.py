@@ -1,0 +1,88 @@
+"""Whether the pictures and sounds that a session can present can be read."""
+
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from paradigm.plan.percepts import Image, Sound
+from paradigm.protocol.files import BUNDLED_STIMULI
+from paradigm.protocol.problems import BadInput, Place, Problem
+from paradigm.protocol.warnings import ProtocolWarning, WarningKind
+from paradigm.session.checks.findings import Finding
+from paradigm.session.dry_run import DryRun
+from paradigm.session.exploring import Explored
+
+_MOST_SPARE = 200
+_UNSEEN = "No session that was tried presents it, but another one can."
+
+Files = dict[Path, Place | None]
+
+
+def files_of(*drys: DryRun) -> tuple[Files, Files]:
+    """The picture files and the sound files that these dry runs present."""
+    pictures: Files = {}
+    sounds: Files = {}
+    for part in (part for dry in drys for part in dry.parts):
+        pictures |= {p.file: place for p, place in part.pictures.items() if type(p) is Image}
+        sounds |= {s.source: at for s, at in part.sounds.items() if isinstance(s.source, Path)}
+    return pictures, sounds
+
+
+def unusable_files(pictures: Files, sounds: Files) -> list[Problem]:
+    return [
+        Problem(problem.message, problem.place or place)
+        for files in (pictures, sounds)
+        for file, place in files.items()
+        for problem in _faults_of(file, is_sound=files is sounds)
+    ]
+
+
+def check_files(explored: Explored, *, every: bool) -> Iterator[Finding]:
+    """Without `every`, files are left out that only another seed would draw."""
+    pictures, sounds = files_of(*(path.dry for path in explored.paths))
+    yield from unusable_files(pictures, sounds)
+    needs = explored.needs
+    every = every or len(explored.paths) > 1
+    for possible, shown in ((needs.picture_files, pictures), (needs.sound_files, sounds)):
+        for file, place in possible.items():
+            if file not in shown and (every or file in needs.rare_files):
+                for problem in _faults_of(file, is_sound=shown is sounds):
+                    yield _doubt(problem.place, problem.message, place)
+    for problem in needs.missing_files if every else ():
+        yield _doubt(None, problem.message, problem.place)
+
+
+def add_spare_files(explored: Explored) -> None:
+    """Has the first run prepare the files that only an untried answer can lead to."""
+    needs, runs = explored.needs, explored.dry.runs
+    pictures, sounds = files_of(*(path.dry for path in explored.paths))
+    unseen = (file for file in needs.rare_files if file not in pictures and file not in sounds)
+    for file in islice(unseen, _MOST_SPARE if runs else 0):
+        part, is_sound = runs[0][1], file in needs.sound_files
+        if _faults_of(file, is_sound=is_sound):
+            continue
+        if is_sound:
+            part.sounds[Sound(file, None, 1.0)] = needs.sound_files[file]
+        else:
+            part.pictures[Image(file, None)] = needs.picture_files[file]
+
+
+def _doubt(file: Place | None, message: str, place: Place | None) -> ProtocolWarning:
+    named = f"{file}: {message}" if file else message
+    return ProtocolWarning(WarningKind.UNUSABLE_FILE, f"{named} {_UNSEEN}", place)
+
+
+def _faults_of(file: Path, *, is_sound: bool) -> tuple[Problem, ...]:
+    try:
+        if is_sound:
+            from paradigm.devices.sound.files import check_sound
+
+            check_sound(file)
+        # Ours are known to be sound, and drawing them would take a tenth of a second.
+        elif not file.is_relative_to(BUNDLED_STIMULI):
+            from paradigm.devices.drawing.raster import check_image
+
+            check_image(file)
+    except BadInput as error:
+        return error.problems
+    return ()

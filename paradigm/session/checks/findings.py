@@ -1,0 +1,24 @@
+"""What a check hands back."""
+
+from collections.abc import Iterable
+
+from paradigm.protocol.problems import BadInput, Problem
+from paradigm.protocol.reading import in_order
+from paradigm.protocol.warnings import ProtocolWarning, worth_showing
+from paradigm.session.exploring import Path
+
+Finding = Problem | ProtocolWarning
+"""A problem refuses the session. A warning does not."""
+
+
+def on_path(message: str, path: Path) -> str:
+    """The message, with who meets it if that is not everybody."""
+    return f"{message} {path.who}".strip()
+
+
+def warnings_or_refusal(findings: Iterable[Finding]) -> list[ProtocolWarning]:
+    """Raises BadInput if there is any problem."""
+    found = list(findings)
+    if problems := [finding for finding in found if isinstance(finding, Problem)]:
+        raise BadInput(in_order(problems))
+    return worth_showing(finding for finding in found if isinstance(finding, ProtocolWarning))
