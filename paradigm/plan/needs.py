@@ -4,6 +4,7 @@ A step counts unless the session's constants and the design's rows rule it out. 
 participant does, the session needs nothing but this, apart from names that only it can work out.
 """
 
+import ast
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,6 +19,7 @@ from paradigm.protocol import limits
 from paradigm.protocol import steps as s
 from paradigm.protocol import stimuli as st
 from paradigm.protocol.designs import Design, Draw, Let
+from paradigm.protocol.expressions import Compiler, is_computed
 from paradigm.protocol.loading import BUILT_IN_NAMES, Loaded
 from paradigm.protocol.model import trigger_byte
 from paradigm.protocol.phases import Ask, Mark, Phase, Say, Set
@@ -214,7 +216,7 @@ class _Search:
             if is_open:
                 read = possible.reads([mark.event]) & self._protocol.definitions.keys()
                 settings = [mark.event, *(self._protocol.definitions[name] for name in read)]
-                found += [text for setting in settings for text in sorted(setting.quoted)]
+                found += [text for setting in settings for text in _results_of(setting)]
             for name in found:
                 if (
                     name := name
@@ -277,6 +279,22 @@ class _Search:
         if not possible.is_sure or not possible.reads([file]).isdisjoint(("outcome", "correct")):
             self.needs.rare_files |= dict.fromkeys(found)
         self.needs.missing_files |= dict.fromkeys(p for error in faults for p in error.problems)
+
+
+def _results_of(setting: Setting[Any]) -> list[str]:
+    """The quoted texts that an expression chooses between with `if`, `and` and `or`."""
+    compiler, texts = Compiler(), []
+    if is_computed(setting.text):
+        compiler.text(setting.text)
+    waiting = compiler.parts if len(compiler.parts) == 1 else []
+    while waiting:
+        if isinstance(node := waiting.pop(), ast.IfExp):
+            waiting += (node.orelse, node.body)
+        elif isinstance(node, ast.BoolOp):
+            waiting += node.values
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            texts.append(node.value)
+    return texts
 
 
 def _lasts(time: Any) -> bool:

@@ -136,3 +136,16 @@ def test_parts_that_use_each_other_many_times_over_are_not_followed_without_end(
     )
     body = f"parts:\n{parts}  p30: {{phase: p, for: 1 s, present: {{type: tone}}}}\n"
     assert needs(f"{body}session: {{use: p0}}\n").sounds
+
+
+def test_the_events_that_an_answer_chooses_between_are_known():
+    found = needs("""
+        events: {go: 1, fast: 2, slow: 3, unused: 4}
+        definitions: {speed: $'fast' if response_time < 1 s else 'slow'}
+        session:
+          run:
+            steps:
+              - {phase: go, mark: go, response: space}
+              - {phase: after, for: 1 s, mark: $speed}
+        """)
+    assert found.events.keys() == {"go", "fast", "slow"}
