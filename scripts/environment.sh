@@ -13,6 +13,7 @@ run_packages=(
 # Key presses, a sound server, fonts for other scripts, and a simulated board for the firmware.
 test_packages=(
   git xdotool pulseaudio pulseaudio-utils libasound2-plugins fonts-noto-core fonts-wqy-microhei
+  fonts-noto-color-emoji
   arduino-core-avr gcc-avr avr-libc libsimavr-dev libelf-dev gcc libc6-dev
 )
 

@@ -8,7 +8,6 @@ from PyQt6.QtGui import (
     QColor,
     QFont,
     QImage,
-    QImageReader,
     QPainter,
     QPaintEvent,
     QPen,
@@ -20,6 +19,7 @@ from PyQt6.QtWidgets import QWidget
 from paradigm.launcher import theme
 from paradigm.plan.items import Scene
 from paradigm.plan.percepts import Colour, Grating, Image, Shape, Text
+from paradigm.protocol.problems import BadInput
 
 _DETAIL = 256
 """Pixels along the longer side of an image or a grating."""
@@ -95,9 +95,9 @@ def _text(painter: QPainter, text: Text) -> None:
 
 def _image(painter: QPainter, image: Image, scale: float) -> None:
     pixels, own = _pixels(image.file, image.tint)
-    size = QSizeF(*image.size) if image.size else QSizeF(own)
+    size = QSizeF(*image.size) if image.size else own
     if not image.stretch:
-        size = QSizeF(own).scaled(size, Qt.AspectRatioMode.KeepAspectRatio)
+        size = own.scaled(size, Qt.AspectRatioMode.KeepAspectRatio)
     _draw(painter, pixels, size, scale)
 
 
@@ -110,22 +110,25 @@ def _draw(painter: QPainter, pixels: QImage, size: QSizeF, scale: float) -> None
 
 
 @lru_cache(maxsize=128)
-def _pixels(file: Path, tint: Colour | None) -> tuple[QImage, QSize]:
-    reader = QImageReader(str(file))
-    own = reader.size()
-    reader.setAutoTransform(True)
-    reader.setScaledSize(own.scaled(_DETAIL, _DETAIL, Qt.AspectRatioMode.KeepAspectRatio))
-    pixels = reader.read().convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
-    if pixels.size() != reader.scaledSize():
-        own.transpose()
-    if tint is not None and not pixels.isNull():
+def _pixels(file: Path, tint: Colour | None) -> tuple[QImage, QSizeF]:
+    """Read as for the participant's screen, since Qt knows other formats and skips profiles."""
+    from paradigm.devices.drawing.raster import thumbnail
+
+    try:
+        small, own = thumbnail(file, _DETAIL)
+    except BadInput:
+        # The check names the fault, and a likeness can do without the picture.
+        return QImage(), QSizeF()
+    data = small.tobytes()
+    pixels = QImage(data, *small.size, QImage.Format.Format_RGBA8888_Premultiplied).copy()
+    if tint is not None:
         plain = pixels.copy()
         with QPainter(pixels) as painter:
             painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Multiply)
             painter.fillRect(pixels.rect(), _colour(tint))
             painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
             painter.drawImage(0, 0, plain)
-    return pixels, own
+    return pixels, QSizeF(*own)
 
 
 @lru_cache(maxsize=32)

@@ -46,7 +46,7 @@ class Text(NamedTuple):
 
 
 class Image(NamedTuple):
-    """A PNG, JPEG or SVG file."""
+    """A still picture from a file."""
 
     file: Path
     size: Point | None

@@ -15,7 +15,13 @@ from paradigm.protocol.quantities import Quantity
 from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
 
-IMAGE_FILES = (".png", ".jpg", ".jpeg", ".svg")
+IMAGE_FILES = (
+    *(".png", ".jpg", ".jpeg", ".svg", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".avif", ".jp2"),
+    *(".ppm", ".tga", ".psd", ".jfif", ".jpe", ".mpo", ".j2k", ".j2c", ".jpc", ".jpf", ".jpx"),
+    *(".pgm", ".pbm", ".pnm", ".pfm", ".qoi", ".ico", ".icns", ".cur", ".dib", ".pcx", ".dcx"),
+    *(".dds", ".blp", ".ftc", ".ftu", ".fit", ".fits", ".gbr", ".im", ".msp", ".pcd", ".pxr"),
+    *(".sgi", ".rgb", ".rgba", ".bw", ".ras", ".xbm", ".xpm"),
+)
 SOUND_FILES = (
     *(".wav", ".flac", ".ogg", ".mp3", ".aiff", ".aif", ".aifc", ".opus", ".oga"),
     *(".au", ".snd", ".caf", ".w64", ".sph"),
@@ -101,7 +107,7 @@ class Line(Visual):
 
 
 class Image(Visual):
-    """A PNG, JPEG or SVG file."""
+    """A still picture from a file. A colour profile in it is applied, to give sRGB."""
 
     file: Annotated[Setting[Path], k.file(*IMAGE_FILES)] = key("The picture.", REQUIRED)
     size: k.Size | None = key(

@@ -11,10 +11,13 @@ from typing import Any
 
 import freetype
 import uharfbuzz
+from uniseg.emoji import emoji_presentation
 
 from paradigm.protocol.problems import BadInput, suggest
 
 _SUFFIXES = {".ttf", ".otf", ".ttc", ".otc"}
+_FT_FACE_FLAG_COLOR = 1 << 14
+_AS_TEXT, _AS_EMOJI = "\ufe0e", "\ufe0f"
 _PLAIN_STYLES = {"regular", "book", "roman", "normal", "bold"}
 
 
@@ -29,6 +32,7 @@ class Font:
         self.family: str = (face.family_name or b"").decode(errors="replace")
         self.bold = bool(face.style_flags & freetype.FT_STYLE_FLAG_BOLD)
         self.scalable = bool(face.is_scalable) and not face.has_fixed_sizes
+        self.in_colour = bool(face.face_flags & _FT_FACE_FLAG_COLOR)
         self.plain = (face.style_name or b"").decode(errors="replace").lower() in _PLAIN_STYLES
 
     def _load(self) -> Any:
@@ -72,7 +76,10 @@ def font_for(cluster: str, first: Font, bold: bool) -> Font | None:
     for font in (first, find_font(None, bold)):
         if font.has(needed):
             return font
-    return next((font for font in _installed(False) if font.has(needed)), None)
+    as_emoji = _AS_EMOJI in cluster or any(map(emoji_presentation, cluster))
+    in_colour = as_emoji and _AS_TEXT not in cluster
+    fonts = sorted(_installed(False), key=lambda font: font.in_colour != in_colour)
+    return next((font for font in fonts if font.has(needed)), None)
 
 
 def _is_invisible(character: str) -> bool:
@@ -98,9 +105,8 @@ def _scan() -> list[Font]:
     paths += sorted(bundled_folder().glob("DejaVu*"))
     fonts = [font for path in paths if path.suffix.lower() in _SUFFIXES for font in _faces(path)]
     # A last-resort font has a placeholder for every character.
-    return [
-        f for f in fonts if f.scalable and "lastresort" not in f.family.lower().replace(" ", "")
-    ]
+    fonts = [font for font in fonts if "lastresort" not in font.family.lower().replace(" ", "")]
+    return [font for font in fonts if font.scalable or font.in_colour]
 
 
 def _faces(path: Path) -> Iterator[Font]:

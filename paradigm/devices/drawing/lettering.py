@@ -20,6 +20,7 @@ from fontTools.unicodedata import script
 from uniseg.graphemecluster import grapheme_clusters
 from uniseg.linebreak import line_break_units
 
+from paradigm.devices.drawing.emoji import draw_emoji, is_emoji
 from paradigm.devices.drawing.fonts import Font, find_font, font_for
 from paradigm.protocol.problems import BadInput
 
@@ -58,6 +59,7 @@ class Block:
     lines: tuple[_Line, ...]
     width: float
     bold: bool
+    has_emoji: bool
 
 
 def check_text(text: str, font: str | None = None, bold: bool = False) -> None:
@@ -69,7 +71,8 @@ def check_text(text: str, font: str | None = None, bold: bool = False) -> None:
         listed = ", ".join(f"{each!r} (U+{ord(each[0]):04X})" for each in missing[:5])
         raise BadInput(
             f"no installed font has {listed}. Install one that does (on Debian or Ubuntu, "
-            "fonts-noto-core and fonts-noto-cjk), or show the text as an image."
+            "fonts-noto-core, fonts-noto-cjk and fonts-noto-color-emoji), or show the text as an "
+            "image."
         )
 
 
@@ -93,18 +96,40 @@ def largest_height(block: Block, side: int) -> float:
 
 def render(block: Block, align: str, height: float) -> PIL.Image.Image:
     """How much of each pixel the letters cover, with the block in the middle."""
-    columns, rows = (2 * math.ceil(length * height / 2) for length in _extent(block))
-    picture = PIL.Image.new("L", (columns, rows))
+    picture = PIL.Image.new("L", _pixels(block, height))
+    for font, glyph, x, row in _placed(block, align, height):
+        if not is_emoji(font, glyph):
+            column, quarter = divmod(round(4 * x), 4)
+            ink, right, up = _ink(font, glyph, height, quarter, block.bold and not font.bold)
+            picture.paste(255, (column + right, row - up), ink)
+    return picture
+
+
+def render_emoji(block: Block, align: str, height: float) -> PIL.Image.Image:
+    """What `render` leaves out, at the same size, its colours multiplied by their alpha."""
+    picture = PIL.Image.new("RGBA", _pixels(block, height))
+    for font, glyph, x, row in _placed(block, align, height):
+        if is_emoji(font, glyph):
+            emoji, right, up = draw_emoji(font, glyph, height)
+            picture.alpha_composite(emoji, (round(x) + right, row - up))
+    return picture.convert("RGBa")
+
+
+def _placed(block: Block, align: str, height: float) -> Iterator[tuple[Font, int, float, int]]:
+    """Each glyph with its origin, in pixels from the top left."""
+    columns, rows = _pixels(block, height)
     share = {"left": 0.0, "centre": 0.5, "right": 1.0}[align]
     for number, line in enumerate(block.lines):
         left = columns / 2 + height * (share * (block.width - line.width) - block.width / 2)
         down = (number - (len(block.lines) - 1) / 2) * _LINE_SPACING + _BASELINE
         baseline = round(rows / 2 + height * down)
         for font, glyph, x, y in line.glyphs:
-            column, quarter = divmod(round(4 * (left + x * height)), 4)
-            ink, right, up = _ink(font, glyph, height, quarter, block.bold and not font.bold)
-            picture.paste(255, (column + right, baseline - up - round(y * height)), ink)
-    return picture
+            yield font, glyph, left + x * height, baseline - round(y * height)
+
+
+def _pixels(block: Block, height: float) -> tuple[int, int]:
+    columns, rows = (2 * math.ceil(length * height / 2) for length in _extent(block))
+    return columns, rows
 
 
 def _extent(block: Block) -> tuple[float, float]:
@@ -146,7 +171,8 @@ def _words(paragraph: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def _block(lines: tuple[tuple[str, bool], ...], font: Font, bold: bool) -> Block:
     shaped = tuple(_line(text, right_to_left, font, bold) for text, right_to_left in lines)
-    return Block(shaped, max(line.width for line in shaped), bold)
+    has_emoji = any(is_emoji(glyph.font, glyph.number) for line in shaped for glyph in line.glyphs)
+    return Block(shaped, max(line.width for line in shaped), bold, has_emoji)
 
 
 @lru_cache(maxsize=4096)

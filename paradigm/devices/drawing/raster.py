@@ -2,21 +2,19 @@
 
 import io
 import re
-import warnings
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 import PIL.Image
-import PIL.ImageOps
 import resvg_py
 
 from paradigm.devices.cache import Cache
+from paradigm.devices.drawing import bitmaps
 from paradigm.plan.percepts import Point
 from paradigm.protocol.problems import BadInput
 
-MAX_PIXELS = 64_000_000
 MAX_SIDE = 8192
 """Of what is rendered. Anything shown larger is scaled up from that."""
 MAX_SVG_BYTES = 20_000_000
@@ -50,43 +48,36 @@ def render(path: Path, size: tuple[int, int]) -> PIL.Image.Image:
     """An image at exactly this size, its colours multiplied by their alpha."""
     if _is_svg(path):
         return _render_svg(path, size)
-    image = _decoded.get(path, lambda: _decode(path))
+    image = _decoded.get(path, lambda: bitmaps.decode(path)[0])
     return image.resize(size, PIL.Image.Resampling.BICUBIC, reducing_gap=3)
 
 
+def thumbnail(path: Path, side: int) -> tuple[PIL.Image.Image, Point]:
+    """As `render`, fitted into a square, with the image's own size. Nothing large is kept."""
+    image, own = (None, _own_size(path)) if _is_svg(path) else bitmaps.decode(path, side)
+    width, height = (max(1, round(length * side / max(own))) for length in own)
+    if image is None:
+        return _render_svg(path, (width, height)), own
+    return image.resize((width, height), PIL.Image.Resampling.BICUBIC, reducing_gap=3), own
+
+
+@lru_cache(maxsize=65536)
 def _is_svg(path: Path) -> bool:
-    return path.suffix.lower() == ".svg"
+    """By its content, since an ending can be wrong."""
+    try:
+        with path.open("rb") as file:
+            # Without the zeros and the byte-order mark that UTF-16 and UTF-8 may add.
+            start = file.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    except OSError:
+        return False
+    return start.startswith(b"<") and (path.suffix.lower() == ".svg" or b"<svg" in start)
 
 
 @lru_cache(maxsize=65536)
 def _own_size(path: Path) -> Point:
     if _is_svg(path):
         return _svg_size(path, _read_svg(path))
-    return _decoded.get(path, lambda: _decode(path)).size
-
-
-def _decode(path: Path) -> PIL.Image.Image:
-    too_large = BadInput(f"{path} has more than {MAX_PIXELS:,} pixels. Scale it down.")
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            PIL.Image.open(path, formats=("PNG", "JPEG")) as file,
-        ):
-            if file.width * file.height > MAX_PIXELS:
-                raise too_large
-            image = PIL.ImageOps.exif_transpose(file)
-    except PIL.Image.DecompressionBombError:
-        raise too_large from None
-    except (OSError, SyntaxError, ValueError) as error:
-        if reason := getattr(error, "strerror", None):
-            raise BadInput(f"{path} cannot be read: {reason}. Check its name.") from error
-        raise BadInput(
-            f"{path} is damaged or is not an image. Save it as PNG, JPEG or SVG."
-        ) from error
-    if image.mode.startswith("I"):
-        # Pillow would clip 16-bit grey instead of scaling it.
-        image = image.convert("I").point(lambda grey: grey / 256).convert("L")
-    return image.convert("RGBA").convert("RGBa")
+    return _decoded.get(path, lambda: bitmaps.decode(path)[0]).size
 
 
 def _read_svg(path: Path) -> ElementTree.Element:

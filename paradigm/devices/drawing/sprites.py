@@ -2,7 +2,8 @@
 
 import ctypes
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,10 @@ class _Texture(NamedTuple):
     height: int
 
 
+_Layer = tuple[_Texture, Point, Colour]
+"""A texture, the size at which it is shown, and its tint."""
+
+
 class SpritePainter:
     def __init__(self, window: tuple[int, int]) -> None:
         self._window = window
@@ -63,23 +68,21 @@ class SpritePainter:
         with self._shader.in_use():
             feed(0, _CORNERS.ctypes.data, (2,))
             for each in sprites:
-                found = self._text(each) if isinstance(each, Text) else self._image(each)
-                if found is None:
-                    continue
-                texture, size, tint = found
-                position = _middle(each) if isinstance(each, Text) else each.position
-                if not each.rotation and size == texture[1:]:
-                    position = self._on_pixels(position, size)
-                gl.glBindTexture(gl.GL_TEXTURE_2D, texture.name)
-                gl.glUniform4f(frame, *size, *position)
-                gl.glUniform1f(rotation, each.rotation)
-                gl.glUniform4f(colour, *tint, each.opacity)
-                gl.glDrawArrays(gl.GL_TRIANGLE_FAN, 0, 4)
+                layers = self._text(each) if isinstance(each, Text) else self._image(each)
+                for texture, size, tint in layers:
+                    position = _middle(each) if isinstance(each, Text) else each.position
+                    if not each.rotation and size == texture[1:]:
+                        position = self._on_pixels(position, size)
+                    gl.glBindTexture(gl.GL_TEXTURE_2D, texture.name)
+                    gl.glUniform4f(frame, *size, *position)
+                    gl.glUniform1f(rotation, each.rotation)
+                    gl.glUniform4f(colour, *tint, each.opacity)
+                    gl.glDrawArrays(gl.GL_TRIANGLE_FAN, 0, 4)
             gl.glBindTexture(gl.GL_TEXTURE_2D, 0)
 
-    def _text(self, text: Text) -> tuple[_Texture, Point, Colour] | None:
+    def _text(self, text: Text) -> Iterator[_Layer]:
         if text.height <= 0 or not text.text.strip():
-            return None
+            return
         block = _block(text)
         content = (block, text.align)
         height = text.height
@@ -88,12 +91,17 @@ class SpritePainter:
         height = min(height, lettering.largest_height(block, self._largest))
         texture = self._texture(content, height, lambda: lettering.render(*content, height))
         scale = text.height / height
-        return texture, (texture.width * scale, texture.height * scale), text.colour
+        size = (texture.width * scale, texture.height * scale)
+        yield texture, size, text.colour
+        if block.has_emoji:
+            # They are a layer of their own, so that the letters' colour can change at no cost.
+            render = partial(lettering.render_emoji, *content, height)
+            yield self._texture((content, "emoji"), height, render), size, _WHITE
 
-    def _image(self, image: Image) -> tuple[_Texture, Point, Colour] | None:
+    def _image(self, image: Image) -> Iterator[_Layer]:
         shown = raster.shown_size(image.file, image.size, image.stretch)
         if min(shown) <= 0:
-            return None
+            return
         pixels = (max(1, round(shown[0])), max(1, round(shown[1])))
         if self._is_changing_size(image.file, shown, pixels):
             pixels = (round(_rounded_up(shown[0])), round(_rounded_up(shown[1])))
@@ -102,7 +110,7 @@ class SpritePainter:
         limit = min(self._largest, raster.MAX_SIDE)
         size = (min(pixels[0], limit), min(pixels[1], limit))
         texture = self._texture(image.file, size, lambda: raster.render(image.file, size))
-        return texture, shown, image.tint or _WHITE
+        yield texture, shown, image.tint or _WHITE
 
     def _is_changing_size(self, content: Hashable, size: Hashable, exact: Hashable) -> bool:
         """What grows or shrinks is scaled from a larger copy, instead of rendered in each frame."""
