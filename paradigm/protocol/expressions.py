@@ -68,9 +68,6 @@ class Compiler:
         """What it has compiled: a whole expression, or plain stretches with expressions between."""
         self.loops: dict[ast.expr, ast.expr] = {}
         """Each use of a name that a `for` sets, with the list that it goes through."""
-        self.quoted: set[str] = set()
-        """The texts in its expressions, but for those that are only compared with something."""
-        self._compared: set[ast.expr] = set()
         self._bound: dict[str, ast.expr] = {}
         self._quantities: dict[str, Quantity] = {}
         self._depth = 0
@@ -131,8 +128,6 @@ class Compiler:
     def _constant(self, node: ast.Constant) -> Compute:
         if not isinstance(node.value, str | int | float | None):
             raise ValueError(f"'{ast.unparse(node)}' is not allowed in an expression.")
-        if isinstance(node.value, str) and node not in self._compared:
-            self.quoted.add(node.value)
         return _constant(Evaluation({}, "").made(node.value))
 
     def _name(self, node: ast.Name) -> Compute:
@@ -220,8 +215,6 @@ class Compiler:
         return compute
 
     def _compare(self, node: ast.Compare) -> Compute:
-        for side in (node.left, *node.comparators):
-            self._compared.update(getattr(side, "elts", [side]))
         first = self._node(node.left)
         tests = [_COMPARISONS[type(op)] for op in node.ops]
         rest = list(zip(tests, map(self._node, node.comparators), strict=True))

@@ -36,7 +36,7 @@ class Setting(Generic[T]):
         self._size = compiler.size
         self.names = frozenset(compiler.names)
         """What it reads."""
-        self.random, self.quoted = compiler.random, compiler.quoted
+        self.random = compiler.random
         self.fixed = False
         """Whether it is the same everywhere and every time."""
         self._value: Any = None
