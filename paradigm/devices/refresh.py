@@ -19,6 +19,8 @@ _ON_GRID = 0.08
 """How far a flip may be from a refresh, in periods."""
 _GAP = 1.1
 """Periods without a flip, after which one that waits ends on the second refresh."""
+_MOST_GAPS = 40
+_CLEAR_LEAD = 4
 
 
 def fit_period(times: Sequence[float]) -> float | None:
@@ -62,12 +64,20 @@ def measure_refresh(flip: Callable[[], float], sleep: Callable[[float], None]) -
 
 
 def waits_after_gap(flip: Callable[[], float], sleep: Callable[[float], None], rate: float) -> bool:
-    """Not so with a variable refresh rate, or with a driver that queues frames."""
-    times = [flip()]
-    for _ in range(_TRIES):
+    """Not so with a variable refresh rate, or with a driver that queues frames.
+
+    A flip on the second refresh speaks for it, and an earlier one against. A later one says only
+    that the machine was busy. A late stamp can fake either, so one side must gain a clear lead.
+    """
+    lead, last = 0, flip()
+    for _ in range(_MOST_GAPS):
         sleep(_GAP / rate)
-        times.append(flip())
-    return bool(abs(np.median(np.diff(times)) * rate - 2) < _ON_GRID)
+        before, last = last, flip()
+        if (off := (last - before) * rate - 2) < _ON_GRID:
+            lead += 1 if off > -_ON_GRID else -1
+        if abs(lead) == _CLEAR_LEAD:
+            break
+    return lead > 0
 
 
 def settle_refresh(measured: float | None, expected: float | None) -> float:

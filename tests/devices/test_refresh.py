@@ -52,6 +52,28 @@ def test_a_refresh_may_go_without_a_flip_only_where_the_next_flip_still_waits(ra
     assert not waits_after_gap(variable.flip, variable.sleep, rate)
 
 
+class BusyCard(Card):
+    """On a machine that often wakes the program late."""
+
+    def sleep(self, length):
+        self.now += length + self._delay(0.3)
+
+    def flip(self):
+        super().flip()
+        self.now += self._delay(0.15)
+        return self.now
+
+    def _delay(self, chance):
+        return self.random.uniform(0.001, 0.03) * (self.random.random() < chance)
+
+
+def test_a_busy_machine_does_not_change_whether_a_flip_is_found_to_wait():
+    for seed in range(200):
+        fixed, variable = BusyCard(50, 0.002, seed=seed), BusyCard(None, 0.002, seed=seed)
+        assert waits_after_gap(fixed.flip, fixed.sleep, 50)
+        assert not waits_after_gap(variable.flip, variable.sleep, 50)
+
+
 def test_a_rate_over_one_percent_from_the_rigs_is_refused():
     assert settle_refresh(59.94, 60) == 59.94
     with pytest.raises(DeviceError, match=r"59\.94 Hz, but the rig file says 144 Hz"):
