@@ -19,6 +19,7 @@ from tests.bench.streams import TimeStream, decode_time, found
 
 def test_events_lie_within_a_sample_of_a_live_signal_that_stalls(tmp_path):
     dataset, run = Dataset(tmp_path), RunName("01", None, "demo", 1)
+    dataset.recording(run).parent.mkdir(parents=True)
     with (
         TimeStream(ppm=300) as amplifier,
         closing(MarkerStreams({}, subject="01", session=None, task="demo")) as markers,

@@ -69,6 +69,7 @@ class _Input:
         self._source = source
         self._report = report
         self._lost = False
+        self._change: str | None = None
         # One tuple, so that another thread never sees a value with another's time.
         self._latest = (source.default, time.monotonic())
 
@@ -84,8 +85,9 @@ class _Input:
             if len(finite):
                 self._latest = (float(finite[-1]), time.monotonic())
         lost = time.monotonic() - self._latest[1] > self._source.stale_after
-        if lost != self._lost:
-            self._lost = lost
+        change = self.subscription.change
+        if lost != self._lost or (lost and change not in (None, self._change)):
+            self._lost, self._change = lost, change
             self._report(self._fault())
 
     def _channel(self) -> int | None:
@@ -105,6 +107,7 @@ class _Input:
             return Fault(source, f"The input {self._name!r} is back.", over=True)
         message = (
             f"The stream {self._stream.name!r} sends no number for the input {self._name!r}, "
-            f"which is {self._source.default:g} until it does. Check the program that sends it."
+            f"which is {self._source.default:g} until it does."
         )
-        return Fault(source, message, flag="input_lost")
+        fix = self._change or "Check the program that sends it."
+        return Fault(source, f"{message} {fix}", flag="input_lost")

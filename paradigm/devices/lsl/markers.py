@@ -63,7 +63,7 @@ class MarkerStreams:
                 ("paradigm-events", "string", "json"),
             )
         ]
-        self.streams = tuple(Stream.of(outlet.get_info()) for outlet in self._outlets)
+        self.streams = tuple(Stream.of_own(outlet) for outlet in self._outlets)
         self._last_sent = -math.inf
 
     def send(self, record: Record) -> None:
@@ -104,7 +104,7 @@ class LevelStream:
         info.set_channel_types("Tactor")
         info.set_channel_units("normalized")
         self._outlets = [open_outlet(info)]
-        self.stream = Stream.of(self._outlets[0].get_info())
+        self.stream = Stream.of_own(self._outlets[0])
         self._last_sent = -math.inf
 
     def push(self, levels: Sequence[float], time: float) -> None:

@@ -54,6 +54,7 @@ class _Watched:
         self._patience = max(stall_after, _MISSED_SAMPLES / stream.rate if stream.rate else 0)
         self._heard = time.monotonic()
         self._lost = False
+        self._change: str | None = None
         self._counts: deque[tuple[float, int]] = deque(maxlen=_RATE_WINDOW)
         self._rate: float | None = None
 
@@ -71,6 +72,10 @@ class _Watched:
             self._alive(now)
         elif not self.subscription.connected or now - self._heard > self._patience:
             self._lose()
+        if (change := self.subscription.change) != self._change:
+            self._change = change
+            if change is not None:
+                self._report(Fault(self._source, change, flag="stream_lost", pause=True))
 
     def _measure(self, now: float, count: int) -> None:
         total = count + (self._counts[-1][1] if self._counts else 0)

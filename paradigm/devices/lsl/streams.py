@@ -1,5 +1,6 @@
 """Finding the LSL streams that a rig names, and proving them before a run."""
 
+import weakref
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field, replace
@@ -11,6 +12,7 @@ from pylsl.util import TimeoutError as LslTimeout
 
 from paradigm.engine.ports import DeviceError
 from paradigm.protocol.problems import Problem, suggest
+from paradigm.protocol.prose import counted
 
 OWN_NAMES = frozenset(
     {"paradigm", "paradigm-codes", "paradigm-events", "paradigm-tactors", "paradigm-heartbeat"}
@@ -45,6 +47,8 @@ class Stream:
     """pylsl's description, from which an inlet is made."""
     clock_offset: float | None = field(default=None, compare=False)
     """What to add to its stamps to reach our clock, once `check_streams` has measured it."""
+    outlet: "weakref.ref[Any] | None" = field(default=None, compare=False, repr=False)
+    """Its outlet, if this process sends it. The reference is weak so that the stream can close."""
 
     @classmethod
     def of(cls, info: Any) -> "Stream":
@@ -53,17 +57,29 @@ class Stream:
             info.channel_count(), info.nominal_srate(), _FORMATS[info.channel_format()], info,
         )  # fmt: skip
 
+    @classmethod
+    def of_own(cls, outlet: Any) -> "Stream":
+        return replace(cls.of(outlet.get_info()), outlet=weakref.ref(outlet))
+
+    def is_unheard(self) -> bool:
+        """Whether this process sends it, and so knows that nothing has subscribed to it."""
+        outlet = self.outlet() if self.outlet else None
+        return outlet is not None and not outlet.have_consumers()
+
     def facts(self) -> dict[str, Any]:
         """What a journal keeps of it."""
         kept = ("name", "type", "source_id", "hostname", "uid", "channels", "rate", "clock_offset")
         return {name: getattr(self, name) for name in kept}
 
     def __str__(self) -> str:
-        rate = f"{self.rate:g} Hz" if self.rate else "no fixed rate"
         return (
             f"{self.name!r} (type {self.type!r}, source_id {self.source_id!r}, "
-            f"hostname {self.hostname!r}, {self.channels} ch, {rate})"
+            f"hostname {self.hostname!r}, {self.channels} ch, {_rate(self)})"
         )
+
+
+def _rate(stream: Stream) -> str:
+    return f"{stream.rate:g} Hz" if stream.rate else "no fixed rate"
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,10 +174,15 @@ def _listed(streams: Sequence[Stream]) -> str:
 
 
 def find_again(stream: Stream, wait: float = QUERY_WAIT) -> Stream | None:
-    """The same stream, or the one that took its place when its program restarted."""
+    """The same stream, or the one that took its place when its program restarted.
+
+    That one may have other channels, another rate or another format: ask `change_of`.
+    """
     if same := pylsl.resolve_byprop("uid", stream.uid, 1, wait):
         return Stream.of(same[0])
-    alike = [other for other in list_streams(wait) if _shape(other) == _shape(stream)]
+    named = [other for other in list_streams(wait) if _origin(other) == _origin(stream)]
+    alike = [other for other in named if change_of(stream, other) is None]
+    alike = alike or [other for other in named if _may_follow(stream, other)]
     alike = [other for other in alike if other.uid == stream.uid] or alike
     # Some programs make up a new source id at each start.
     alike = [other for other in alike if other.source_id == stream.source_id] or alike
@@ -178,13 +199,44 @@ def _as_it_is_now(stream: Stream) -> Stream:
     if stream.name in OWN_NAMES:
         return stream
     if found := find_again(stream) or find_again(stream, wait=2.0):
+        if change := change_of(stream, found):
+            raise DeviceError(change)
         # A restart may have been its machine's, and then the offset no longer holds.
         return stream if found.uid == stream.uid else found
     raise DeviceError(f"The LSL stream {stream} has gone. Start its program again.")
 
 
-def _shape(stream: Stream) -> tuple[object, ...]:
-    return stream.name, stream.type, stream.hostname, stream.channels, stream.rate, stream.format
+def _origin(stream: Stream) -> tuple[str, str, str]:
+    return stream.name, stream.type, stream.hostname
+
+
+def _may_follow(stream: Stream, other: Stream) -> bool:
+    """Not so for a second device of the same name that has been there all along."""
+    is_newer = bool(other.info.created_at() > stream.info.created_at())
+    return is_newer or other.source_id == stream.source_id != ""
+
+
+def change_of(before: Stream, now: Stream) -> str | None:
+    """Says how a restarted stream differs, if that makes it unfit to go on with."""
+    differences = [
+        text
+        for differs, text in (
+            (
+                now.channels != before.channels,
+                f"{counted(now.channels, 'channel')} instead of {before.channels}",
+            ),
+            (now.rate != before.rate, f"{_rate(now)} instead of {_rate(before)}"),
+            (now.format != before.format, f"{now.format} values instead of {before.format}"),
+        )
+        if differs
+    ]
+    if not differences:
+        return None
+    listed = " and ".join(filter(None, (", ".join(differences[:-1]), differences[-1])))
+    return (
+        f"The LSL stream {now.name!r} is back with {listed}. Set its program as it was and start "
+        "it again; or stop, and resume with the new settings."
+    )
 
 
 def check_streams(

@@ -12,6 +12,7 @@ from paradigm.devices.lsl.streams import (
     CONNECT_TIMEOUT,
     UNREACHABLE,
     Stream,
+    change_of,
     channel_labels,
     find_again,
 )
@@ -42,13 +43,18 @@ class Subscription:
         self.stream: Stream | None = None
         """The latest that was connected."""
         self.labels: tuple[str, ...] = ()
+        self.change: str | None = None
+        """Why the stream that is followed is not taken again, while it is back in another shape."""
 
     @classmethod
     def to(cls, stream: Stream, *, buffer: int = 1, local_time: bool = False) -> "Subscription":
         """Follow a stream that has been found already."""
 
         def find() -> Stream | None:
-            return find_again(subscription.stream or stream)
+            found = find_again(subscription.stream or stream)
+            if found is not None:
+                subscription.change = change_of(stream, found)
+            return None if subscription.change else found
 
         subscription = cls(find, buffer=buffer, local_time=local_time)
         subscription._open(stream)
@@ -103,5 +109,5 @@ class Subscription:
         elif self.stream and self.stream.rate and time.monotonic() - self._heard > _DOUBT_AFTER:
             # A machine that lost power never closes its connections.
             self._heard = time.monotonic()
-            if (found := self._find()) and found.uid != self.stream.uid:
+            if ((found := self._find()) and found.uid != self.stream.uid) or self.change:
                 self._inlet = None

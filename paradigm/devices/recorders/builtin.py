@@ -65,7 +65,13 @@ class BuiltinRecorder:
             _reserve(path)
             # No event has been sent, so a failed start leaves nothing worth keeping.
             undo.callback(_remove, path)
-            recording = Recording(self._program, path, self._streams)
+            try:
+                recording = Recording(self._program, path, self._streams)
+            except OSError as error:
+                raise DeviceError(
+                    f"LabRecorder cannot be started in {path.parent}: {error.strerror}. "
+                    "Check the data folder and its drive."
+                ) from error
             undo.callback(recording.close)
             recording.wait_until_flowing(self._start_timeout)
             undo.pop_all()
@@ -75,13 +81,13 @@ class BuiltinRecorder:
 def _reserve(path: Path) -> None:
     """LabRecorder overwrites without a word, and carries on if it cannot write at all."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        # A folder that is missing has gone with its drive, and must not be made anew.
         path.touch(exist_ok=False)
     except OSError as error:
         if os.path.lexists(path):
             raise DeviceError(f"{path} exists and is never overwritten. Move it away.") from None
         raise DeviceError(
-            f"{path} cannot be written: {error.strerror}. Choose another data folder."
+            f"{path} cannot be written: {error.strerror}. Check the data folder and its drive."
         ) from None
 
 
@@ -131,7 +137,7 @@ class _Watch:
             self._stalled = True
             # After one failed write LabRecorder writes nothing more to that file.
             message = (
-                f"{self._recording.path} has stopped growing. Check that the disk has room; "
-                f"once it has been full, this recording is over. {START_ANEW}"
+                f"{self._recording.path} has stopped growing. Check that its disk is there and has "
+                f"room; once it has been full or unplugged, this recording is over. {START_ANEW}"
             )
             self._report(recorder_fault(message))

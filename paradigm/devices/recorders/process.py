@@ -17,6 +17,7 @@ from paradigm.devices.lsl.streams import Stream
 from paradigm.devices.recorders.heartbeat import Heartbeat
 from paradigm.devices.recorders.interface import DRAIN, PULL_INTERVAL
 from paradigm.devices.recorders.progress import Progress
+from paradigm.devices.recorders.subscriptions import Subscriptions
 from paradigm.engine.ports import DeviceError
 
 _GUARD = Path(__file__).with_name("guard.py")
@@ -59,10 +60,15 @@ class Recording:
         command = [str(program), f".{os.sep}{path.name}", *queries]
         guard = ["-I", "-S", str(_GUARD), str(DRAIN), str(_CLOSE_TIMEOUT)]
         self.child = ChildProcess([*guard, *command], path.parent)
+        self._subscriptions = Subscriptions(self.child, self._streams)
 
     def wait_until_flowing(self, timeout: float) -> None:
         if self._wait(lambda: not self._awaited(), timeout):
             return
+        if self._subscriptions.is_slow():
+            if self._wait(lambda: not self._awaited(), timeout):
+                return
+            timeout *= 2
         said = self.child.output()
         if missed := [one for one in self._streams if f"{one.uid}'\" matched no" in said]:
             raise Overlooked(
@@ -81,16 +87,13 @@ class Recording:
         )
 
     def _awaited(self) -> list[Stream]:
-        # The file has a header even for a stream that the program could not subscribe to. Its
-        # threads mix their lines but not their phrases, so we count a phrase.
-        subscribed = self.child.output().count("Opened the stream ") >= len(self._streams)
         silent = [
             stream
             for stream in self._streams
             if stream.uid not in self._progress.opened
             or (self._must_send(stream) and stream.uid not in self._progress.last_word)
         ]
-        return silent or ([] if subscribed else [one for one in self._streams if not one.rate])
+        return silent or self._subscriptions.unproven()
 
     def _must_send(self, stream: Stream) -> bool:
         return stream.rate > 0 or stream == self._heartbeat.stream

@@ -58,7 +58,7 @@ def test_an_event_is_strict_json_with_all_its_fields(heard):
     assert json.loads(events.received[0][0]) == {
         "type": "event", "id": 1, "name": "left_hand", "code": 769, "trigger": None,
         "time": now + 0.04, "planned": now + 0.04, "planned_duration": None, "trial": 1,
-        "block": 1, "phase": "cue", "flags": [], "stim_file": None,
+        "block": 1, "phase": "cue", "flags": [], "stim_file": None, "stamped_by": None,
         "columns": {"side": '"l"\n', "score": None},
     }  # fmt: skip
 

@@ -14,6 +14,7 @@ import pyxdf
 from paradigm.devices.lsl.markers import LevelStream, MarkerStreams
 from paradigm.devices.recorders.builtin import BuiltinRecorder
 from paradigm.engine.ports import DeviceError
+from tests.bench.slow_subscription import slow_subscription
 from tests.bench.streams import TimeStream, decode_time, event, found, has_ended, wait_until
 
 SITTING = """
@@ -57,6 +58,7 @@ def markers():
 
 def test_a_recording_holds_the_first_and_last_marker_and_the_signal_around_them(tmp_path, markers):
     faults, name, path = [], 'Bob\'s "amp"', tmp_path / "Müller's data" / "-run 1.xdf"
+    path.parent.mkdir()
     with TimeStream(name) as amp, closing(LevelStream(["up"])) as unused:
         before = found(amp.selector)
         recorder = BuiltinRecorder([before, *markers.streams, unused.stream], faults.append)
@@ -125,6 +127,19 @@ def test_a_frozen_recorder_and_a_dead_one_pause_the_run_but_a_quiet_one_does_not
     assert "paradigm" in load(tmp_path / "run.xdf")
 
 
+def test_a_recorder_that_is_slow_to_subscribe_starts_and_has_the_first_marker(
+    tmp_path, markers, monkeypatch
+):
+    for name, value in slow_subscription(tmp_path, "paradigm-codes", seconds=9).items():
+        monkeypatch.setenv(name, value)
+    with closing(BuiltinRecorder(markers.streams, print)) as recorder:
+        recorder.start(tmp_path / "run.xdf")
+        markers.send(event("first", pylsl.local_clock(), code=7))
+        assert recorder.stop()
+    assert (tmp_path / "delayed").exists()
+    assert load(tmp_path / "run.xdf")["paradigm-codes"]["time_series"].tolist() == [[7]]
+
+
 def test_a_run_does_not_start_on_a_stream_that_sends_nothing(tmp_path):
     with TimeStream() as amp:
         amp.stall()
@@ -152,3 +167,9 @@ def test_a_file_in_the_way_is_left_as_it_was(tmp_path, name, message):
     with pytest.raises(DeviceError, match=message):
         BuiltinRecorder([], print).start(tmp_path / name)
     assert (tmp_path / "run.xdf").read_text() == "yesterday"
+
+
+def test_a_folder_that_has_gone_is_not_made_anew(tmp_path):
+    with pytest.raises(DeviceError, match="cannot be written"):
+        BuiltinRecorder([], print).start(tmp_path / "data/sourcedata/run.xdf")
+    assert list(tmp_path.iterdir()) == []
