@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from paradigm.protocol.problems import BadInput, suggest
@@ -93,6 +94,8 @@ def _listing(folder: Path) -> list[str]:
 
 def _composed(name: str) -> str:
     """macOS may store ä as an a and two dots, where other systems have one character."""
+    with suppress(UnicodeError):  # In an ASCII locale, Python leaves a name's bytes undecoded.
+        name = name.encode(errors="surrogateescape").decode()
     return unicodedata.normalize("NFC", name)
 
 

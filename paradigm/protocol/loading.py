@@ -98,11 +98,11 @@ class Loaded:
         return self.protocol.title or self.name
 
     def traced(self, problem: Problem, columns: Mapping[str, Any]) -> Problem:
-        """A fault at `$name` is mostly a fault in one cell, so this adds the cell's row."""
+        """A fault in a value that reads one column is mostly that cell's, so this adds its row."""
         if (place := problem.place) is None:
             return problem
         typed = place.source[place.column - 1 :][: place.width]
-        read = set(re.findall(r"\$\{?(\w+)(?=\}|[\"']?$)", typed)) & columns.keys()
+        read = _words(Scalar(typed, typed.strip("\"'"), place)) & columns.keys()
         for cells, row in self.rows if len(read) == 1 else ():
             (name,) = read
             if row and name in cells and as_text(cells[name]) == as_text(columns[name]):

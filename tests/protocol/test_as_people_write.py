@@ -1,5 +1,8 @@
 """Colours, keys, file names and side notes as other programs and systems leave them in tables."""
 
+import os
+import subprocess
+import sys
 import unicodedata
 
 import pytest
@@ -149,3 +152,22 @@ def test_a_cell_that_an_unquoted_comma_pushed_out_is_not_skipped(tmp_path, head)
     (path := tmp_path / "t.csv").write_text(head + "ant,2,5" + "," * head.endswith(",\n"))
     with pytest.raises(BadInput, match="column C holds '5'"):
         read_table(path)
+
+
+def test_a_bad_cell_inside_a_formula_is_traced_to_its_line(study):
+    said = errors(study("present: {type: cross, size: $wide * 1 cm}", "n,wide\n1,2\n2,#REF!\n"))
+    assert "'#REF!' is not a number. This 'wide' is on line 3" in said
+
+
+def test_a_row_of_group_names_above_the_headings_is_named(tmp_path):
+    (path := tmp_path / "t.csv").write_text("Item,,Timing\nname,kind,ms\nbee,a,1\nant,b,2\n")
+    with pytest.raises(BadInput, match="If line 1 only names groups of columns, delete it"):
+        read_table(path)
+
+
+def test_a_file_is_found_where_the_locale_knows_only_ascii(study, tmp_path):
+    Image.new("RGB", (2, 2)).save(tmp_path / "Açaí.png")
+    path = study("present: {type: image, file: Açaí.png}", design="times: 1")
+    script = "import sys; from paradigm.protocol.loading import load; load(sys.argv[1])"
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    subprocess.run([sys.executable, "-c", script, path], env=os.environ | locale, check=True)

@@ -73,6 +73,9 @@ def find_font(name: str | None, bold: bool) -> Font:
 def font_for(cluster: str, first: Font, bold: bool) -> Font | None:
     """A font with this letter and its marks: `first` if it has them. A stand-in is not bold."""
     needed = "".join(each for each in cluster if not _is_invisible(each))
+    if first.in_colour and cluster.isascii() and not first.has("a"):
+        # The digits of an emoji font are only parts of keycaps, and its space is very wide.
+        first = find_font(None, bold)
     for font in (first, find_font(None, bold)):
         if font.has(needed):
             return font

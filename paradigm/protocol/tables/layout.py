@@ -211,6 +211,8 @@ def _unheaded(grid: Grid, header: Row, rows: Sequence[Row]) -> Iterator[Problem]
             fix = "Give it one, or delete the column."
             if lone:
                 fix += f" If line {header.line} is a title, leave a blank row below it."
+            elif row is rows[0] and len(rows) > 1 and _is_header(row, rows[1:]):
+                fix += f" If line {header.line} only names groups of columns, delete it."
             if grid.separator and column >= header.length:
                 fix += f" A cell with {grid.separator!r} in it needs quotes round it."
             yield Problem(

@@ -76,3 +76,8 @@ def test_a_colr_font_s_layers_are_drawn_upright_and_to_size(tmp_path, monkeypatc
     assert np.nonzero(red)[0].max() + 1 == np.nonzero(blue)[0].min()
     assert np.nonzero(blue)[0].max() + 1 == round(len(pixels) / 2 + 0.365 * 50)
     assert lettering.render(block, "centre", 50).getbbox() is None
+
+
+def test_an_emoji_font_chosen_by_name_leaves_digits_and_spaces_to_the_usual_one():
+    (line,) = lettering.lay_out("😀 1", 100, "Noto Color Emoji", False).lines
+    assert [glyph.font.in_colour for glyph in line.glyphs] == [True, False, False]
