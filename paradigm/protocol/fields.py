@@ -143,7 +143,7 @@ class Named:
 def define(name: str, place: Place | None) -> None:
     """Note a name that expressions may read."""
     state = current()
-    state.defined.add(name)
+    (state.defined_again if name in state.defined else state.defined).add(name)
     if not name.isidentifier():
         fix = re.sub(r"\W+", "_", name).strip("_") if name[:1].isalpha() else "my_name"
         state.complain(f"a name has only letters, digits and '_'. Write '{fix}'.", place)

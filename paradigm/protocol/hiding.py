@@ -23,12 +23,12 @@ _Seen = tuple[Any, Place | None]
 
 def check_parameters(protocol: Protocol, state: Reading) -> None:
     columns = _columns(state)
-    for name, parameter in protocol.parameters.items():
+    for name in sorted(state.defined_again.union(*columns.values()) & protocol.parameters.keys()):
         hiders = list(_Readers(protocol, name, columns).hiders())
         place = state.sections["parameters"].key_places[name]
         # An included protocol's parameters come along unasked, and may well be replaced.
         is_own = place and protocol.place and place.file == protocol.place.file
-        if parameter and is_own and hiders and all(hiders) and (hider := hiders[0]):
+        if is_own and hiders and all(hiders) and (hider := hiders[0]):
             file = "" if place and hider.file == place.file else f" of {hider.file}"
             state.warn(
                 WarningKind.HIDDEN_PARAMETER,

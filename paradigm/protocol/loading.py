@@ -31,7 +31,8 @@ BUILT_IN_NAMES = {
     "subject_number": "The number in that label: 7 for `07` or `P07`. A label with several "
     "numbers, such as `S01V2`, is refused as ambiguous unless `--subject-number` says which.",
     "session": "The session's label, or `none`.",
-    "session_number": "The number in that label: 2 for `02` or `day2`. With no number, `none`.",
+    "session_number": "The number in that label: 2 for `02` or `day2`. With no number, `none`. "
+    "A label with several numbers is refused where this is read.",
     "repetition": "Of the nearest trial, block or run step, from 1 through all its passes.",
     "repetitions": "How many it has, or `none` if that is open.",
     "trial_number": "From 1 through the run.",

@@ -58,6 +58,7 @@ class Origins:
     def __init__(self, root: Node, state: Reading) -> None:
         self._defined = state.defined
         self._parts: dict[str, list[str | ast.expr]] = {}
+        self._traced: dict[tuple[int, int, bool], list[Written]] = {}
         self._loops: dict[ast.expr, ast.expr] = {}
         """For a name that a `for` sets, the list that it goes through."""
         self._held: defaultdict[str, list[_Lead]] = defaultdict(list)
@@ -82,7 +83,13 @@ class Origins:
 
     def written(self, term: Node | ast.expr, depth: int = 0, shown: bool = False) -> list[Written]:
         """Its constants, or their items at a `depth`. `shown` follows them into longer texts."""
-        return [end for end in self._trace(term, depth, shown) if isinstance(end, Written)]
+        if not isinstance(term, ast.expr) and len(parts := self.parts(term)) == 1:
+            # Equal expressions share one tree, so a line that is written often is traced once.
+            term = term if isinstance(parts[0], str) else parts[0]
+        if (key := (id(term), depth, shown)) not in self._traced:
+            ends = self._trace(term, depth, shown)
+            self._traced[key] = [end for end in ends if isinstance(end, Written)]
+        return self._traced[key]
 
     def given(self, term: ast.expr) -> set[str]:
         """The built-in names whose value it can be."""

@@ -37,6 +37,7 @@ class Reading:
     sections: dict[str, Entries] = field(default_factory=dict)
     """The protocol's named things as they were typed: 'stimuli', 'events' and so on."""
     defined: set[str] = field(default_factory=set)
+    defined_again: set[str] = field(default_factory=set)
     used: list[tuple[frozenset[str], Place | None]] = field(default_factory=list)
     values: list[tuple[Role | None, Node]] = field(default_factory=list)
     """The value of every key that can take an expression."""
