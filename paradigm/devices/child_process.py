@@ -45,6 +45,12 @@ class ChildProcess:
     def last_words(self) -> str:
         return " ".join(self.output().strip().splitlines()[-2:]) or "nothing"
 
+    def tell(self, data: bytes) -> None:
+        """Writes to its input, unless it has ended."""
+        assert self._process.stdin
+        with contextlib.suppress(OSError, ValueError):
+            self._process.stdin.write(data)
+
     def finish(self, timeout: float) -> None:
         """Send it a line, which asks it to end. Kill it and its own children if it does not."""
         assert self._process.stdin

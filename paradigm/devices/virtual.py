@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Generic, TypeVar
 
-from paradigm.engine.ports import Display, Press
-from paradigm.plan.percepts import Colour, Picture
+from paradigm.engine.ports import Display, Press, Report
+from paradigm.plan.percepts import Colour, Picture, Sound, Touch
 
-Percept = TypeVar("Percept")
+Percept = TypeVar("Percept", Sound, Touch)
 
 
 class VirtualClock:
@@ -53,19 +54,27 @@ class Played(Generic[Percept]):
     onset: float
     end: float = math.inf
 
-    def stop(self, at: float) -> None:
+    @property
+    def length(self) -> float:
+        """No file is read, so one counts as over at once."""
+        is_file = isinstance(self.percept, Sound) and isinstance(self.percept.source, Path)
+        return self.percept.duration or (0.0 if is_file else math.inf)
+
+    def stop(self, at: float) -> bool:
         self.end = min(self.end, at)
+        return self.end <= self.onset
 
 
 class VirtualPlayer(Generic[Percept]):
     """A speaker or tactors that are always on time, and note what they were given."""
 
     lead = 0.0
+    reported_until = math.inf
 
     def __init__(self) -> None:
         self.played: list[Played[Percept]] = []
 
-    def play(self, percept: Percept, at: float, /) -> Played[Percept]:
+    def play(self, percept: Percept, at: float, report: Report, /) -> Played[Percept]:
         self.played.append(played := Played(percept, at))
         return played
 

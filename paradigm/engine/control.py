@@ -4,6 +4,7 @@ from collections import deque
 from typing import Literal, NamedTuple
 
 from paradigm.engine.ports import Fault
+from paradigm.protocol.problems import BadInput
 
 Action = Literal[
     "pause", "pause_now", "continue", "stop", "mark_bad", "note", "repeat_run", "skip_run"
@@ -26,6 +27,12 @@ class Inbox:
 
 
 KEYS_HINT = "F5 go on  ·  Esc stop\nF6 mark trial bad  ·  F7 note  ·  F8 repeat run  ·  F9 skip run"
+
+
+def protocol_fault(error: BadInput) -> Fault:
+    first = error.problems[0]
+    cause = f"{first.place}: {first.message}" if first.place else first.message
+    return Fault("protocol", f"{cause} Mend the file and save it, then go on.", pause=True)
 
 
 def action_of_key(key: str, paused: bool) -> Action | None:

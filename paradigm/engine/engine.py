@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
-from paradigm.engine import onsets
-from paradigm.engine.control import Inbox
+from paradigm.engine import onsets, stalls
+from paradigm.engine.control import Inbox, protocol_fault
 from paradigm.engine.devices import Devices
 from paradigm.engine.lineup import Entry, Lineup
-from paradigm.engine.log import EventLog
-from paradigm.engine.operator import Ending, Left, Operator
+from paradigm.engine.log import NOTICEABLE, EventLog
+from paradigm.engine.operator import FOCUS_LOST, Ending, Left, Operator
+from paradigm.engine.pauses import Pauses
+from paradigm.engine.playbacks import Playbacks, SentEvent
 from paradigm.engine.ports import Fault
 from paradigm.engine.projector import Projector
-from paradigm.engine.records import End, Reached, Start
+from paradigm.engine.records import End, FileShown, Reached, Start
 from paradigm.engine.responses import Responses
 from paradigm.plan.items import PlannedPhase, RunEnd, RunStart, Scene, TrialEnd
 from paradigm.plan.walk import Walk
@@ -28,6 +32,9 @@ class PartEnd(NamedTuple):
     boundary: RunStart | RunEnd | None
     """What comes next, if the part was complete and the session is not."""
     error: BadInput | None = None
+    """A fault of the protocol, past which this walk cannot go."""
+    goes_on: bool = False
+    """Whether the operator has seen that fault, and wants the session to go on."""
 
 
 class Engine:
@@ -35,20 +42,30 @@ class Engine:
         self._walk, self._devices = walk, devices
         self._inbox = inbox or Inbox()
         self._blank = Scene((), walk.stage.look.background)
-        self._projector = Projector(devices, self._blank)
+        self._projector = Projector(devices, self._blank, self._note_file)
         self._log = EventLog(devices.output, self._projector.grid.period)
         self._responses = Responses(devices.output, self._log, devices.autopilot)
-        self._lineup = Lineup(iter(walk), devices)
         self._operator = Operator(self._inbox, devices.clock, devices.output, self._log)
+        self._playbacks = Playbacks(devices, self._log, self._operator.alert_once)
+        self._lineup = Lineup(iter(walk), devices, self._playbacks)
+        self._pauses = Pauses(
+            devices, self._projector, self._lineup, self._playbacks, self._responses, self._log,
+            self._operator, self._show_pause,
+        )  # fmt: skip
+        self._files: set[Path] = set()
+        """Those that this part has presented."""
         self._due = 0
         """The frame at which the next phase is planned to start."""
+        self._borrowed = 0
+        """By how many frames the latest phase has outlasted that."""
         self._ending: int | None = None
         """The planned length of the phase that the next flip will end."""
         self._finished: list[TrialEnd] = []
         self._row: int | None = None
         """The event to which an answer in this trial belongs."""
+        self._sent: list[SentEvent] = []
+        """The events of the latest phase."""
         self._started = False
-        self._in_pause = False
         self._unshowable: PlannedPhase | None = None
 
     def play(self, *, in_run: bool, lead_in: float = 0.0) -> PartEnd:
@@ -56,6 +73,7 @@ class Engine:
         self._lineup.start_part()
         self._operator.start_part(in_run)
         self._projector.start_grid(self._blank)
+        self._files.clear()
         self._started, self._ending, self._row = not in_run, None, None
         try:
             self._rest(lead_in)
@@ -63,12 +81,11 @@ class Engine:
             while self._has_next():
                 self._play_next()
             self._clear_screen()
-            self._let_windows_run_out()
+            self._let_run_out()
         except Left as left:
             return self._finish(left.ending)
         except BadInput as error:
-            self._operator.write("alert", str(error))
-            return self._finish("failed")._replace(error=error)
+            return self._fail(error)
         except BaseException:
             self._finish("failed", can_draw=False)
             raise
@@ -89,11 +106,28 @@ class Engine:
         self._inbox.put(fault._replace(pause=True))
         try:
             self._operator.attend()
-            self._pause()
+            self._pauses.pause()
         except Left:
             return False
         self._operator.alerts.pop(fault.source, None)
         return True
+
+    def _fail(self, error: BadInput) -> PartEnd:
+        """Pauses with the protocol's fault, unless the autopilot plays with nobody to read it."""
+        ending: Ending = "failed"
+        if goes_on := self._devices.autopilot is None:
+            try:
+                with suppress(BadInput):
+                    self._clear_screen()
+                    self._let_run_out()
+                self._operator.insist_on_pause(protocol_fault(error))
+                self._pauses.pause()
+            except Left as left:
+                goes_on = left.ending != "stopped"
+                ending = left.ending if goes_on else ending
+        else:
+            self._operator.write("alert", str(error))
+        return self._finish(ending)._replace(error=error, goes_on=goes_on)
 
     def _finish(self, ending: Ending, can_draw: bool = True) -> PartEnd:
         output, stamp = self._devices.output, self._devices.clock.now()
@@ -103,13 +137,13 @@ class Engine:
             self._report_finished()
             stamp = self._projector.light_at(self._projector.grid.shown)
         else:
-            self._lineup.silence(stamp)
+            self._pauses.silence(stamp)
             self._report_finished()
             self._finished.clear()
             self._responses.abandon()
-            self._interrupt()
             stamp = self._projector.show(self._blank) if can_draw else stamp
         self._log.end_all(stamp, () if ending == "complete" else ("interrupted",))
+        self._playbacks.forget()
         if not self._started:
             output.send(Start(stamp))
         if self._operator.in_run:
@@ -117,71 +151,83 @@ class Engine:
         return PartEnd(ending, None)
 
     def _has_next(self) -> bool:
-        lineup, responses = self._lineup, self._responses
-        while not lineup.has_next() and not lineup.exhausted:
+        lineup, responses, projector = self._lineup, self._responses, self._projector
+        end = projector.light_at(self._due + self._borrowed)
+        while True:
+            is_known = lineup.following() is not None or lineup.exhausted or lineup.fault
+            # The plan may only now have found that a window ends with this phase.
+            if lineup.current is not None and (listener := lineup.current.phase.closes):
+                responses.close_at(listener, end)
+            if is_known:
+                break
             # The next phase depends on an answer, so its window must close before the flip.
-            responses.force_oldest(self._projector.light_at(self._due), self._projector.grid.period)
+            responses.force_oldest(end, projector.grid.period)
         if self._operator.trial is None:
             self._operator.now_in(None)
         if lineup.current is not None and lineup.current.trial_end is not None:
             self._finished.append(lineup.current.trial_end)
             lineup.current.trial_end = None
             self._operator.now_in(None)
+        if lineup.fault is not None and not lineup.coming:
+            raise lineup.fault
         return bool(lineup.coming)
 
     def _play_next(self) -> None:
-        lineup, operator = self._lineup, self._operator
-        # A sound that is already on its way cannot be called back, so its trial is played first.
-        if operator.must_pause and (operator.wants_pause == "now" or not lineup.coming[0].started):
-            lineup.unqueue(self._devices.clock.now())
-            self._clear_screen()
-            self._let_windows_run_out()
-            while operator.must_pause:
-                self._pause()
-                self._rest(_SETTLE)
-            self._start_anew()
+        lineup, operator, grid = self._lineup, self._operator, self._projector.grid
         phase = lineup.coming[0].phase
         if phase.spanned is not None and phase.hold is self._responses.released is phase.spanned:
-            lineup.drop_next(self._devices.clock.now())
+            self._pauses.call_off()
+            lineup.drop_next()
             self._due = max(self._due, self._soonest_start())
             return
-        grid = self._projector.grid
+        late = grid.first_within_reach(self._devices.clock.now()) - self._due
+        if not self._can_absorb(lineup.coming[0], lineup.trial, self._projector.scene, late):
+            self._pauses.call_off()
+            frames = self._soonest_start() - self._due
+            self._pauses.take_stall(lineup.trial, self._due, frames)
+            self._due += frames
+        # A sound that is already on its way cannot be called back, so its trial is played first.
+        if operator.must_pause and (
+            operator.wants_pause == "now" or not lineup.coming[0].is_on_its_way
+        ):
+            self._pause_between_phases()
+        previous = lineup.trial
         entry, horizon = lineup.take_next(self._due, grid), lineup.horizon(grid)
         if phase.frames is not None:
             limit, pausing = self._due - 1 + horizon, operator.wants_pause != "no"
             lineup.look_ahead(self._due + phase.frames, limit, grid, pausing)
-        self._play(entry, horizon)
+        self._play(entry, previous, horizon)
 
-    def _play(self, entry: Entry, horizon: int) -> None:
+    def _play(self, entry: Entry, previous: int | None, horizon: int) -> None:
+        """`previous` is the trial of the phase before."""
         projector, responses, lineup = self._projector, self._responses, self._lineup
-        phase, start, grid, before = entry.phase, self._due, projector.grid, projector.scene
+        phase, grid, before = entry.phase, projector.grid, projector.scene
         hold, every_frame = phase.hold, self._devices.every_frame
         lit = onsets.lit_frames(entry, before) if self._devices.photodiode else 0
-        frame = max(start, grid.shown + 1)
-        stamp = projector.show(self._scene_at(phase, frame - start), frame, phase, lit > 0)
-        self._begin(entry, before, start, stamp)
-        dark_from, quiet_frame, borrowed = grid.shown + lit, grid.shown + 3, 0
-        if late := grid.shown - start:
+        frame = max(self._due, grid.shown + 1)
+        stamp = projector.show(self._scene_at(phase, frame - self._due), frame, phase, lit > 0)
+        late = grid.shown - self._due
+        is_absorbed = self._can_absorb(entry, previous, before, late)
+        self._begin(entry, before, stamp, stalled=0 if is_absorbed else late)
+        start, dark_from, quiet_frame, borrowed = self._due, grid.shown + lit, grid.shown + 3, 0
+        if late and is_absorbed:
             borrowed = onsets.frames_borrowed(phase, before, lineup.following(), late, grid.period)
         operator = self._operator
         is_still = phase.animate is None and not (phase.listener and phase.listener.question)
         while True:
             self._attend()
-            if operator.wants_pause != "no" and operator.must_pause:
-                paused_at = grid.shown
-                self._pause()
-                start += grid.shown - paused_at
-                lineup.resume_sounds(self._devices.clock.now())
-                projector.scene = phase.scene
             end = None if phase.frames is None else start + phase.frames
             if hold is not None and (
                 responses.released is hold or (end is None and not responses.is_open(hold))
             ):
                 soonest = self._soonest_start()
                 if end is None or soonest < end:
-                    lineup.unqueue(self._devices.clock.now())
-                    self._due, self._ending = soonest, soonest - start
+                    self._pauses.call_off()
+                    self._due, self._ending, self._borrowed = soonest, soonest - start, 0
                     return
+            if operator.wants_pause != "no" and operator.must_pause:
+                start += self._pause_in_phase(phase, start)
+                continue
             frame = grid.shown + 1 if every_frame else self._next_moment(end)
             if end is not None and frame + horizon > end:
                 lineup.look_ahead(end, grid.shown + horizon, grid, operator.wants_pause != "no")
@@ -192,9 +238,23 @@ class Engine:
             scene = phase.scene if is_still else self._scene_at(phase, frame - start)
             show = projector.show_last if frame + 1 - borrowed == end else projector.show
             show(scene, frame, phase, frame < dark_from)
-        self._due, self._ending = end, phase.frames
-        if phase.closes is not None:
-            responses.close_at(phase.closes, projector.light_at(max(frame, end)))
+            if phase.animate is not None and (grid.shown - frame) * grid.period > NOTICEABLE:
+                self._log.flag_lasting("stalled")
+        # Its window stays open for as long as it is really on the screen.
+        self._due, self._ending, self._borrowed = end, phase.frames, max(0, frame - end)
+
+    def _can_absorb(self, entry: Entry, previous: int | None, before: Scene, late: int) -> bool:
+        if late <= 0:
+            return True
+        trial = entry.phase.trial
+        return stalls.can_absorb(
+            entry,
+            before,
+            self._lineup.after(entry),
+            late,
+            self._projector.grid.period,
+            begins_trial=trial is not None and trial != previous,
+        )
 
     def _next_moment(self, end: int | None) -> int:
         """The next frame in which something can happen."""
@@ -217,57 +277,72 @@ class Engine:
                 return self._projector.scene if frame else scene
         return phase.with_question(scene) if self._devices.every_frame else scene
 
-    def _begin(self, entry: Entry, before: Scene, start: int, stamp: float) -> None:
-        phase, due = entry.phase, self._projector.light_at(start)
+    def _begin(self, entry: Entry, before: Scene, stamp: float, stalled: int) -> None:
+        """Its first frame is up. `stalled` is how many frames late, if the grid must give way."""
+        phase, due = entry.phase, self._projector.light_at(self._due)
         if not self._started:
             self._started = True
             self._devices.output.send(Start(min(stamp, due)))
         if phase.trial is None or phase.trial != self._operator.trial:
             self._row = None
             self._responses.new_trial(stamp)
-        zero = None
+        zero, sent = None, []
         for event in phase.events:
-            time, planned, late = stamp, due, self._projector.grid.shown > start
+            time, planned, late = stamp, due, self._projector.grid.shown > self._due
             signal = onsets.stamping_signal(event, entry, before)
             if signal is not None:
-                time = entry.started[signal.name].onset + self._lineup.latency_of(signal)
-                planned = due + signal.delay
+                time, planned = entry.started[signal.name].onset, due + signal.delay
                 late = time - planned > _LATE_SIGNAL
             file = signal.stim_file if signal and signal.stim_file else phase.stim_file
+            name = signal.name if signal else None
             row = self._log.send(
-                event,
-                phase,
-                time,
-                planned,
-                began=stamp,
-                late=late,
-                stim_file=file,
-                signal=signal.name if signal else None,
+                event, phase, time, planned, began=stamp, late=late, stim_file=file, signal=name
             )
+            sent.append(SentEvent(row, event, name))
             if zero is None:
                 zero, self._row = time, row
         self._log.phase_changed(self._ending, stamp, due)
-        self._ending = None
+        self._ending, self._sent = None, sent
         self._operator.now_in(phase.trial, waits=phase.frames is None)
+        for flag in self._operator.lasting.values() if phase.trial is None else ():
+            self._log.flag((event.id for event in sent), None, flag)
+        if phase.signals:
+            self._playbacks.phase_began(entry.sustained | entry.started, sent, phase.trial, stamp)
+            for playback in entry.started.values():
+                if isinstance(file := getattr(playback.signal.percept, "source", None), Path):
+                    self._note_file(file)
         if phase.listener is not None:
-            self._responses.begin(phase, stamp if zero is None else zero, self._row)
+            self._responses.begin(phase, stamp, stamp if zero is None else zero, self._row)
             if phase.listener.logged:
                 self._row = None  # A row holds one answer.
         elif phase.frames is None and phase.spanned is not None:
             self._responses.insist(phase.spanned, stamp)
         if self._devices.watcher is not None:
             self._devices.watcher.showing(phase, self._lineup.following(), stamp)
+        if stalled:
+            self._pauses.call_off()
+            self._pauses.take_stall(phase.trial, self._due, stalled)
+            self._due += stalled
+
+    def _note_file(self, file: Path) -> None:
+        if file not in self._files:
+            self._files.add(file)
+            self._devices.output.send(FileShown(self._walk._loaded.labels[file]))
 
     def _attend(self) -> None:
-        listening = bool(self._responses.open) and not self._in_pause
+        listening = bool(self._responses.open) and not self._operator.paused
         now = self._devices.clock.now() if listening else 0.0
-        for press in self._devices.keyboard.poll(listening):
+        for press in self._devices.keyboard.poll(listening or self._operator.paused):
             if not self._operator.takes(press):
                 self._responses.press(press)
         if listening:
+            if self._operator.lacks_keys:
+                self._responses.flag_open(FOCUS_LOST)
             self._responses.advance(now)
         if self._finished:
             self._report_finished()
+        if self._playbacks.faults:
+            self._playbacks.attend()
         if self._inbox.waiting:
             self._operator.attend()
 
@@ -281,7 +356,7 @@ class Engine:
         """The first frame at which the next phase can start together with its sounds."""
         grid = self._projector.grid
         # This may work out a whole run's order, so the clock is read after it.
-        needed = self._lineup.frames_needed(grid)
+        needed = 0 if self._operator.wants_pause == "now" else self._lineup.frames_needed(grid)
         return grid.first_within_reach(self._devices.clock.now()) + needed
 
     def _start_anew(self) -> None:
@@ -300,10 +375,17 @@ class Engine:
         self._projector.show(scene)
         self._attend()
 
-    def _let_windows_run_out(self) -> None:
-        """The participant has as long to answer the last trial as any other."""
-        while self._responses.will_close() and self._operator.wants_pause != "now":
+    def _let_run_out(self) -> None:
+        """The last trial has as long for its answer, its sound and its touch as any other."""
+        now = self._devices.clock.now
+        since = now()
+        while self._responses.will_close() or (
+            self._devices.every_frame and self._playbacks.are_running_out(now(), since)
+        ):
+            if self._operator.wants_pause == "now":
+                self._pauses.pause()
             self._show_once(self._blank)
+        self._playbacks.attend()
 
     def _rest(self, seconds: float) -> None:
         grid = self._projector.grid
@@ -312,26 +394,37 @@ class Engine:
         while grid.shown < end and not self._operator.must_pause:
             self._show_once(self._blank)
 
-    def _interrupt(self) -> None:
-        if self._operator.trial is not None:
-            self._log.flag_trial(self._operator.trial, "interrupted")
+    def _pause_between_phases(self) -> None:
+        is_in_trial, due = self._operator.trial is not None, self._due
+        self._pauses.call_off()
+        self._clear_screen()
+        if not is_in_trial and self._operator.wants_pause != "now":
+            self._let_run_out()
+        while self._operator.must_pause:
+            due += self._pauses.pause()
+            if not is_in_trial:
+                self._rest(_SETTLE)
+        self._start_anew()
+        if is_in_trial:
+            self._pauses.leave_out(due, self._due - due)
 
-    def _pause(self) -> None:
-        operator, began = self._operator, self._devices.clock.now()
-        self._lineup.silence(began)
-        self._interrupt()
-        self._log.flag_lasting("interrupted")
-        operator.begin_pause()
-        self._in_pause = True
-        try:
-            while operator.paused:
-                pictures = operator.pause_screen(self._walk.stage.look, self._walk.paused_text)
-                self._show_once(self._blank._replace(pictures=pictures))
-        except Left:
-            # What the pause took off the screen does not come back.
-            self._log.end_all(began, ("interrupted",))
-            raise
-        finally:
-            self._in_pause = False
-        operator.write("continue")
-        self._responses.postpone(self._devices.clock.now() - began)
+    def _pause_in_phase(self, phase: PlannedPhase, start: int) -> int:
+        """Returns how many frames later the phase now ends."""
+        lineup, grid, paused = self._lineup, self._projector.grid, self._pauses.pause()
+        if phase.frames is not None:
+            # The next phase's sounds need their notice, however little is left of this one.
+            end = start + paused + phase.frames
+            if (wait := self._soonest_start() - end) > 0 and lineup.frames_needed(grid):
+                self._pauses.leave_out(grid.shown + 1, wait)
+                pausing = self._operator.wants_pause != "no"
+                lineup.look_ahead(end + wait, end + wait + lineup.horizon(grid), grid, pausing)
+                self._projector.show(self._blank, grid.shown + wait)
+                paused += wait
+        now = self._devices.clock.now()
+        self._playbacks.phase_began(lineup.resume_sounds(now), self._sent, phase.trial, now)
+        self._projector.scene = phase.scene
+        return paused
+
+    def _show_pause(self) -> None:
+        pictures = self._operator.pause_screen(self._walk.stage.look, self._walk.paused_text)
+        self._show_once(self._blank._replace(pictures=pictures))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from paradigm.engine.devices import Devices
 from paradigm.engine.grid import Grid
-from paradigm.engine.ports import Playing
+from paradigm.engine.playbacks import Playback, Playbacks
 from paradigm.plan.items import Item, PlannedPhase, RunEnd, RunStart, Signal, TrialEnd, Wait
 from paradigm.plan.percepts import Sound
 from paradigm.protocol.problems import BadInput
@@ -20,14 +20,26 @@ class Entry:
     phase: PlannedPhase
     trial_end: TrialEnd | None = None
     trial_began: int = 0
-    started: dict[str, Playing] = field(default_factory=dict)
-    sustained: dict[str, tuple[Signal, Playing]] = field(default_factory=dict)
+    started: dict[str, Playback] = field(default_factory=dict)
+    sustained: dict[str, Playback] = field(default_factory=dict)
     """What it keeps on, whether begun by it or before."""
+
+    @property
+    def is_on_its_way(self) -> bool:
+        """Whether a device has been given one of its sounds or touches."""
+        return any(playback.is_scheduled for playback in self.started.values())
+
+    def has_begun_within(self, seconds: float) -> bool:
+        """Whether one of its sounds or touches comes this soon after its planned start."""
+        return any(
+            each.is_scheduled and each.onset - each.due + each.signal.delay < seconds
+            for each in self.started.values()
+        )
 
 
 class Lineup:
-    def __init__(self, items: Iterator[Item], devices: Devices) -> None:
-        self._items = items
+    def __init__(self, items: Iterator[Item], devices: Devices, playbacks: Playbacks) -> None:
+        self._items, self._playbacks = items, playbacks
         self._speaker, self._tactors = devices.speaker, devices.tactors
         self._screen_latency, self._audio_latency = devices.screen_latency, devices.audio_latency
         self.coming: deque[Entry] = deque()
@@ -35,7 +47,8 @@ class Lineup:
         self.boundary: RunStart | RunEnd | None = None
         """What ended this part of the plan; None at the end of the session."""
         self.exhausted = False
-        self._fault: BadInput | None = None
+        self.fault: BadInput | None = None
+        """What keeps the plan from going on after the phases in `coming`."""
         self._queued = 0
         """The first so many of `coming` are queued. A run that is behind its plan has many."""
         self._queued_frames = 0
@@ -47,12 +60,12 @@ class Lineup:
 
     def pull(self) -> bool:
         """Adds one phase, unless the plan must wait or the part is over."""
-        while not self.exhausted and self._fault is None:
+        while not self.exhausted and self.fault is None:
             try:
                 item = next(self._items, None)
             except BadInput as error:
                 # The phases before a fault are still played.
-                self._fault = error
+                self.fault = error
                 break
             if isinstance(item, PlannedPhase):
                 self.coming.append(Entry(item))
@@ -67,13 +80,18 @@ class Lineup:
                 self.boundary, self.exhausted = item, True
         return False
 
-    def has_next(self) -> bool:
-        if not (self.coming or self.pull()) and self._fault is not None:
-            raise self._fault
-        return bool(self.coming)
+    @property
+    def trial(self) -> int | None:
+        """The trial of the latest phase to have begun."""
+        return self.current.phase.trial if self.current else None
 
     def following(self) -> PlannedPhase | None:
         return self.coming[0].phase if self.coming or self.pull() else None
+
+    def after(self, entry: Entry) -> PlannedPhase | None:
+        """The phase that follows the current one or the next one, if that is known yet."""
+        index = 0 if entry is self.current else 1
+        return self.coming[index].phase if len(self.coming) > index or self.pull() else None
 
     def plan_ahead(self) -> None:
         """In an idle frame, so that the frame with the next phase's events need not do it."""
@@ -90,9 +108,8 @@ class Lineup:
         self.current = entry
         return entry
 
-    def drop_next(self, now: float) -> None:
-        """A response has made it needless."""
-        self.unqueue(now)
+    def drop_next(self) -> None:
+        """A response has made it needless. Nothing may be queued."""
         dropped = self.coming.popleft()
         dropped.sustained = self.current.sustained if self.current else {}
         dropped.trial_began = self.current.trial_began if self.current else 0
@@ -152,58 +169,53 @@ class Lineup:
             phase.frames = max(1, min(phase.ends_at, entry.trial_began + phase.ends_at - start))
         self._queued += 1
         self._queued_frames += phase.frames or 0
-        if not (entry.phase.signals or (before and before.sustained)):
+        if not (phase.signals or (before and before.sustained)):
             return
         due = grid.time_of(start) + self._screen_latency
         ending = dict(before.sustained) if before else {}
-        for signal in entry.phase.signals:
+        for signal in phase.signals:
             kept = ending.get(signal.name)
-            if kept is not None and kept[0].percept == signal.percept:
+            if kept is not None and kept.goes_on_as(
+                signal, due + (phase.frames or 0) * grid.period
+            ):
                 entry.sustained[signal.name] = ending.pop(signal.name)
-            elif (playing := self._play(signal, due + signal.delay)) is not None:
-                entry.started[signal.name] = playing
-                if signal.sustained:
-                    entry.sustained[signal.name] = (signal, playing)
-        for signal, playing in ending.values():
-            playing.stop(due - self.latency_of(signal))
+                continue
+            entry.started[signal.name] = self._playbacks.start(signal, due + signal.delay)
+            if signal.sustained:
+                entry.sustained[signal.name] = entry.started[signal.name]
+        for playback in ending.values():
+            playback.stop(due)
 
-    def _play(self, signal: Signal, due: float) -> Playing | None:
-        if isinstance(signal.percept, Sound):
-            at = due - self._audio_latency
-            return self._speaker.play(signal.percept, at) if self._speaker else None
-        return self._tactors.play(signal.percept, due) if self._tactors else None
-
-    def latency_of(self, signal: Signal) -> float:
-        return self._audio_latency if isinstance(signal.percept, Sound) else 0.0
-
-    def unqueue(self, now: float) -> None:
-        """The next phase will not start when it was going to."""
+    def unqueue(self, now: float) -> list[str]:
+        """The next phase will not start on time. Returns what could not be called back."""
+        escaped = []
         for entry in self.coming:
-            for playing in entry.started.values():
-                playing.stop(min(now, playing.onset))
+            for name, playback in entry.started.items():
+                if not playback.stop(min(now, playback.onset)) and not playback.is_lost:
+                    escaped.append(name)
             entry.started, entry.sustained = {}, {}
         self._queued = self._queued_frames = 0
+        return escaped
+
+    def postpone(self, frames: int) -> None:
+        """A pause does not count towards the time at which a phase with `ends_at` ends."""
+        if self.current is not None:
+            self.current.trial_began += frames
 
     def release(self, at: float) -> None:
         """End what lasts with the current phase."""
         if self.current is not None:
-            for signal, playing in self.current.sustained.values():
-                playing.stop(at - self.latency_of(signal))
+            for playback in self.current.sustained.values():
+                playback.stop(at)
             self.current.sustained = {}
 
-    def resume_sounds(self, now: float) -> None:
+    def resume_sounds(self, now: float) -> dict[str, Playback]:
         """After a pause in mid-phase, steady sounds such as a masking noise come back."""
         if self.current is None or self._speaker is None:
-            return
+            return {}
+        due = now + self._speaker.lead + self._audio_latency
         for signal in self.current.phase.signals:
             sound = signal.percept
             if signal.sustained and isinstance(sound, Sound) and not (sound.follow or signal.delay):
-                playing = self._speaker.play(sound, now + self._speaker.lead)
-                self.current.sustained[signal.name] = (signal, playing)
-
-    def silence(self, now: float) -> None:
-        self.unqueue(now)
-        self.release(now)
-        for player in (self._speaker, self._tactors):
-            if player is not None:
-                player.silence()
+                self.current.sustained[signal.name] = self._playbacks.start(signal, due)
+        return self.current.sustained

@@ -1,11 +1,15 @@
 """Sends events, and follows each until its real length and all its columns are known."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from paradigm.engine.ports import Output
 from paradigm.engine.records import Event, TrialFlag, Update
 from paradigm.plan.items import PlannedEvent, PlannedPhase
 from paradigm.protocol.values import Later, NotYet
+
+NOTICEABLE = 0.1
+"""A picture that is frozen, prolonged or cut by more seconds than this is flagged `stalled`."""
 
 
 @dataclass(slots=True)
@@ -17,6 +21,8 @@ class _Lasting:
     """Still to go; None ends with the phase."""
     seconds: float | None
     """Of a sound or touch, which does not end with a flip."""
+    planned: int = 0
+    """The frames that the plan has given it so far."""
 
 
 class EventLog:
@@ -86,11 +92,15 @@ class EventLog:
         for event in self._lasting:
             if event.frames is not None and event.frames > frames:
                 event.frames -= frames
+                event.planned += frames
                 going_on.append(event)
                 continue
             over = 0 if event.frames is None else frames - event.frames
             ended = due - over * self._period if over else stamp
-            self._output.send(Update(event.id, event.seconds or max(0.0, ended - event.began)))
+            length = max(0.0, ended - event.began)
+            excess = length - (event.planned + frames - over) * self._period
+            flags = ("stalled",) if abs(excess) > NOTICEABLE and not event.seconds else ()
+            self._output.send(Update(event.id, event.seconds or length, flags=flags))
         self._lasting = going_on
 
     def end_all(self, stamp: float, flags: tuple[str, ...]) -> None:
@@ -99,9 +109,21 @@ class EventLog:
         self._lasting, self._fresh, self._unfinished = [], [], []
         self._flagged.clear()
 
-    def flag_lasting(self, flag: str) -> None:
+    def leave_out(self, seconds: float) -> None:
+        """A pause does not count towards the length of the events that last through it."""
         for event in self._lasting:
-            self._output.send(Update(event.id, flags=(flag,)))
+            event.began += seconds
+
+    def flag(self, rows: Iterable[int], trial: int | None, flag: str) -> None:
+        """Flags these events. Where there are none, it flags the trial in their place."""
+        updates = [Update(row, flags=(flag,)) for row in rows]
+        for update in updates:
+            self._output.send(update)
+        if not updates and trial is not None:
+            self.flag_trial(trial, flag)
+
+    def flag_lasting(self, flag: str) -> None:
+        self.flag((event.id for event in self._lasting), None, flag)
 
     def fill_in(self) -> None:
         """Send the columns that were waiting for a response."""

@@ -14,14 +14,20 @@ def shows_something_new(scene: Scene, before: Scene) -> bool:
     )
 
 
+def is_blank(phase: PlannedPhase, before: Scene) -> bool:
+    """Whether it only passes time, with nothing new to see, hear, mark or answer."""
+    is_eventful = phase.events or phase.signals or phase.listener
+    return not (is_eventful or shows_something_new(phase.scene, before))
+
+
 def stamping_signal(event: PlannedEvent, entry: Entry, before: Scene) -> Signal | None:
     """None where the screen's flip stamps it."""
     if not entry.started:
         return None
-    started = [signal for signal in entry.phase.signals if signal.name in entry.started]
+    started = [each.signal for each in entry.started.values() if each.is_scheduled]
     if event.at is not None:
         return next((signal for signal in started if signal.name == event.at), None)
-    return None if shows_something_new(entry.phase.scene, before) else started[0]
+    return None if shows_something_new(entry.phase.scene, before) else next(iter(started), None)
 
 
 def lit_frames(entry: Entry, before: Scene) -> int:
@@ -40,8 +46,6 @@ def frames_borrowed(
         return 0
     if phase.frames * period > _BRIEF + period or not shows_something_new(phase.scene, before):
         return 0
-    if following.events or following.signals or following.listener:
-        return 0
     # A fixation cross that was there before the stimulus is as good as a blank.
     known = Scene(before.pictures + phase.scene.pictures, following.scene.background)
-    return 0 if shows_something_new(following.scene, known) else min(late, following.frames - 1)
+    return min(late, following.frames - 1) if is_blank(following, known) else 0

@@ -5,14 +5,16 @@ from typing import Literal
 from paradigm.engine.control import KEYS_HINT, Command, Inbox, action_of_key
 from paradigm.engine.log import EventLog
 from paradigm.engine.ports import Clock, Fault, Output, Press
-from paradigm.engine.records import Note, Update
+from paradigm.engine.records import Note
 from paradigm.plan.percepts import Picture
 from paradigm.plan.pictures import Look
 
 Ending = Literal["complete", "stopped", "skipped", "repeated", "failed"]
 _ENDINGS: dict[str, Ending] = {"stop": "stopped", "repeat_run": "repeated", "skip_run": "skipped"}
-_UNTIL_OVER = ("stream_lost", "recorder_lost", "tactors_lost", "input_lost")
-"""These flags hold for every trial until the device reports that it is back."""
+_UNTIL_OVER = ("stream_lost", "recorder_lost", "input_lost")
+"""These flags hold for every trial and event until the device reports that it is back."""
+FOCUS_LOST = "focus_lost"
+"""This one holds until then too, but harms only the answers that are awaited."""
 
 
 class Left(Exception):
@@ -30,9 +32,14 @@ class Operator:
         self.wants_pause: Literal["no", "soon", "now"] = "no"
         self.note: str | None = None
         """A note that is being typed on the participant's screen."""
+        self.reason: Fault | None = None
+        """What the engine itself has paused for."""
         self.alerts: dict[str, Fault] = {}
         """The faults that paused the session and are not over, by source."""
-        self._lasting: dict[str, str] = {}
+        self.lasting: dict[str, str] = {}
+        """The flag of each source that spoils all that happens until it is back."""
+        self.lacks_keys = False
+        self._told: set[tuple[str, str | None]] = set()
         self.trial: int | None = None
         """The one under way."""
         self._may_pause = True
@@ -40,6 +47,7 @@ class Operator:
 
     def start_part(self, in_run: bool) -> None:
         self.in_run, self._latest_trial = in_run, None
+        self._told.clear()
         self.now_in(None)
 
     @property
@@ -51,7 +59,8 @@ class Operator:
         self.write("pause")
 
     def pause_screen(self, look: Look, text: str) -> tuple[Picture, ...]:
-        lines = [f"{fault.source}: {fault.message}" for fault in self.alerts.values()]
+        faults = filter(None, (self.reason, *self.alerts.values()))
+        lines = [f"{fault.source}: {fault.message}" for fault in faults]
         if self.note is not None:
             lines = [f"Note: {self.note}_", "Enter keeps it. Esc drops it."]
         below = (look.text("\n".join(lines), -0.2, 0.65),) if lines else ()
@@ -68,11 +77,25 @@ class Operator:
         self.trial, self._may_pause = trial, trial is None and waits
         if trial is not None:
             self._latest_trial = trial
-            for flag in self._lasting.values():
+            for flag in self.lasting.values():
                 self._log.flag_trial(trial, flag)
 
     def write(self, kind: str, text: str = "") -> None:
         self._output.send(Note(self._clock.now(), kind, text, self.trial))  # type: ignore[arg-type]
+
+    def alert(self, fault: Fault) -> None:
+        self.write("recovered" if fault.over else "alert", f"{fault.source}: {fault.message}")
+
+    def alert_once(self, fault: Fault) -> None:
+        """A fault of single events is told once in a run, since each of them has its flag."""
+        if (fault.source, fault.flag) not in self._told:
+            self._told.add((fault.source, fault.flag))
+            self.alert(fault)
+
+    def insist_on_pause(self, fault: Fault) -> None:
+        """Pauses at once, with this message. It is over when the operator goes on."""
+        self.alert(fault)
+        self.reason, self.wants_pause = fault, "now"
 
     def takes(self, press: Press) -> bool:
         """Whether the key was the operator's. In a pause, all are."""
@@ -114,7 +137,7 @@ class Operator:
         elif action == "pause" and not self.paused and self.wants_pause == "no":
             self.wants_pause = "soon"
         elif action == "continue":
-            self.wants_pause, self.paused, self.note = "no", False, None
+            self.wants_pause, self.paused, self.note, self.reason = "no", False, None, None
         elif action == "note" and command.text.strip():
             self.write("note", command.text.strip())
         elif action == "mark_bad" and (trial := self._latest_trial) is not None:
@@ -122,23 +145,28 @@ class Operator:
             self._log.flag_trial(trial, "marked_bad")
         elif action == "stop" or (action in _ENDINGS and self.in_run):
             self.write(action, command.text)
-            self.wants_pause, self.paused = "no", False
+            self.wants_pause, self.paused, self.reason = "no", False, None
             raise Left(_ENDINGS[action])
 
     def _note_fault(self, fault: Fault) -> None:
         if fault.event is not None and fault.flag is not None:
-            self._output.send(Update(fault.event, flags=(fault.flag,)))
-            if not fault.pause:
-                return
-        self.write("recovered" if fault.over else "alert", f"{fault.source}: {fault.message}")
+            self._log.flag((fault.event,), None, fault.flag)
+            self.alert_once(fault)
+            return
+        self.alert(fault)
         if fault.over:
             self.alerts.pop(fault.source, None)
-            self._lasting.pop(fault.source, None)
+            self.lasting.pop(fault.source, None)
+            self.lacks_keys &= fault.source != "keyboard"
             return
-        if fault.flag is not None and self.trial is not None:
+        if fault.flag == FOCUS_LOST:
+            self.lacks_keys = True
+        elif fault.flag is not None and self.trial is not None:
             self._log.flag_trial(self.trial, fault.flag)
+        elif fault.flag is not None:
+            self._log.flag_lasting(fault.flag)
         if fault.flag is not None and fault.flag in _UNTIL_OVER:
-            self._lasting[fault.source] = fault.flag
+            self.lasting[fault.source] = fault.flag
         if fault.pause:
             self.alerts[fault.source] = fault
             self._obey(Command("pause"))

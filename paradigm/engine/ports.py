@@ -1,5 +1,6 @@
 """The interfaces through which the engine meets the world. Times are seconds on LSL's clock."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -69,8 +70,12 @@ class Playing(Protocol):
     def onset(self) -> float:
         """When its first sample leaves the device: later than asked if that was too soon."""
 
-    def stop(self, at: float) -> None:
-        """End it then, or as soon after as can be. If it has not begun by then, it never does."""
+    @property
+    def length(self) -> float:
+        """How long it lasts unless it is stopped, which may be for ever."""
+
+    def stop(self, at: float) -> bool:
+        """End it then, or as soon after as can be. Returns whether it now never begins."""
 
 
 class Player(Protocol[Percept_contra]):
@@ -80,7 +85,12 @@ class Player(Protocol[Percept_contra]):
     def lead(self) -> float:
         """How far ahead `play` must be called to be on time."""
 
-    def play(self, percept: Percept_contra, at: float, /) -> Playing: ...
+    @property
+    def reported_until(self) -> float:
+        """Every fault in what was due before this time has been reported."""
+
+    def play(self, percept: Percept_contra, at: float, report: "Report", /) -> Playing:
+        """`report` is told if this one is late, disturbed or lost."""
 
     def silence(self) -> None:
         """Stop all that is playing or scheduled."""
@@ -99,12 +109,14 @@ class Fault(NamedTuple):
     """Which device, such as 'tactors' or 'stream BrainAmp'."""
     message: str
     flag: str | None = None
-    """For the trial under way, or for `event` alone if that is given."""
+    """For the sound or touch that it is reported of, or for `event`, or else for the trial."""
     event: int | None = None
     pause: bool = False
     """Pause at the end of the trial."""
     over: bool = False
     """The source works again."""
+    since: float = -math.inf
+    """When it began to harm a sound or touch."""
 
 
 Report = Callable[[Fault], None]

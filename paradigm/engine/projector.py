@@ -1,9 +1,13 @@
 """Puts scenes on the screen at given frames of the grid."""
 
+from collections.abc import Callable
+from pathlib import Path
+
 from paradigm.engine.devices import Devices
 from paradigm.engine.grid import Grid
 from paradigm.engine.records import MissedFrames, Note
 from paradigm.plan.items import PlannedPhase, Scene
+from paradigm.plan.percepts import Image
 
 _FLIPS_TO_START = 5
 _SYNC_LOST = (
@@ -13,8 +17,9 @@ _SYNC_LOST = (
 
 
 class Projector:
-    def __init__(self, devices: Devices, blank: Scene) -> None:
-        self._devices = devices
+    def __init__(self, devices: Devices, blank: Scene, on_file: Callable[[Path], None]) -> None:
+        """`on_file` is told of each picture file in a scene that has just been shown."""
+        self._devices, self._on_file = devices, on_file
         self._dark_patch = devices.photodiode and devices.photodiode._replace(fill=(0.0, 0.0, 0.0))
         self.scene = blank
         """What is on the screen, or was before a pause."""
@@ -34,6 +39,7 @@ class Projector:
         """At that frame, or the next one if it has gone by. Returns when the light changes."""
         devices, grid = self._devices, self.grid
         frame, was_synced = max(frame, grid.shown + 1), grid.synced
+        is_new = scene is not self._drawn
         self._draw(scene, lit)
         grid.wait_to_flip(devices.clock, frame)
         flipped = devices.screen.flip()
@@ -42,6 +48,9 @@ class Projector:
             devices.output.send(MissedFrames(flipped, missed, phase.trial, phase.name))
         if was_synced and not grid.synced:
             devices.output.send(Note(flipped, "alert", _SYNC_LOST, phase.trial if phase else None))
+        for picture in scene.pictures if is_new else ():
+            if type(picture) is Image:
+                self._on_file(picture.file)
         return flipped + devices.screen_latency
 
     def show_last(self, scene: Scene, frame: int, phase: PlannedPhase, lit: bool) -> None:

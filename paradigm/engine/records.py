@@ -77,6 +77,8 @@ class Answer(NamedTuple):
     serial: int
     response: Cell
     response_time: float | None
+    phase: str | None = None
+    """Its name, by which a mended protocol finds its answer."""
 
 
 class FormAnswer(NamedTuple):

@@ -16,12 +16,24 @@ _OUTCOME_FLAGS = ("premature", "miss")
 class _Window:
     listener: Listener
     phase: PlannedPhase
+    opened: float
+    """The stamp of its phase."""
     zero: float
     """Response times count from here."""
     closes: float
     event: int | None
     """The row that takes the answer."""
     pilot: list[Press] = field(default_factory=list)
+    pauses: list[tuple[float, float]] = field(default_factory=list)
+    """The start and length of each, which count for no response time."""
+    has_ended: bool = False
+    """Whether its last phase is over, so that it waits only for keys that are already pressed."""
+    flags: tuple[str, ...] = ()
+    """What has hindered the answer so far."""
+
+    def elapsed(self, time: float) -> float:
+        paused = sum(min(max(0.0, time - began), length) for began, length in self.pauses)
+        return time - self.zero - paused
 
 
 class Responses:
@@ -32,16 +44,18 @@ class Responses:
         """The latest window that got a press in time. It may end phases."""
         self._unclaimed: list[Press] = []
         """Presses in this trial that no window took."""
+        self._pauses: list[tuple[float, float]] = []
+        """The start and length of each pause since then."""
         self._trial_began = -math.inf
 
     def new_trial(self, time: float) -> None:
-        self._unclaimed, self._trial_began = [], time
+        self._unclaimed, self._pauses, self._trial_began = [], [], time
 
-    def begin(self, phase: PlannedPhase, zero: float, event: int | None) -> None:
+    def begin(self, phase: PlannedPhase, stamp: float, zero: float, event: int | None) -> None:
         listener = phase.listener
         assert listener is not None
         closes = math.inf if listener.within is None else zero + listener.within
-        window = _Window(listener, phase, zero, closes, event)
+        window = _Window(listener, phase, stamp, zero, closes, event)
         self.open.append(window)
         if self._autopilot is not None:
             may_withhold = listener.within is not None or phase.frames is not None
@@ -50,7 +64,9 @@ class Responses:
             early = next((p for p in self._unclaimed if p.key in listener.keys), None)
             self._unclaimed = []
             if early is not None:
+                window.zero -= sum(length for began, length in self._pauses if began >= early.time)
                 self._settle(window, early.key, early.time)
+                window.zero = zero
 
     def insist(self, listener: Listener, now: float) -> None:
         """Has the autopilot answer this window, for which a phase may wait without end."""
@@ -107,7 +123,7 @@ class Responses:
     def close_at(self, listener: Listener, time: float) -> None:
         for window in self.open:
             if window.listener is listener:
-                window.closes = min(window.closes, time)
+                window.closes, window.has_ended = min(window.closes, time), True
 
     def close(self, listener: Listener, flags: tuple[str, ...] = ()) -> None:
         for window in [window for window in self.open if window.listener is listener]:
@@ -126,14 +142,29 @@ class Responses:
                 self._log.flag_trial(window.phase.trial, "interrupted")
         self.open, self._unclaimed = [], []
 
-    def postpone(self, seconds: float) -> None:
+    def postpone(self, began: float, seconds: float, trial: int | None = None) -> None:
+        """Time stood still for so long: for the windows of this trial, or else for all."""
+        self._pauses.append((began, seconds))
         for window in self.open:
-            window.closes += seconds
-            window.pilot = [press._replace(time=press.time + seconds) for press in window.pilot]
+            stalled_in_it = trial == window.phase.trial and window.opened <= began
+            if window.closes > began and not window.has_ended and (trial is None or stalled_in_it):
+                window.pauses.append((began, seconds))
+                window.closes += seconds
+                window.pilot = [press._replace(time=press.time + seconds) for press in window.pilot]
+
+    def flag_open(self, flag: str, after: float = -math.inf) -> None:
+        """Flags each answer that is still awaited after that time."""
+        for window in self.open:
+            listener = window.listener
+            is_awaited = listener.logged and not listener.settled and window.closes > after
+            if is_awaited and flag not in window.flags:
+                window.flags += (flag,)
+                rows = () if window.event is None else (window.event,)
+                self._log.flag(rows, window.phase.trial, flag)
 
     def _takes(self, window: _Window, press: Press) -> bool:
         listener, question = window.listener, window.listener.question
-        is_early = press.time < window.zero + listener.opens
+        is_early = window.elapsed(press.time) < listener.opens
         if is_early and not (listener.premature and press.time >= self._trial_began):
             return False
         if question is not None:
@@ -152,10 +183,10 @@ class Responses:
         self, window: _Window, response: Cell, time: float | None, flags: tuple[str, ...] = ()
     ) -> None:
         listener, phase = window.listener, window.phase
-        delay = None if time is None else time - window.zero
+        delay = None if time is None else window.elapsed(time)
         listener.settle(response, delay)
         send = self._output.send
-        send(Answer(phase.part, phase.serial, response, delay))
+        send(Answer(phase.part, phase.serial, response, delay, phase.name))
         question = listener.question
         if question is not None and question.form is not None:
             levels = {str(value): label or str(value) for value, label in question.levels.items()}

@@ -16,15 +16,18 @@ SIMULATED = "These data are simulated. No person gave them."
 AUTOPILOT = "The autopilot gave the responses, not a participant."
 FLAGS = {
     "late": "It began later than planned.",
-    "interrupted": "A pause, a stop or a crash broke into it.",
+    "interrupted": "A pause, a long stall, a stop or a crash broke into it.",
     "marked_bad": "The operator marked its trial as bad.",
     "premature": "The answer came before the event.",
     "miss": "No answer came in time.",
     "window_cut": "Its response window was closed early, because the next step needed the answer.",
-    "focus_lost": "Keys stopped reaching the participant's window during its trial.",
+    "stalled": "The computer stalled, so that its picture stood still, stayed on too long or was "
+    "cut short, by over 0.1 s.",
+    "focus_lost": "Keys did not reach the participant's window while its answer was awaited.",
     "stimulus_error": "A changing stimulus got a value that it could not take during its trial.",
-    "not_played": "A sound of its trial could not be played.",
-    "dropout": "The sound card ran out of samples during or just before its trial.",
+    "not_played": "Its sound was not played, or not to its end.",
+    "sound_late": "Its sound began later than its onset says.",
+    "dropout": "The sound card ran out of samples during its sound.",
     "marker_missing": "The recording lacks its marker. It is placed by the journal's stamp.",
     "no_data": "The recording has no real sample at its onset.",
     "clock_stopped": "The amplifier's clock stood still, so its onset may be wrong.",
@@ -33,10 +36,10 @@ FLAGS = {
     "recorder_lost": "The recorder had stopped during its trial.",
     "trigger_delayed": "Its trigger had to wait for the one before, and is late in the recording.",
     "trigger_lost": "Its trigger could not be sent.",
-    "tactors_late": "The tactors were driven late during its trial.",
-    "tactors_limited": "The tactors were held back by a safety limit during its trial.",
-    "tactors_lost": "The tactors did not answer during its trial.",
-    "touch_failed": "A vibration could not be worked out during its trial.",
+    "tactors_late": "Its touch began late, or its levels stood still for a moment.",
+    "tactors_limited": "Its touch was held back by a safety limit.",
+    "tactors_lost": "Its touch was not given, or not to its end.",
+    "touch_failed": "Its touch was switched off, because a vibration could not be worked out.",
     "input_lost": "A stream that the protocol reads stalled during its trial.",
 }
 

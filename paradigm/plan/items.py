@@ -131,6 +131,8 @@ class PlannedPhase:
     """The window that opens with it."""
     spanned: Listener | None = None
     """A window of an earlier phase that stays open through this one."""
+    straddles: Listener | None = None
+    """A window with `ends` that closes in the middle of this phase, and so does not end it."""
     closes: Listener | None = None
     """The window that closes as it ends."""
     place: Place | None = None
@@ -141,6 +143,10 @@ class PlannedPhase:
     block: int | None = None
     ends_at: int | None = None
     """In frames from its trial's start. The engine then sets `frames` to what is left of them."""
+    seconds: float | None = None
+    """Its length before rounding."""
+    is_text: bool = False
+    """Whether it is a `say`."""
     instruction: str | None = None
     """The text of a `say` that is no break, and does not depend on how the participant did."""
 

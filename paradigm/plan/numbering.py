@@ -4,6 +4,8 @@ from paradigm.plan.context import Context
 from paradigm.plan.items import Listener, PlannedPhase
 from paradigm.protocol.problems import BadInput
 
+_ROUNDING = 1e-6
+
 
 class Numbering:
     def __init__(self, task: str) -> None:
@@ -14,6 +16,9 @@ class Numbering:
         self.part = part
         self.serial = self._trials = self._blocks = 0
         self._window: tuple[Listener, str] | None = None
+        self._latest: PlannedPhase | None = None
+        self._timed_window: tuple[Listener, float] | None = None
+        """One that a press ends, with how many of its seconds are left."""
         self._has_event = self._is_answered = False
 
     def next_trial(self) -> int:
@@ -23,17 +28,16 @@ class Numbering:
 
     def end_stretch(self) -> None:
         """Of phases: a trial, or those between trials. No window stays open `through` this."""
-        self._has_event = False
+        self._has_event, self._timed_window = False, None
         if self._window is not None:
             (listener, name), self._window = self._window, None
             message = f"no phase named '{name}' follows in this trial. Check 'through'."
             raise BadInput(message, listener.place)
 
     def pass_by(self, name: str) -> None:
-        """A phase that `when` left out."""
-        if self._window is not None and self._window[1] == name:
-            message = f"the window cannot end with '{name}', which is left out. Use 'within'."
-            raise BadInput(message, self._window[0].place)
+        """A phase is left out. A window that was to end with it ends with the one before."""
+        if self._window is not None and self._window[1] == name and self._latest is not None:
+            self._latest.closes, self._window = self._window[0], None
 
     def place(self, phase: PlannedPhase, context: Context, through: str | None) -> PlannedPhase:
         phase.part, phase.serial = self.part, self.serial
@@ -45,13 +49,15 @@ class Numbering:
                 block.number = self._blocks
             phase.block = block.number
         self._place_window(phase, through)
+        self._place_timed_window(phase)
+        self._latest = phase
         if phase.frames is None and phase.hold is None:
             message = "this phase would never end. Give it 'for', or a 'response' to wait for."
             raise BadInput(message, phase.place)
         self._has_event = bool(phase.events) or (self._has_event and context.trial is not None)
         self._is_answered &= self._has_event and not phase.events
         if phase.listener is not None:
-            turns_page = phase.name == "say" and len(phase.listener.keys) == 1
+            turns_page = phase.is_text and len(phase.listener.keys) == 1
             self._find_home(phase.listener, context, turns_page)
             self._is_answered |= self._has_event and phase.listener.logged
         return phase
@@ -68,6 +74,22 @@ class Numbering:
             self._window = (phase.listener, through or "")
         elif phase.listener is not None and phase.listener.within is None:
             phase.closes = phase.listener
+
+    def _place_timed_window(self, phase: PlannedPhase) -> None:
+        """The phases of a window with `within` are those of its trial that lie wholly in it."""
+        window, self._timed_window = self._timed_window, None
+        listener = phase.listener
+        if listener is not None:
+            window = (listener, listener.within) if listener.ends and listener.within else None
+        if window is None or phase.seconds is None or phase.ends_at is not None:
+            return
+        left = window[1] - phase.seconds
+        if left > -_ROUNDING and listener is None:
+            phase.spanned = window[0]
+        elif listener is None:
+            phase.straddles = window[0]
+        if left > _ROUNDING:
+            self._timed_window = (window[0], left)
 
     def _find_home(self, listener: Listener, context: Context, turns_page: bool) -> None:
         """Every answer must land in the dataset: on an event's row, or in a questionnaire."""

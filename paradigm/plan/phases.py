@@ -48,7 +48,7 @@ class PhaseMaker:
             listener = Listener(tuple(keys), scope[LUCK], step.place, opens=wait, ends=True)
             listener.logged = step.keys_ is not None
         phase = self._planned("say", step, asked, None, listener, context, scope)
-        look = self._stage.look
+        phase.is_text, look = True, self._stage.look
         text = look.text(step.say.get(scope).strip(), 0.34 if phase.scene.pictures else 0.0)
         personal = {*NO_REPLY, *HISTORY_NAMES, *self._state.variables}
         if type(step) is Say and personal.isdisjoint(step.say.names):
@@ -170,6 +170,7 @@ class PhaseMaker:
             place=step.place,
             trial=context.trial,
             trial_name=context.trial_name,
+            seconds=None if asked is None else self._setup.seconds(asked),
         )
 
 

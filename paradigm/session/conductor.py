@@ -33,6 +33,8 @@ def conduct(engine: Engine, walk: Walk, stagehand: Stagehand, progress: Progress
         finally:
             if run is not None:
                 stagehand.end_run(run, end.ending)
+        if end.error is not None:
+            return end
         if end.ending in ("skipped", "repeated"):
             walk.leave_run(again=end.ending == "repeated")
         elif end.boundary is None:

@@ -132,11 +132,17 @@ class Equipment(ExitStack):
         driver, limits = self._driver(tactors), tactors.limits.limits()
         self.tactors = self._own(Tactors(driver, self.clock, self._report, limits, levels.push))
 
+    def _disturbed(self, fault: Fault) -> None:
+        if self.tactors is not None:
+            self.tactors.disturbed(fault)
+
     def _driver(self, t: r.Tactors) -> Driver:
         if t.driver == "firmware":
             from paradigm.devices.tactors.firmware import FirmwareDriver
 
-            return FirmwareDriver(t.port or "", t.channels, self._report, t.rate, t.baud, t.carrier)
+            return FirmwareDriver(
+                t.port or "", t.channels, self._disturbed, t.rate, t.baud, t.carrier
+            )
         if t.driver == "text":
             from paradigm.devices.tactors.text import TextDriver
 
@@ -144,7 +150,7 @@ class Equipment(ExitStack):
         if t.driver == "audio":
             from paradigm.devices.tactors.audio import AudioDriver
 
-            return AudioDriver(t.device or "", t.channels, self._report, t.rate, t.carrier)
+            return AudioDriver(t.device or "", t.channels, self._disturbed, t.rate, t.carrier)
         return VirtualDriver(t.channels, t.rate)
 
     def open_inputs(self, declared: Mapping[str, Input], used: Collection[str]) -> None:

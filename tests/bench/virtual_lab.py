@@ -42,15 +42,24 @@ class Played:
     onset: float
     end: float = math.inf
 
+    @property
+    def length(self):
+        return self.percept.duration or math.inf
+
     def stop(self, at):
         self.end = min(self.end, max(at, self.player.clock.now() + self.player.lead))
+        return self.end <= self.onset + 1e-9
 
 
 class Player:
     def __init__(self, clock, lead):
         self.clock, self.lead, self.given = clock, lead, []
 
-    def play(self, percept, at):
+    @property
+    def reported_until(self):
+        return self.clock.now()
+
+    def play(self, percept, at, report):
         onset = max(at, self.clock.now() + self.lead)
         self.given.append(Played(self, percept, onset, onset + (percept.duration or math.inf)))
         return self.given[-1]
@@ -84,7 +93,7 @@ class Lab:
     ):
         self.clock, self.inbox = VirtualClock(), Inbox()
         self.display = Display(1920, 1080, measured or rate, synced, can_skip)
-        self.speaker, self.tactors = Player(self.clock, lead), Player(self.clock, 0.002)
+        self.speaker, self.tactors = self.players(lead)
         self.flips, self.runs, self.records, self.zero = [], [], [], None
         self._in_run, self._flip_began = False, 0.0
         self._script = sorted(script, key=lambda step: step[0])
@@ -95,6 +104,9 @@ class Lab:
         devices = Devices(self.clock, self, self, self, self.speaker, self.tactors, **wiring)
         self._latency = devices.screen_latency
         self._engine = Engine(self.walk, devices, self.inbox)
+
+    def players(self, lead):
+        return Player(self.clock, lead), Player(self.clock, 0.002)
 
     def play(self):
         self.end = conduct(self._engine, self.walk, self, Progress())

@@ -31,7 +31,7 @@ def test_nothing_piles_up_from_trial_to_trial():
     assert blocks[1100] - blocks[100] < 500
 
 
-def test_a_run_that_cannot_catch_up_does_no_more_for_a_trial_as_it_falls_behind():
+def test_a_run_that_cannot_catch_up_does_no_more_for_a_trial_as_it_goes_on():
     phases = "{phase: go, for: 1 frames, present: a, mark: a}", "{phase: blank, for: 1 frames}"
     lab = Lab(protocol(*phases, times=1200), stalls=dict.fromkeys(range(0, 3000, 10), 1))
     lines, by_trial, send, tracer = 0, {}, lab.send, sys.gettrace()
@@ -53,5 +53,5 @@ def test_a_run_that_cannot_catch_up_does_no_more_for_a_trial_as_it_falls_behind(
     finally:
         sys.settrace(tracer)
     row = lab.rows()[900]
-    assert row.onset - row.planned_onset > 3
+    assert row.onset - 900 * 2 / 60 > 3
     assert by_trial[900] - by_trial[800] < 1.05 * (by_trial[200] - by_trial[100])

@@ -87,17 +87,13 @@ def test_a_blank_keeps_at_least_one_frame():
     assert (onsets(lab), lengths(lab)) == ([0, 20, 30], [12, 9, 12])
 
 
-def test_a_stall_of_several_trials_skips_no_phase_and_the_plan_is_caught_up():
-    second = "{phase: second, for: 300 ms, present: b, mark: b}"
-    lab = play(protocol(FLASH, second, times=6), stalls={5: 80})
-    assert [shown.text for shown in lab.shown()] == ["a", "b"] * 6
-    assert onsets(lab)[-2:] == [120, 150]
-    assert [row.onset for row in lab.rows()] == approx([shown.onset for shown in lab.shown()])
-
-
 @settings(max_examples=30)
-@given(st.dictionaries(st.integers(1, 150), st.integers(1, 20), max_size=8))
-def test_whatever_stalls_each_event_is_stamped_as_seen_and_flagged_just_if_late(stalls):
+@given(
+    st.dictionaries(st.integers(0, 10).map(lambda n: 1 + 15 * n), st.integers(1, 6)),
+    st.integers(0, 14),
+)
+def test_brief_stalls_shift_no_trial_and_each_event_is_flagged_just_if_late(stalls, offset):
+    stalls = {frame + offset: length for frame, length in stalls.items()}
     lab = play(protocol(FLASH, BLANK, times=12), stalls=stalls)
     rows, seen = lab.rows(), lab.shown("a")
     assert [row.planned_onset for row in rows] == approx([n / 2 for n in range(12)])

@@ -189,3 +189,46 @@ def test_an_event_that_a_pause_takes_away_for_good_ends_with_the_pause():
     assert [(row.duration, row.flags) for row in lab.rows()] == [
         (approx(0.205, abs=2 * FRAME), ("interrupted",))
     ]
+
+
+def test_a_pause_counts_for_no_response_time_and_no_length():
+    phase = "{phase: go, for: 1 s, mark: a, response: {keys: f, within: 800 ms}}"
+    lab = play(protocol(phase, times=1), [(0.205, "escape"), (3.205, "f5"), (3.5, "f")])
+    (row,) = lab.rows()
+    assert (row.response_time, row.duration) == approx((0.5, 1), abs=FRAME)
+
+
+def test_a_pause_does_not_use_up_the_time_of_a_loop():
+    body = protocol("{phase: go, mark: a, response: f}").replace("times: 3", "for: 2 s")
+    keys = [(3.5 + n / 2, "f") for n in range(9)]
+    assert len(play(body, [(0.205, "escape"), (3.205, "f5"), *keys]).rows()) == 5
+
+
+def test_a_pause_takes_nothing_from_a_phase_that_ends_at_a_time():
+    rest = "{phase: rest, ends_at: 2 s, present: b}"
+    lab = play(protocol(FLASH, rest, times=1), [(0.205, "escape"), (3.205, "f5")])
+    assert [shown.frames for shown in lab.shown("b")] == [90]
+
+
+def test_a_pause_just_before_a_sound_does_not_make_it_late():
+    tone = "{phase: tone, for: 500 ms, present: [a, beep], mark: {event: a, at: beep}}"
+    lab = play(protocol(tone, times=2), [(0.47, "escape"), (2, "f5")], lead=0.13)
+    assert flags(lab) == [("interrupted",), ()]
+
+
+SLOW = protocol(
+    "{phase: go, for: 1 s, mark: a, response: f}",
+    "{phase: rest, for: $700 ms - (response_time or 0 ms)}",
+)
+
+
+@pytest.mark.parametrize(
+    ("key", "ending", "goes_on"),
+    [("f5", "failed", True), ("f9", "skipped", True), ("escape", "failed", False)],
+)
+def test_a_fault_of_the_protocol_pauses_with_its_message(key, ending, goes_on):
+    lab = play(SLOW, [(2.6, "f"), (9, key)])
+    assert "test.yaml:" in pauses(lab)[0].text and "cannot be negative" in pauses(lab)[0].text
+    assert (lab.end.ending, lab.end.goes_on) == (ending, goes_on)
+    assert [reached.trial for reached in lab.of_kind(Reached)] == [1]
+    assert flags(lab) == [("miss",), ("interrupted",)]

@@ -6,6 +6,7 @@ from pytest import approx
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.ports import Press
 from paradigm.engine.records import FormAnswer, KeyPress, Reached
+from tests.bench.protocols import errors
 from tests.bench.virtual_lab import FRAME, play, protocol
 
 BLANK = "{phase: blank, for: 500 ms}"
@@ -193,3 +194,34 @@ def test_the_autopilot_presses_again_when_an_earlier_window_takes_its_key():
     body = protocol(target("keys: space, within: 9 s"), "{say: Go on.}", times=2)
     lab = play(body, autopilot=Autopilot(lapses=1.0), every_frame=False)
     assert (lab.end.ending, len(lab.of_kind(KeyPress))) == ("complete", 4)
+
+
+@pytest.mark.parametrize(
+    ("pressed", "seen"),
+    [(0.205, [("a", 14)]), (0.705, [("a", 30), ("b", 14)]), (9, [("a", 30), ("b", 45)])],
+)
+def test_a_press_ends_all_the_phases_of_a_window_that_has_within(pressed, seen):
+    stop = "{phase: stop, for: 750 ms, present: b, mark: b}"
+    body = protocol(target("keys: f, within: 1250 ms, ends: true"), stop, BLANK, times=1)
+    lab = play(body, [(pressed, "f")])
+    assert [(shown.text, shown.frames) for shown in lab.shown()] == seen
+    assert len(lab.rows("b")) == len(seen) - 1
+
+
+def test_a_phase_that_outlasts_such_a_window_keeps_its_length():
+    rest = "{phase: rest, for: 2 s, present: b}"
+    body = protocol(target("keys: f, within: 1 s, ends: true"), rest, times=1)
+    assert [shown.frames for shown in play(body, [(0.205, "f")]).shown()] == [14, 120]
+
+
+@pytest.mark.parametrize("after", [BLANK, "{phase: then, for: 500 ms, when: $outcome != 'wrong'}"])
+def test_a_window_through_a_phase_that_is_left_out_ends_with_the_phase_before(after):
+    stop = "{phase: stop, for: 500 ms, when: $trial_number == 2}"
+    body = protocol(target("keys: f, through: stop"), stop, after, times=2)
+    lab = play(body, [(0.7, "f"), (1.7, "f")])
+    assert answers(lab) == [(None, None, None, "miss"), ("f", 0.7, None)]
+
+
+def test_a_phase_named_say_needs_a_row_for_its_answer_like_any_other():
+    body = protocol(target("keys: f"), "{phase: say, for: 1 s, response: j}")
+    assert "already holds an answer" in errors(body)

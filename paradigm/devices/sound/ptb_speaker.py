@@ -4,6 +4,7 @@ It mixes and times sounds in a thread of its own, outside Python. Each sound pla
 ring of samples that is topped up ahead of the card, so that a sound can be endless or fade early.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable
@@ -13,6 +14,8 @@ from typing import Any
 import numpy as np
 from pylsl import local_clock
 
+from paradigm.devices.outstanding import Outstanding
+from paradigm.devices.sound import stream
 from paradigm.devices.sound.stream import OutputDevice, choose_device, same_device
 from paradigm.devices.sound.synthesis import Synthesiser, Waveform, raised_cosine
 from paradigm.engine.ports import DeviceError, Fault, Playing, Report
@@ -103,13 +106,21 @@ class _Card:
 
 
 class _Voice:
-    def __init__(self, card: _Card, waveform: Waveform, onset: float, lead: float) -> None:
-        self.onset = onset
+    def __init__(
+        self, card: _Card, waveform: Waveform, onset: float, lead: float, report: Report
+    ) -> None:
+        self.onset, self.report = onset, report
+        self.length = math.inf if waveform.length is None else waveform.length / card.rate
+        self._has_begun = False
         self._card, self._waveform, self._lead = card, waveform, lead
         self._length = waveform.length
         self._written = 0
         self._fading = False
         self._track: Any = None
+
+    @property
+    def end(self) -> float:
+        return self.onset + (math.inf if self._length is None else self._length / self._card.rate)
 
     def start(self) -> None:
         card = self._card
@@ -119,15 +130,16 @@ class _Voice:
         end = None if self._length is None else start + self._length / card.rate + _TAIL / 2
         card.call("Start", self._track, 0, start, 0, end)
 
-    def stop(self, at: float) -> None:
+    def stop(self, at: float) -> bool:
         card, ramp = self._card, self._waveform.ramp
         with card.lock:
             if self._track is None:
-                return
+                return not self._has_begun
             soonest = round((local_clock() + self._lead - self.onset) * card.rate)
             if at <= self.onset and soonest <= 0:
                 self.abandon()
-                return
+                self._length = 0
+                return True
             end = max(round((at - self.onset) * card.rate), max(0, soonest) + ramp)
             if self._length is None or end < self._length:
                 self._length, self._fading = end, True
@@ -135,6 +147,7 @@ class _Voice:
                 self._fill(written)
                 when = self.onset + card.offset() + end / card.rate + _TAIL / 2
                 card.call("Stop", self._track, _KEEP_PLAYING, 0, None, when)
+            return False
 
     def tend(self) -> bool:
         """Top up the ring, and learn when the sound really began. False once it is over."""
@@ -142,8 +155,13 @@ class _Voice:
             return False
         card, elapsed = self._card, local_clock() - self.onset
         if elapsed > 0 and (began := card.status(self._track)["StartTime"]):
-            self.onset = began - card.offset()
+            promised, self.onset = self.onset, began - card.offset()
+            if not self._has_begun and self.onset - promised > stream.LATE:
+                self.report(stream.late_sound("speaker", self.onset - promised))
+            self._has_begun = True
         if self._length is not None and elapsed > self._length / card.rate + _TAIL:
+            if not self._has_begun:
+                self.report(Fault("speaker", "The card never began a sound.", "not_played"))
             self.abandon()
             return False
         ahead = _FOLLOWING_AHEAD if self._waveform.follows else _FILL_AHEAD
@@ -186,21 +204,28 @@ class PtbSpeaker:
     def lead(self) -> float:
         return self._latency + _LEAD_MARGIN
 
+    @property
+    def reported_until(self) -> float:
+        return self._outstanding.reported_until
+
     def prepare(self, sounds: Iterable[Sound]) -> None:
         """Read files and make noise now, so that `play` is quick."""
         for sound in sounds:
             self._synthesiser.prepare(sound)
 
-    def play(self, sound: Sound, at: float, /) -> Playing:
-        onset = max(at, local_clock() + self._latency)
-        voice = _Voice(self._card, self._synthesiser.waveform(sound), onset, self._latency)
+    def play(self, sound: Sound, at: float, report: Report | None = None, /) -> Playing:
+        onset, waveform = max(at, local_clock() + self._latency), self._synthesiser.waveform(sound)
+        voice = _Voice(self._card, waveform, onset, self._latency, report or self._report)
         with self._card.lock:
-            if self._card.free and not self._lost:
+            if self._lost:
+                voice.report(stream.unplayed("speaker", self.name))
+            elif not self._card.free:
+                message = f"A sound was not played: {TRACKS} are already playing or due."
+                voice.report(Fault("speaker", message, "not_played"))
+            else:
                 voice.start()
                 self._voices.append(voice)
-                return voice
-        why = "it is lost" if self._lost else f"{TRACKS} sounds are already playing or due"
-        self._report(Fault("speaker", f"'{self.name}' played nothing: {why}", "not_played"))
+                self._outstanding.add(voice)
         return voice
 
     def silence(self) -> None:
@@ -230,6 +255,7 @@ class PtbSpeaker:
         self._wanted = same_device(self._wanted, card.name)
         self._synthesiser = Synthesiser(card.rate, self._report)
         self._voices: list[_Voice] = []
+        self._outstanding = Outstanding()
         self._latency = 0.0
         deadline = local_clock() + 5
         while (status := card.status())["ElapsedOutSamples"] < card.rate / 2:
@@ -252,21 +278,27 @@ class PtbSpeaker:
         self._latency = max(latest, 0.99 * self._latency)
 
     def _watch(self) -> None:
-        before, stalled = self._card.status(), 0
+        before, stalled, moved_at = self._card.status(), 0, local_clock()
         while not self._closing.wait(_WATCH_EVERY):
-            status = self._card.status()
+            status, now = self._card.status(), local_clock()
             moved = status["ElapsedOutSamples"] != before["ElapsedOutSamples"]
             stalled = 0 if moved else stalled + 1
+            since = moved_at - self._latency
             if stalled * _WATCH_EVERY > _LOST_AFTER:
-                self._give_up()
-                message = f"'{self.name}' has stopped playing. Check its cable and its power."
-                self._report(Fault("speaker", message, "not_played", pause=True))
+                with self._card.lock:
+                    self._outstanding.give_up(stream.unplayed("speaker", self.name, since))
+                    self._give_up()
+                self._report(stream.lost_card("speaker", self.name))
                 return
             if status["XRuns"] > before["XRuns"]:
-                self._report(Fault("speaker", f"'{self.name}' ran out of samples", "dropout"))
+                fault = stream.dropout("speaker", self.name, since)
+                self._outstanding.blame(fault, now + self._latency)
             self._note_latency(before := status)
             with self._card.lock:
                 self._voices = [voice for voice in self._voices if voice.tend()]
+            if moved:
+                self._outstanding.confirm(since)
+                moved_at = now
 
     def _give_up(self) -> None:
         with self._card.lock:

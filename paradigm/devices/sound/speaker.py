@@ -25,14 +25,18 @@ class Speaker:
     def lead(self) -> float:
         return self._stream.lead
 
+    @property
+    def reported_until(self) -> float:
+        return self._stream.reported_until
+
     def prepare(self, sounds: Iterable[Sound]) -> None:
         """Read files and make noise now, so that `play` is quick."""
         for sound in sounds:
             self._synthesiser.prepare(sound)
 
-    def play(self, sound: Sound, at: float, /) -> Playing:
+    def play(self, sound: Sound, at: float, report: Report | None = None, /) -> Playing:
         samples, length, ramp, _ = self._synthesiser.waveform(sound)
-        return self._stream.play(samples, at, length, fade=ramp)
+        return self._stream.play(samples, at, length, ramp, report)
 
     def silence(self) -> None:
         self._stream.silence()

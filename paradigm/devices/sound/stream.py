@@ -4,12 +4,14 @@ import math
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from pylsl import local_clock
 
+from paradigm.devices.outstanding import Outstanding
 from paradigm.devices.sound.sample_clock import SampleClock
 from paradigm.devices.sound.synthesis import Samples, Source, raised_cosine
 from paradigm.engine.ports import DeviceError, Fault, Report
@@ -24,8 +26,12 @@ _LEAD_MARGIN = 0.01
 _WATCH_EVERY = 0.1
 _SETTLE = 0.6
 _LOST_AFTER = 1.5
-_NOTICED_WITHIN = 1.5
-"""A dropout that is noticed longer than this after the last voice has harmed none."""
+_SLIP_NOTICED_WITHIN = 0.8
+"""It takes some blocks to see that the card has jumped in time, if its driver does not say so."""
+LATE = 0.005
+"""A sound that begins this long after the onset that was promised for it is reported."""
+_OVERDUE = 0.25
+"""A sound that should have ended this long ago would only be a surprise, and is left out."""
 _START_WITHIN = 5.0
 
 
@@ -93,11 +99,42 @@ def same_device(wanted: str, label: str) -> str:
     return label if wanted.strip().casefold() == "default" else wanted
 
 
+def late_sound(source: str, seconds: float) -> Fault:
+    message = f"A sound began {seconds * 1000:.0f} ms after its time. Close other programs."
+    return Fault(source, message, "sound_late")
+
+
+def dropout(source: str, name: str, since: float) -> Fault:
+    return Fault(
+        source, f"'{name}' ran out of samples. Close other programs.", "dropout", since=since
+    )
+
+
+def unplayed(source: str, name: str, since: float = -math.inf) -> Fault:
+    message = f"A sound was not played to its end, because '{name}' has stopped playing."
+    return Fault(source, message, "not_played", since=since)
+
+
+def lost_card(source: str, name: str) -> Fault:
+    return Fault(
+        source, f"'{name}' has stopped playing. Check its cable and its power.", pause=True
+    )
+
+
 class Voice:
     """One scheduled sound."""
 
-    def __init__(self, samples: Source, onset: float, length: int | None, fade: int) -> None:
-        self.onset = onset
+    def __init__(
+        self,
+        samples: Source,
+        onset: float,
+        length: int | None,
+        fade: int,
+        rate: int,
+        report: Report,
+    ) -> None:
+        self.onset, self.report = onset, report
+        self.length = math.inf if length is None else length / rate
         self._samples = samples
         self._length = length
         self._fade = fade
@@ -105,8 +142,14 @@ class Voice:
         self._stop_at: float | None = None
         self._fade_from: int | None = None
 
-    def stop(self, at: float) -> None:
+    @property
+    def end(self) -> float:
+        end = self.onset + self.length
+        return end if self._stop_at is None else min(end, self._stop_at)
+
+    def stop(self, at: float) -> bool:
         self._stop_at = at if self._stop_at is None else min(at, self._stop_at)
+        return not self._played and self._stop_at <= self.onset
 
     def mix_into(self, block: Samples, leaves: float, rate: int) -> bool:
         """Add its share of a block that leaves the card at that time. False once it is over."""
@@ -117,7 +160,13 @@ class Voice:
             skip = round((self.onset - leaves) * rate)
             if skip >= len(block):
                 return True
+            if leaves - self.end > _OVERDUE:
+                message = "A sound was left out, because this computer stalled past its end."
+                self.report(Fault("speaker", message, "not_played"))
+                return False
             if skip < 0:
+                if leaves - self.onset > LATE:
+                    self.report(late_sound("speaker", leaves - self.onset))
                 skip, self.onset = 0, leaves
         first, count = self._played, len(block) - skip
         if self._stop_at is not None and self._fade_from is None:
@@ -164,9 +213,8 @@ class AudioStream:
         self._source = source
         self._lock = threading.Lock()
         self._voices: list[Voice] = []
-        self._failure: Exception | None = None
+        self._outstanding = Outstanding()
         self._lost = False
-        self._last_voice = -math.inf
         chosen = choose_device(device, output_devices())
         self.name = chosen.label
         self._wanted = same_device(device, chosen.label)
@@ -177,14 +225,27 @@ class AudioStream:
     def lead(self) -> float:
         return self._clock.ahead + _LEAD_MARGIN
 
-    def play(self, samples: Source, at: float, length: int | None = None, fade: int = 0) -> Voice:
+    @property
+    def reported_until(self) -> float:
+        return self._outstanding.reported_until
+
+    def play(
+        self,
+        samples: Source,
+        at: float,
+        length: int | None = None,
+        fade: int = 0,
+        report: Report | None = None,
+    ) -> Voice:
         """Schedule `length` samples, or endless ones. A stop falls over `fade` samples."""
         with self._lock:
-            voice = Voice(samples, max(at, self._clock.time_of(self._written)), length, fade)
-            if not self._lost:
+            onset = max(at, self._clock.time_of(self._written))
+            voice = Voice(samples, onset, length, fade, self.rate, report or self._report)
+            if not (is_lost := self._lost):
                 self._voices.append(voice)
-        if self._lost:
-            self._report(Fault(self._source, f"'{self.name}' played nothing", "not_played"))
+                self._outstanding.add(voice)
+        if is_lost:
+            voice.report(unplayed(self._source, self.name))
         return voice
 
     def silence(self) -> None:
@@ -222,7 +283,9 @@ class AudioStream:
             )
         sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH_INTERVAL))
         self._clock = SampleClock(self.rate)
-        self._written = self._underruns = 0
+        self._written = 0
+        self._underruns: deque[tuple[float, float]] = deque()
+        """From when to when each may have harmed what was playing."""
         self._called = local_clock()
         portaudio = _portaudio()
         try:
@@ -260,12 +323,13 @@ class AudioStream:
                 )
             time.sleep(0.02)
         self._clock.fit()
-        self._underruns = self._clock.slips = 0
+        self._underruns.clear()
+        self._clock.slips = 0
 
     def _fill(self, block: Samples, count: int, times: Any, status: Any) -> None:
-        self._called = now = local_clock()
+        before, self._called = self._called, (now := local_clock())
         if status.output_underflow:
-            self._underruns += 1
+            self._underruns.append((before, now + self._latency))
             self._clock.restart()
         if times.currentTime and times.outputBufferDacTime:
             self._clock.observe(self._written, now, times.currentTime, times.outputBufferDacTime)
@@ -277,35 +341,36 @@ class AudioStream:
             self._written += count
             voices = self._voices.copy()
         block.fill(0)
-        if voices:
-            self._last_voice = now
         for voice in voices:
             try:
                 going = voice.mix_into(block, leaves, self.rate)
             except Exception as error:
                 # Raised from here, it would end the stream and every other voice.
-                going, self._failure = False, error
+                going = False
+                voice.report(Fault(self._source, f"A sound was cut short: {error}", "not_played"))
             if not going:
                 with self._lock:
                     self._voices.remove(voice)
 
     def _watch(self) -> None:
         """Do what is too slow for the callback: fit the clock, and report."""
-        reported = stalled = 0
+        slips = stalled = 0
+        outstanding, source = self._outstanding, self._source
         while not self._closing.wait(_WATCH_EVERY):
+            called = self._called
             # Counting turns, so that a pause of the whole process is not taken for a lost device.
-            stalled = stalled + 1 if local_clock() - self._called > _WATCH_EVERY else 0
+            stalled = stalled + 1 if local_clock() - called > _WATCH_EVERY else 0
             if stalled * _WATCH_EVERY > _LOST_AFTER or not self._stream.active:
-                self._lost = True
-                message = f"'{self.name}' has stopped playing. Check its cable and its power."
-                self._report(Fault(self._source, message, "not_played", pause=True))
+                with self._lock:
+                    outstanding.give_up(unplayed(source, self.name, since=called))
+                    self._lost = True
+                self._report(lost_card(source, self.name))
                 return
             self._clock.fit()
-            if (dropouts := self._underruns + self._clock.slips) > reported:
-                reported = dropouts
-                if self._called - self._last_voice < _NOTICED_WITHIN:
-                    message = f"'{self.name}' ran out of samples"
-                    self._report(Fault(self._source, message, "dropout"))
-            if (failure := self._failure) is not None:
-                self._failure = None
-                self._report(Fault(self._source, f"output was cut short: {failure}", "dropout"))
+            while self._underruns:
+                since, until = self._underruns.popleft()
+                outstanding.blame(dropout(source, self.name, since), until)
+            if self._clock.slips > slips:
+                slips, since = self._clock.slips, outstanding.reported_until
+                outstanding.blame(dropout(source, self.name, since), local_clock() + self.lead)
+            outstanding.confirm(called - _SLIP_NOTICED_WITHIN)

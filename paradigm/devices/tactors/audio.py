@@ -68,15 +68,21 @@ class AudioDriver:
         self._report = report
         self._playing: tuple[Burst, Voice] | None = None
         self._loss: str | None = None
+        self._written = 0.0
         self._stream = AudioStream(device, len(channels), self._hear, source="tactors")
 
     @property
     def lead(self) -> float:
         return self._stream.lead + _AHEAD
 
+    @property
+    def unconfirmed(self) -> float:
+        return max(0.0, self._written - self._stream.reported_until)
+
     def write(self, levels: Sequence[float], time: float) -> None:
         if self._loss:
             raise DeviceError(self._loss)
+        self._written = time
         if self._playing:
             burst, voice = self._playing
             if any(levels) and time - burst.onset < _LONGEST_BURST:
@@ -103,5 +109,6 @@ class AudioDriver:
         """Loss and recovery are left to the player, which tells them alike for every driver."""
         if fault.pause:
             self._loss = f"'{self._stream.name}' has stopped playing. Check its cable."
-        elif not fault.over and not self._loss:
-            self._report(fault._replace(flag="tactors_late"))
+        elif fault.flag in ("dropout", "sound_late"):
+            since = max(fault.since, self._stream.reported_until)
+            self._report(Fault("tactors", fault.message, "tactors_late", since=since))

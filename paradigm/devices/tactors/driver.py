@@ -17,6 +17,10 @@ class Driver(Protocol):
     def lead(self) -> float:
         """How long before their time it needs the levels."""
 
+    @property
+    def unconfirmed(self) -> float:
+        """How many seconds of the latest levels the controller may yet turn out not to have."""
+
     def write(self, levels: Sequence[float], time: float) -> None:
         """Hold these levels, 0 to 1, from `time` on. DeviceError if the controller is gone."""
 
@@ -30,7 +34,7 @@ class Driver(Protocol):
 class VirtualDriver:
     """For rehearsal: the levels reach only the operator and LSL."""
 
-    lead = 0.0
+    lead = unconfirmed = 0.0
 
     def __init__(self, channels: Sequence[str], rate: float = RATE) -> None:
         check_virtual(channels, rate)

@@ -1,5 +1,6 @@
 """A board that runs the sketch in firmware/."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from time import monotonic, sleep
@@ -34,16 +35,24 @@ class FirmwareDriver:
         self._name, self._baud, self._carrier = port, baud, carrier
         self._report = report
         self._owed_since: float | None = None
+        self._written = self._confirmed = -math.inf
+        """The times of the latest levels, and of the latest that the board has answered."""
         self._open()
+
+    @property
+    def unconfirmed(self) -> float:
+        return self._written - self._confirmed if self._confirmed > -math.inf else 0.0
 
     def write(self, levels: Sequence[float], time: float) -> None:
         self._port.write(wire.levels(levels))
+        before, self._written = self._written, time
         if self._owed_since is None:
             self._owed_since = time
         for message in self._reader.feed(self._port.read()):
             if message[:1] == wire.STATUS and len(message) == 2:
                 self._owed_since = None
                 self._heed(message[1])
+                self._confirmed = before
         if self._owed_since is not None and time - self._owed_since > _PATIENCE:
             raise DeviceError(f"the board on '{self._name}' stopped answering. Check its cable.")
 
@@ -62,7 +71,7 @@ class FirmwareDriver:
         if status & wire.TIMED_OUT:
             cause = "A bad cable" if status & wire.DAMAGED else "A stall of this computer"
             message = f"{cause} left the board without levels, and it cut a touch off for a while."
-            self._report(Fault("tactors", message, flag="tactors_late"))
+            self._report(Fault("tactors", message, "tactors_late", since=self._confirmed))
 
     def _open(self) -> None:
         self._port = SerialPort(self._name, self._baud, "tactors")

@@ -8,10 +8,11 @@ from functools import partial
 from typing import NamedTuple
 
 from paradigm.devices.alarm import Alarm
+from paradigm.devices.outstanding import Outstanding
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.tactors.driver import Driver
 from paradigm.devices.tactors.guard import Guard
-from paradigm.devices.tactors.limits import Limits
+from paradigm.devices.tactors.limits import ROUNDING, Limits
 from paradigm.devices.tactors.timeline import Slot, Timeline, mix
 from paradigm.engine.ports import Clock, DeviceError, Fault, Playing, Report
 from paradigm.plan.percepts import Touch
@@ -22,16 +23,19 @@ _IDLE = 0.1
 """Zeros go out this often between touches. They make up for a lost one, and find a loose cable."""
 _RETRY = 0.25
 _LATE = 0.02
+_STALLED = 0.1
+"""A touch under way is reported if its levels stood still for longer than this."""
 _CLOSING = 6.0
 """Longer than an attempt to reconnect."""
 
 
 class _Scheduled(NamedTuple):
     onset: float
-    end_at: Callable[[float], None]
+    length: float
+    end_at: Callable[[float], bool]
 
-    def stop(self, at: float) -> None:
-        self.end_at(at)
+    def stop(self, at: float) -> bool:
+        return self.end_at(at)
 
 
 class Tactors:
@@ -52,9 +56,10 @@ class Tactors:
         self._clock = clock
         self._report = report
         self._on_levels = on_levels
-        self._guards = [Guard(name, limits or Limits(), report) for name in self.channels]
+        self._guards = [Guard(name, limits or Limits()) for name in self.channels]
         self._levels = self._off = (0.0,) * len(self.channels)
         self._timeline = Timeline()
+        self._outstanding = Outstanding()
         self._next_update = -math.inf
         self._lost = False
         self._lock = threading.Lock()
@@ -68,20 +73,32 @@ class Tactors:
     def lead(self) -> float:
         return self._driver.lead + _WAKING
 
-    def play(self, touch: Touch, at: float, /) -> Playing:
+    @property
+    def reported_until(self) -> float:
+        return self._outstanding.reported_until
+
+    def play(self, touch: Touch, at: float, report: Report | None = None, /) -> Playing:
+        length = math.inf if touch.duration is None else touch.duration
         with self._lock:
-            slot = self._timeline.add(touch, max(at, self._horizon()))
+            onset = max(at, self._horizon())
+            slot = Slot(touch, onset, onset + length, report or self._report)
+            if self._lost:
+                slot.report(_not_given())
+            else:
+                self._timeline.add(slot)
+                self._outstanding.add(slot)
         self._alarm.ring()
-        if self._lost:
-            message = "A touch was not given, because the tactors are still disconnected."
-            self._report(Fault("tactors", message, flag="tactors_lost"))
-        return _Scheduled(slot.onset, partial(self._stop, slot))
+        return _Scheduled(onset, length, partial(self._stop, slot))
 
     def silence(self) -> None:
         with self._lock:
-            self._timeline.drop_until(math.inf)
+            self._timeline.clear(self._horizon())
             self._next_update = -math.inf
         self._alarm.ring()
+
+    def disturbed(self, fault: Fault) -> None:
+        """The driver tells of a fault, which has harmed the touches since `fault.since`."""
+        self._outstanding.blame(fault, self._horizon())
 
     def levels(self) -> dict[str, float]:
         """What each tactor was last told, after calibration and limits."""
@@ -101,14 +118,15 @@ class Tactors:
         """The earliest time whose levels can still be set."""
         return self._clock.now() + self._driver.lead
 
-    def _stop(self, slot: Slot, at: float) -> None:
+    def _stop(self, slot: Slot, at: float) -> bool:
         with self._lock:
-            if at <= slot.onset and not slot.begun:
+            if never_begins := at <= slot.onset and not slot.begun:
                 self._timeline.cancel(slot)
             # A late stop leaves the caller a moment to play the next touch without a gap.
             horizon = self._horizon()
             slot.end = min(slot.end, at if at > horizon else horizon + _WAKING)
         self._alarm.ring()
+        return never_begins
 
     def _run(self) -> None:
         try:
@@ -118,9 +136,9 @@ class Tactors:
                 except DeviceError as error:
                     self._recover(error)
         except Exception as error:
-            self._lost = True
-            message = f"The tactors are off until Paradigm is restarted, after an error: {error!r}"
-            self._report(Fault("tactors", message, flag="tactors_lost", pause=True))
+            self._lose(
+                f"The tactors are off until Paradigm is restarted, after an error: {error!r}"
+            )
         finally:
             self._driver.close()
             self._announce_off()
@@ -140,6 +158,12 @@ class Tactors:
         self._update(playing, time)
         for slot in begun:
             self._check_onset(slot, time)
+        if time - due > _STALLED and due > -math.inf:
+            message = f"This computer stalled for {time - due:.2f} s in a touch."
+            self._outstanding.blame(
+                Fault("tactors", message, "tactors_late", since=due - 1e-6), due
+            )
+        self._outstanding.confirm(time - self._driver.unconfirmed)
 
     def _plan_update(self, time: float, playing: bool, on_edge: bool) -> None:
         period = 1 / self._driver.rate if playing else _IDLE
@@ -147,9 +171,8 @@ class Tactors:
         self._next_update = time + period if on_edge or on_grid <= time else on_grid
 
     def _update(self, playing: Sequence[Slot], time: float) -> None:
-        calibration = self.calibration
         levels = tuple(
-            guard.allow(level * calibration.scale(name), time)
+            self._allowed(name, guard, level, playing, time)
             for name, guard, level in zip(
                 self.channels, self._guards, self._wanted(playing, time), strict=True
             )
@@ -158,13 +181,25 @@ class Tactors:
         if playing or levels != self._levels:
             self._announce(levels, time)
 
+    def _allowed(
+        self, name: str, guard: Guard, level: float, playing: Sequence[Slot], time: float
+    ) -> float:
+        scale = self.calibration.scale(name)
+        allowed = guard.allow(level * scale, time)
+        for slot in playing if allowed < level * scale - ROUNDING else ():
+            own = mix([slot], time, self.channels)[self.channels.index(name)]
+            if allowed < own * scale - ROUNDING:
+                slot.report(Fault("tactors", guard.reason, "tactors_limited"))
+        return allowed
+
     def _wanted(self, playing: Sequence[Slot], time: float) -> Sequence[float]:
         try:
             return mix(playing, time, self.channels)
         except Exception as error:
-            self.silence()
             message = f"A touch failed, and all tactors were switched off: {error}"
-            self._report(Fault("tactors", message, flag="touch_failed", pause=True))
+            self._outstanding.blame(Fault("tactors", message, "touch_failed", since=time))
+            self.silence()
+            self._report(Fault("tactors", message, pause=True))
             return self._off
 
     def _check_onset(self, slot: Slot, time: float) -> None:
@@ -175,7 +210,7 @@ class Tactors:
         else:
             return
         message = f"A touch {what}, because this computer stalled."
-        self._report(Fault("tactors", message, flag="tactors_late"))
+        slot.report(Fault("tactors", message, "tactors_late"))
 
     def _announce(self, levels: tuple[float, ...], time: float) -> None:
         self._levels = levels
@@ -189,20 +224,29 @@ class Tactors:
         if any(self._levels):
             self._announce(self._off, time)
 
+    def _lose(self, message: str) -> None:
+        with self._lock:
+            self._lost = True
+            self._outstanding.give_up(_not_given(since=self._outstanding.reported_until))
+            # Once they are back, the rest of a touch would come as a surprise.
+            self._timeline.clear(self._horizon())
+        self._report(Fault("tactors", message, pause=True))
+
     def _recover(self, error: DeviceError) -> None:
-        self._lost = True
         self._announce_off()
-        message = f"The tactors are disconnected: {error}"
-        self._report(Fault("tactors", message, flag="tactors_lost", pause=True))
+        self._lose(f"The tactors are disconnected: {error}")
         while not self._closing.wait(_RETRY):
             try:
                 self._driver.reconnect()
             except DeviceError:
                 continue
             with self._lock:
-                # The rest of a touch would come as a surprise.
-                self._timeline.drop_until(self._horizon())
                 self._next_update = -math.inf
                 self._lost = False
             self._report(Fault("tactors", "The tactors are connected again.", over=True))
             return
+
+
+def _not_given(since: float = -math.inf) -> Fault:
+    message = "A touch was not given to its end, because the tactors are disconnected."
+    return Fault("tactors", message, "tactors_lost", since=since)

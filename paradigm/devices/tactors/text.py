@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
+from paradigm.devices.child_process import ChildProcess
 from paradigm.devices.serial_ports import SerialPort
 from paradigm.devices.tactors.settings import BAUD, FULL_SCALE, RATE, check_text
 from paradigm.devices.tactors.template import Template
 from paradigm.engine.ports import DeviceError
 
 _RESTART = 2.0
+_PATIENCE = 0.3
+_WATCHDOG = Path(__file__).with_name("watchdog.py")
 
 
 class TextDriver:
-    lead = 0.0
+    lead = unconfirmed = 0.0
 
     def __init__(
         self,
@@ -30,9 +34,16 @@ class TextDriver:
         self._template = Template(line, channels, full_scale)
         self._off = self._template.fill([0.0] * len(channels))
         self._open()
+        arguments = (_WATCHDOG, port, baud, _PATIENCE + 1 / rate, self._off.hex())
+        self._watchdog = ChildProcess(["-P", *map(str, arguments)])
 
     def write(self, levels: Sequence[float], time: float) -> None:
+        # The watchdog hears of a level before the controller has it, and of its end after.
+        if is_on := any(levels):
+            self._watchdog.tell(b"1")
         self._port.write(self._template.fill(levels))
+        if not is_on:
+            self._watchdog.tell(b"0")
         # A controller that answers each line stalls once nobody reads the answers.
         self._port.read()
 
@@ -43,6 +54,8 @@ class TextDriver:
     def close(self) -> None:
         with suppress(DeviceError):
             self._port.write(self._off)
+        self._watchdog.tell(b"0")
+        self._watchdog.close()
         self._port.close()
 
     def _open(self) -> None:

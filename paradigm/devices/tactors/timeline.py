@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from paradigm.engine.ports import Fault, Report
 from paradigm.plan.percepts import Touch
 from paradigm.protocol.problems import BadInput, suggest
 
@@ -18,7 +19,15 @@ class Slot:
     touch: Touch
     onset: float
     end: float
+    tell: Report
     begun: bool = False
+    _flags: set[str | None] = field(default_factory=set)
+
+    def report(self, fault: Fault) -> None:
+        """Passes on the first fault of each kind."""
+        if fault.flag not in self._flags:
+            self._flags.add(fault.flag)
+            self.tell(fault)
 
 
 def levels_at(touch: Touch, elapsed: float, channels: Collection[str]) -> Mapping[str, float]:
@@ -48,19 +57,20 @@ class Timeline:
     def __init__(self) -> None:
         self._slots: list[Slot] = []
 
-    def add(self, touch: Touch, onset: float) -> Slot:
-        slot = Slot(touch, onset, math.inf if touch.duration is None else onset + touch.duration)
-        if slot.end > onset:
+    def add(self, slot: Slot) -> None:
+        if slot.end > slot.onset:
             self._slots.append(slot)
-        return slot
 
     def cancel(self, slot: Slot) -> None:
         if slot in self._slots:
             self._slots.remove(slot)
+        slot.end = slot.onset
 
-    def drop_until(self, time: float) -> None:
-        """Forget every touch with an onset up to then."""
-        self._slots = [slot for slot in self._slots if slot.onset > time]
+    def clear(self, time: float) -> None:
+        """Every touch ends at that time, or never begins."""
+        for slot in self._slots:
+            slot.end = min(slot.end, max(slot.onset, time))
+        self._slots = []
 
     def next_edge(self) -> float:
         """The first onset or end that `advance` has not passed."""

@@ -87,7 +87,7 @@ class Triggers:
             return []
         self._lost = True
         message = f"The trigger device is disconnected: {error}"
-        lost = Fault("triggers", message, flag="trigger_lost", pause=True)
+        lost = Fault("triggers", message, pause=True)
         return [lost, *map(_not_sent, self._pulses.abandon())]
 
     def _tell(self, faults: list[Fault]) -> None:

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 from paradigm.devices.recorders.interface import Recorder
 from paradigm.devices.tactors.limits import Limits
-from paradigm.engine.ports import Clock, DeviceError, Output, Player, Report
+from paradigm.engine.ports import Clock, DeviceError, Output, Report
 from paradigm.engine.records import Event
 from paradigm.plan.percepts import Sound, Text, Touch
 
 if TYPE_CHECKING:
+    from paradigm.devices.sound.ptb_speaker import PtbSpeaker
+    from paradigm.devices.sound.speaker import Speaker
     from paradigm.devices.tactors.player import Tactors
     from paradigm.devices.window import Window
     from paradigm.session.equipment import Equipment
@@ -37,7 +39,7 @@ def await_key(window: "Window") -> str | None:
     return None
 
 
-def play_tones(speaker: Player[Sound], clock: Clock, *, audible: bool) -> None:
+def play_tones(speaker: "Speaker | PtbSpeaker", clock: Clock, *, audible: bool) -> None:
     start = clock.now() + speaker.lead + 0.05
     for number, pan in enumerate((-1, 1)):
         tone = Sound(440.0, _PROBE, _GENTLE_GAIN * audible, 0.02, pan)

@@ -30,6 +30,10 @@ def ones(first, count):
     return np.ones((count, 1), np.float32)
 
 
+def voice_at(onset, length, fade, faults=None):
+    return Voice(ones, onset, length, fade, 1000, ([] if faults is None else faults).append)
+
+
 def mixed(voice, start=0, blocks=10):
     """Blocks of 64 samples at 1 kHz, so that a sample's number is its time in milliseconds."""
     output = np.zeros((blocks, 64, 1), np.float32)
@@ -40,17 +44,23 @@ def mixed(voice, start=0, blocks=10):
 
 
 def test_a_voice_begins_and_ends_on_its_own_samples():
-    assert np.flatnonzero(mixed(Voice(ones, 0.1, 150, 0))).tolist() == list(range(100, 250))
+    assert np.flatnonzero(mixed(voice_at(0.1, 150, 0))).tolist() == list(range(100, 250))
 
 
 def test_a_late_voice_is_whole_and_says_when_it_began():
-    voice = Voice(ones, 0.1, 150, 0)
+    voice = voice_at(0.1, 150, 0, faults := [])
     assert mixed(voice, start=128).sum() == 150
     assert voice.onset == 0.128
+    assert [fault.flag for fault in faults] == ["sound_late"]
+
+
+def test_a_voice_that_a_freeze_has_left_far_behind_is_lost_and_startles_nobody():
+    assert not mixed(voice_at(0.1, 150, 0, faults := []), start=5000).any()
+    assert [fault.flag for fault in faults] == ["not_played"]
 
 
 def test_a_stop_falls_to_silence_at_its_time():
-    voice = Voice(ones, 0.1, None, 100)
+    voice = voice_at(0.1, None, 100)
     voice.stop(0.4)
     output = mixed(voice)
     assert output[[100, 300, 350]] == pytest.approx([1, 1, 0.5])
@@ -58,13 +68,13 @@ def test_a_stop_falls_to_silence_at_its_time():
 
 
 def test_a_stop_that_comes_too_late_still_falls_smoothly():
-    voice = Voice(ones, 0.0, None, 20)
+    voice = voice_at(0.0, None, 20)
     mixed(voice, blocks=2)
     voice.stop(0.05)
     assert mixed(voice, start=128)[[0, 10, 20]] == pytest.approx([1, 0.5, 0])
 
 
 def test_a_voice_stopped_before_its_onset_never_sounds():
-    voice = Voice(ones, 0.1, 150, 20)
+    voice = voice_at(0.1, 150, 20)
     voice.stop(0.1)
     assert not mixed(voice).any()

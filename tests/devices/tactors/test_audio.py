@@ -71,7 +71,7 @@ from paradigm.plan.percepts import Touch
 
 def tell(fault):
     if fault.pause or fault.over:
-        print(fault.flag or "over", flush=True)
+        print("over" if fault.over else "lost", flush=True)
 
 clock = LslClock()
 tactors = Tactors(AudioDriver("default", ["centre", "up"], tell), clock, tell)
@@ -97,7 +97,7 @@ def test_a_sound_card_plays_a_moving_point_after_being_unplugged_and_plugged_in(
     ):
         assert program.stdout.readline() == "ready\n"
         server.kill()
-        assert program.stdout.readline() == "tactors_lost\n"
+        assert program.stdout.readline() == "lost\n"
         server.start()
         assert program.stdout.readline() == "over\n"
         with server.listen() as heard:

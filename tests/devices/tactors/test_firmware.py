@@ -140,7 +140,7 @@ def test_a_board_that_is_lost_pauses_the_run_and_is_found_again(board, patient, 
         until(lambda: faults)
     restore()
     until(lambda: faults and faults[-1].over)
-    assert (faults[0].flag, faults[0].pause) == ("tactors_lost", True)
+    assert (faults[0].flag, faults[0].pause) == (None, True)
     pins = burst(board, lambda: tactors.play(Touch(lambda _: {"b": 1}, None), 0))
     tactors.close()
     assert list(pins.any(axis=0)) == [False, True, False, False]

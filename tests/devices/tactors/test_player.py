@@ -178,9 +178,11 @@ def test_a_touch_that_fails_switches_everything_off_and_pauses(start, broken, to
     bench.play(steady(1, a=0.2), 4)
     bench.run_to(4.5)
     assert bench.changes == [(1, (1, 1)), (1.5, (0, 0)), (4, (0.2, 0))]
-    [fault] = bench.faults
-    assert (fault.flag, fault.pause) == ("touch_failed", True)
-    assert told in fault.message
+    assert [(fault.flag, fault.pause) for fault in bench.faults] == [
+        *[("touch_failed", False)] * 2,
+        (None, True),
+    ]
+    assert told in bench.faults[-1].message
 
 
 def test_a_level_over_the_limit_is_held_at_it_and_told_once(start):

@@ -61,15 +61,25 @@ def test_unplugged_tactors_pause_the_run_and_come_back_switched_off(line):
     assert {text for _, text in line.lines()} == {"0,0,0", "0,255,0"}
     told = [(f.flag, f.pause, f.over) for f in faults if f.flag != "tactors_late"]
     assert told == [
-        ("tactors_lost", True, False),
+        ("tactors_lost", False, False),
+        (None, True, False),
         ("tactors_lost", False, False),
         (None, False, True),
     ]
 
 
-def test_a_program_that_crashes_without_closing_leaves_all_off(line):
+@pytest.mark.parametrize(
+    "end",
+    [
+        "raise RuntimeError",
+        "os._exit(1)",
+        "os.kill(0, signal.SIGKILL)",
+        "os.kill(0, signal.SIGSTOP)",
+    ],
+)
+def test_a_program_that_crashes_or_is_killed_or_suspended_leaves_all_off(line, end):
     script = f"""
-import time
+import os, signal, time
 from paradigm.devices.clock import LslClock
 from paradigm.devices.tactors.player import Tactors
 from paradigm.devices.tactors.text import TextDriver
@@ -78,7 +88,11 @@ tactors = Tactors(TextDriver({line.port!r}, {CHANNELS}, {LINE!r}), LslClock(), p
 tactors.play(Touch(lambda _: dict(up=1), None), 0)
 while not tactors.levels()["up"]:
     time.sleep(0.01)
-raise RuntimeError
+{end}
 """
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 1
-    line.wait_for(lambda data: data.endswith(b"0,0,255\n0,0,0\n"))
+    command = [sys.executable, "-c", script]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, process_group=0) as program:
+        try:
+            line.wait_for(lambda data: data.endswith(b"0,0,255\n0,0,0\n"))
+        finally:
+            program.kill()

@@ -104,7 +104,7 @@ def test_an_unplugged_device_pauses_the_run_and_is_found_again(tmp_path, idle):
         line.wait_for(lambda data: len(data) >= 4)
     assert line.data == bytes([0, 0, 6, 0])
     assert {(f.flag, f.event, f.pause) for f in faults[:2]} == {
-        ("trigger_lost", None, True),
+        (None, None, True),
         ("trigger_lost", 1, False),
     }
 

@@ -1,0 +1,46 @@
+"""Which stalls the grid of frames absorbs. Any other becomes a pause."""
+
+from paradigm.engine import onsets
+from paradigm.engine.lineup import Entry
+from paradigm.engine.log import NOTICEABLE
+from paradigm.engine.ports import Fault
+from paradigm.plan.items import PlannedPhase, Scene
+
+LONG = 2.0
+"""After a stall of this many seconds, the session waits for the operator."""
+_MISSED_FRAMES = 2
+"""So few never move the grid."""
+
+
+def fault(seconds: float, trial: int | None) -> Fault:
+    where = "" if trial is None else f" in trial {trial}"
+    return Fault(
+        "computer",
+        f"It stalled{where}, so all that follows comes {seconds:.2f} s later. "
+        "Close other programs.",
+    )
+
+
+def can_absorb(
+    entry: Entry,
+    before: Scene,
+    following: PlannedPhase | None,
+    late: int,
+    period: float,
+    *,
+    begins_trial: bool,
+) -> bool:
+    """Whether a phase that starts `late` frames after its time can keep its planned end."""
+    phase, seconds = entry.phase, late * period
+    if late <= _MISSED_FRAMES:
+        return True
+    frames = phase.frames
+    if frames is not None and late < frames and seconds < LONG and entry.has_begun_within(seconds):
+        # To start it anew would give its sound or touch twice.
+        return True
+    if begins_trial and seconds > NOTICEABLE:
+        return False
+    if frames is None or onsets.is_blank(phase, before):
+        return True
+    kept = frames - late + onsets.frames_borrowed(phase, before, following, late, period)
+    return seconds < LONG and 2 * max(1, kept) >= frames
