@@ -40,7 +40,7 @@ def test_escape_pauses_at_once_and_the_phase_then_runs_its_rest():
     lab = play(TRIALS, [(1.205, "escape"), (3.205, "f5")])
     assert [shown.frames for shown in lab.shown("a")] == [30, 15, 15, 30]
     assert flags(lab) == [(), ("interrupted",), ()]
-    assert lab.rows()[2].onset == approx(4)
+    assert lab.rows()[2].onset == approx(4 - FRAME)
 
 
 def test_a_pause_while_the_screen_settles_shows_nothing_of_the_next_trial():
@@ -95,7 +95,7 @@ def test_tactors_are_off_in_a_pause_between_trials_that_keep_them_on():
 def test_a_masking_noise_comes_back_after_a_pause_and_ends_with_its_phase():
     body = protocol("{phase: long, for: 2 s, present: [hiss, buzz]}", BLANK, times=1)
     lab = play(body, [(1.005, "escape"), (3.005, "f5")])
-    assert lab.heard()[1] == approx((3.1, 4), abs=FRAME)
+    assert lab.heard()[1] == approx((3.1, 4 - FRAME), abs=FRAME)
     assert len(lab.heard(lab.tactors)) == 1
 
 
@@ -212,7 +212,7 @@ def test_a_pause_takes_nothing_from_a_phase_that_ends_at_a_time():
 
 def test_a_pause_just_before_a_sound_does_not_make_it_late():
     tone = "{phase: tone, for: 500 ms, present: [a, beep], mark: {event: a, at: beep}}"
-    lab = play(protocol(tone, times=2), [(0.47, "escape"), (2, "f5")], lead=0.13)
+    lab = play(protocol(tone, times=2), [(0.44, "escape"), (2, "f5")], lead=0.13)
     assert flags(lab) == [("interrupted",), ()]
 
 

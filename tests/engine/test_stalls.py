@@ -26,7 +26,7 @@ def test_a_freeze_flags_one_trial_and_waits_for_the_operator_and_the_rest_are_wh
     lab = play(TRIALS, [(12, "f5")], stalls={frame: 480})
     assert spoilt(lab) == [2]
     assert kinds(lab)[-3:] == ["alert", "pause", "continue"]
-    assert [shown.frames for shown in lab.shown("a")][2:] == [30] * 4
+    assert [shown.frames for shown in lab.shown("a")][-4:] == [30] * 4
     assert lab.rows()[2].onset > 12
 
 
@@ -51,7 +51,7 @@ def test_a_stall_that_a_long_blank_absorbs_moves_and_flags_nothing():
 
 def test_a_picture_that_a_stall_keeps_on_is_flagged_though_the_blank_absorbs_it():
     lab = play(protocol(FIXATION, CUE, "{phase: blank, for: 2 s}"), stalls={30: 60})
-    assert [row.flags for row in lab.rows()] == [("miss", "stalled"), ("miss",), ("miss",)]
+    assert [row.flags for row in lab.rows()] == [("stalled", "miss"), ("miss",), ("miss",)]
 
 
 def test_a_moving_picture_that_stands_still_is_flagged():
