@@ -16,6 +16,7 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.files import digest, pieces, write_new, write_whole
 from paradigm.store.journal import Journal, JournalError, read_journal
 from paradigm.store.names import RunName, check_label, session_stem
+from paradigm.store.recovery import complete_dataset
 
 
 def attach(
@@ -36,6 +37,8 @@ def attach(
     changed unless a run is found beyond doubt.
     """
     dataset, file = Dataset(root), main_file(Path(file))
+    guard = dataset.guarded()
+    complete_dataset(dataset)
     journals, doubts = _candidates(dataset, subject, session, task, run, replace=replace)
     recording = read_outside(file)
     found, unmatched = Locator(recording, file.name, stream).locate(journals)
@@ -59,10 +62,11 @@ def attach(
             raise BadInput("\n".join(taken_run.problems))
     del recording, taken_run
     try:
-        _copy(contents, folder)
-        read_outside(folder / file.name)
-        for name, attachment in found.items():
-            _save(dataset.attachment(name), attachment)
+        with guard:
+            _copy(contents, folder)
+            read_outside(folder / file.name)
+            for name, attachment in found.items():
+                _save(dataset.attachment(name), attachment)
     except OSError as error:
         raise BadInput(f"Cannot copy {file.name} to {folder}: {error.strerror}.") from error
     exported = export_dataset(root, progress, only=found)

@@ -19,6 +19,8 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, JournalError, read_end, read_header, read_journal
 from paradigm.store.names import Name, RunName
+from paradigm.store.presence import FolderAway
+from paradigm.store.recovery import complete_dataset
 
 Progress = Callable[[int, int, str], None]
 """Is told how many runs are done, of how many, and which is next."""
@@ -37,16 +39,32 @@ def export_dataset(
 ) -> Exported:
     """Bring the BIDS files up to date: of every run, or of `only` these."""
     dataset = Dataset(root)
+    with dataset.guarded():
+        return _export(dataset, progress or (lambda *_: None), only)
+
+
+def _export(dataset: Dataset, progress: Progress, only: Collection[RunName] | None) -> Exported:
+    root, missing = dataset.root, complete_dataset(dataset)
     if not (names := dataset.journals()):
         raise BadInput(
             f"{root} has no journals under sourcedata/. Give the folder that --data named."
         )
+    sessions = {(run.subject, run.session) for run in only or ()}
+    lacking = [
+        f"{name}: {lack.problem}"
+        for name, lack in missing.items()
+        if not only or (name.subject, name.session) in sessions
+    ]
     try:
-        dataset.derivatives.mkdir(parents=True, exist_ok=True)
+        dataset.make_folder(dataset.derivatives)
         with FileLock(dataset.export_lock):
-            return _Export(dataset, names, only).run(progress or (lambda *_: None))
+            exported = _Export(dataset, names, only).run(progress)
+        if not dataset.is_present():
+            raise FolderAway
     except OSError as error:
-        raise BadInput(f"Cannot write to {root}: {error.strerror}.") from error
+        failure = f"Cannot write to {root}: {error.strerror}."
+        raise BadInput("\n".join((*lacking, failure))) from error
+    return exported._replace(problems=(*lacking, *exported.problems))
 
 
 class _Export:

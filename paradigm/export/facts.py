@@ -126,7 +126,7 @@ def run_rows(journal: Journal, facts: RunFacts) -> list[Row]:
     """The rows of the run's events.tsv."""
     task, run = facts.name.task, facts.name.run
     missing = set(facts.missing)
-    stimuli: dict[str, str | None] = {**journal.header.stimuli}
+    stimuli: dict[str, str | None] = {**journal.stimuli}
     stimuli |= dict.fromkeys(facts.absent_stimuli)
     rows = [
         row._replace(

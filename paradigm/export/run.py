@@ -1,15 +1,15 @@
 """One run's BIDS files, from its journal and its recording."""
 
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
 from paradigm import __version__
-from paradigm.engine.records import Event, Start
+from paradigm.engine.records import Event, FileShown, Start
 from paradigm.export import brainvision, sidecars
 from paradigm.export.attachment import from_attachment
-from paradigm.export.facts import RunFacts, run_rows
+from paradigm.export.facts import RunFacts, read_facts, run_rows
 from paradigm.export.ledger import Ledger, json_text
 from paradigm.export.physio import physio_files
 from paradigm.export.recorded import Recorded, describe, from_xdf
@@ -34,15 +34,22 @@ def fingerprint(dataset: Dataset, run: RunName) -> str:
     return " ".join((__version__, attached, *sizes))
 
 
-def export_run(
-    dataset: Dataset, run: RunName, journal: Journal, ledger: Ledger, inputs: str
-) -> RunFacts:
+def current_facts(dataset: Dataset, run: RunName, journal: Journal) -> RunFacts:
+    """From the last export if that is up to date, or else from the originals. Writes nothing."""
+    inputs = fingerprint(dataset, run)
+    if (stored := read_facts(dataset, run)) and stored.inputs == inputs:
+        return stored
+    facts, found, _, _ = _examine(dataset, run, journal, inputs)
+    return facts.model_copy(update={"problems": (*journal.problems, *found.problems)})
+
+
+def _examine(
+    dataset: Dataset, run: RunName, journal: Journal, inputs: str
+) -> tuple[RunFacts, Recorded, float, datetime]:
+    """Also gives the time of the run's first frame, and the date of its first sample."""
     found = _read_recording(dataset, run, journal)
     _check_coverage(found, journal)
     _check_other_clocks(found, journal)
-    if found.eeg is None and dataset.bids(run, "eeg", "eeg.eeg").exists():
-        kept = "The files in eeg/ may now be the only copy, and were left as they are."
-        raise RecordingError(" ".join((*found.problems, kept)))
     datatype: Literal["eeg", "beh"] = "eeg" if found.eeg else "beh"
     header, timeline = journal.header, found.timeline
     first = min((e.time for e in (*journal.of(Event), *found.recovered)), default=header.lsl_time)
@@ -63,6 +70,17 @@ def export_run(
         match=found.match,
         absent_stimuli=_absent_stimuli(dataset, journal, found),
     )
+    return facts, found, zero, began
+
+
+def export_run(
+    dataset: Dataset, run: RunName, journal: Journal, ledger: Ledger, inputs: str
+) -> RunFacts:
+    facts, found, zero, began = _examine(dataset, run, journal, inputs)
+    if found.eeg is None and dataset.bids(run, "eeg", "eeg.eeg").exists():
+        kept = "The files in eeg/ may now be the only copy, and were left as they are."
+        raise RecordingError(" ".join((*found.problems, kept)))
+    header, timeline, datatype = journal.header, found.timeline, facts.datatype
     rows = run_rows(journal, facts)
     files: dict[str, str | Iterable[bytes]] = {}
     streams = []
@@ -154,11 +172,13 @@ def _check_other_clocks(found: Recorded, journal: Journal) -> None:
 
 def _absent_stimuli(dataset: Dataset, journal: Journal, found: Recorded) -> tuple[str, ...]:
     used = {e.stim_file for e in (*journal.of(Event), *found.recovered) if e.stim_file}
-    stored = {name: dataset.stimuli / journal.header.stimuli.get(name, name) for name in used}
+    # Where the copy was never made, a file of that name may be another version, from another day.
+    uncopied = {shown.label for shown in journal.of(FileShown)} - journal.stimuli.keys()
+    stored = {name: dataset.stimuli / journal.stimuli.get(name, name) for name in used}
     return tuple(
         name
         for name, path in sorted(stored.items())
-        if not (path.is_relative_to(dataset.stimuli) and path.is_file())
+        if name in uncopied or not (path.is_relative_to(dataset.stimuli) and path.is_file())
     )
 
 

@@ -9,15 +9,14 @@ from paradigm.engine.control import Inbox
 from paradigm.engine.ports import Fault
 from paradigm.engine.records import Note
 from paradigm.plan.items import PlannedPhase
+from paradigm.session.disk_watch import DiskWatch
 from paradigm.session.dry_run import DryRun
 from paradigm.session.equipment import Equipment
 from paradigm.session.news import Health, News, Ready, Showing, Tell
-from paradigm.session.preflight import free_disk, low_disk
 from paradigm.session.runs import Runs
 from paradigm.store.dataset import Dataset
 
 _HEALTH_EVERY = 0.1
-_DISK_EVERY = 2.0
 _DONE_WITH_KEYS = ("continue", "note", "mark_bad", "repeat_run", "skip_run")
 """To order one of these in the launcher takes the keyboard from the participant."""
 
@@ -25,10 +24,9 @@ _DONE_WITH_KEYS = ("continue", "note", "mark_bad", "repeat_run", "skip_run")
 class Monitor:
     def __init__(self, front_end: Tell, inbox: Inbox, dataset: Dataset) -> None:
         self._front_end, self._inbox, self._dataset = front_end, inbox, dataset
-        self._following: tuple[Equipment, Runs] | None = None
+        self._following: tuple[Equipment, Runs, DiskWatch] | None = None
         self._faults: dict[str, str] = {}
         self._left_from: dict[int, float] = {}
-        self._free, self._disk_due = 0, 0.0
         self._news: SimpleQueue[News | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._carry, name="news", daemon=True)
         self._thread.start()
@@ -46,10 +44,13 @@ class Monitor:
         plotted = {key: getattr(eeg, key) for key in keys if getattr(eeg, key)} if eeg else None
         assert equipment.window is not None
         self.tell(Ready(equipment.window.display, len(dry.runs), dry.seconds, plotted))
-        self._following = (equipment, runs)
+        disk = DiskWatch(self._dataset, self.report, runs.folder_is_back)
+        self._following = (equipment, runs, disk)
 
     def stop_following(self) -> None:
-        self._following = None
+        following, self._following = self._following, None
+        if following is not None:
+            following[2].close()
 
     def report(self, fault: Fault) -> None:
         """Every device's faults pass through here on their way to the engine.
@@ -89,6 +90,7 @@ class Monitor:
         )
 
     def close(self) -> None:
+        self.stop_following()
         self._news.put(None)
         self._thread.join(timeout=5)
 
@@ -111,22 +113,13 @@ class Monitor:
         with suppress(OSError):
             self._front_end(news)
 
-    def _health(self, equipment: Equipment, runs: Runs) -> Health:
-        if time.monotonic() >= self._disk_due:
-            self._disk_due = time.monotonic() + _DISK_EVERY
-            self._watch_disk()
+    def _health(self, equipment: Equipment, runs: Runs, disk: DiskWatch) -> Health:
+        disk.check_answering()
         streams = equipment.watch.health() if equipment.watch else ()
         return Health(
             {stream.name: (stream.ok, stream.rate) for stream in streams},
             runs.recording if equipment.recorder else None,
             dict(self._faults),
-            self._free,
+            disk.free,
             equipment.tactors.levels() if equipment.tactors else {},
         )
-
-    def _watch_disk(self) -> None:
-        self._free = free_disk(self._dataset)
-        if (low := low_disk(self._free)) is None:
-            self.report(Fault("disk", "there is room again.", over=True))
-        elif "disk" not in self._faults:
-            self.report(low)

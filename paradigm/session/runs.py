@@ -1,7 +1,8 @@
 """What happens around each run of a live sitting: its name, journal, recorder and export."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -16,10 +17,9 @@ from paradigm.session import headers
 from paradigm.session.dry_run import DryRun, Part
 from paradigm.session.equipment import Equipment
 from paradigm.session.news import Doing, Notice, RunBegan, RunEnded, Tell
-from paradigm.session.preflight import free_disk, low_disk
 from paradigm.session.realtime import undisturbed
 from paradigm.session.relay import Relay
-from paradigm.session.saving import copy_stimuli
+from paradigm.session.storage import Storage
 from paradigm.store.claim import Claim
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header, StreamFacts
@@ -29,6 +29,7 @@ from paradigm.store.names import RunName
 T = TypeVar("T")
 _SOUND_SETTLES = 1.0
 """Getting ready can starve the sound card, whose clock must then be found anew."""
+_QUICK = 0.5
 
 
 @dataclass(frozen=True)
@@ -61,55 +62,89 @@ class Runs:
         self._chores.submit(lambda: None)
         self._saving: Future[None] | None = None
         self._during = ExitStack()
+        self._storage = Storage(desk.dataset, desk.claim, desk.between, dry.loaded.labels)
+        desk.relay.switch(self._storage.between)
 
     def wait_for(self, work: "Future[T]") -> T:
         self._engine.idle(work.done)
         return work.result()
 
+    def _do(self, chore: Callable[[], T]) -> T:
+        """For work that is mostly quick, and then must not flash the text that says to wait."""
+        wait([work := self._chores.submit(chore)], _QUICK)
+        return self.wait_for(work)
+
     def start_run(self, run: RunStart) -> bool:
-        desk, equipment = self._desk, self._equipment
+        equipment = self._equipment
         self.finish_saving()
-        while low := low_disk(free_disk(desk.dataset)):
-            if not self._engine.ask_operator(low):
-                return False
-        number, self.part = self._order.get(run.part, (len(self.names) + 1, Part(run, 0.0)))
+        number, part = self._order.get(run.part, (len(self.names) + 1, Part(run, 0.0)))
+        self.part = part
         assert equipment.window is not None
-        equipment.window.prepare(self.part.pictures)
+        equipment.window.prepare(part.pictures)
         if equipment.speaker is not None:
-            equipment.speaker.prepare(self.part.sounds)
-        own = {
-            "task": run.task,
-            "part": run.part,
-            "instructions": self._dry.instructions(run.task),
-            "stimuli": copy_stimuli(desk.dataset, self._dry.loaded),
-        }
-        name = desk.claim.reserve_run(run.task)
-        self._during.enter_context(undisturbed(equipment.window.display.synced))
-        settled = equipment.clock.now() + (_SOUND_SETTLES if self.part.sounds else 0.0)
-        streams = None
-        try:
-            streams = self._start_recorder(name)
+            equipment.speaker.prepare(part.sounds)
+        while self._wait_for_storage():
+            try:
+                if (name := self._begin(run, part)) is None:
+                    return False
+            except BadInput as error:
+                if not self._desk.dataset.is_present():
+                    continue
+                if isinstance(error, DeviceError):
+                    raise
+                if not self._engine.ask_operator(Fault("disk", f"{error} Go on to try again.")):
+                    return False
+            else:
+                self._desk.tell(RunBegan(str(name), number, part.trials, part.seconds))
+                return True
+        return False
+
+    def _wait_for_storage(self) -> bool:
+        """False if the operator gave up."""
+        while obstacle := self._do(self._storage.obstacle):
+            if not self._engine.ask_operator(obstacle):
+                return False
+        self._do(self._export_stored)
+        return True
+
+    def _begin(self, run: RunStart, part: Part) -> RunName | None:
+        """None if the operator gave up. Unless the run begins, nothing of it is left."""
+        desk, equipment = self._desk, self._equipment
+        assert equipment.window is not None
+        with ExitStack() as undo:
+            name = self._storage.reserve_run(run.task)
+            undo.callback(self._storage.give_back, name)
+            undo.callback(self._do, self._stop_recorder)
+            undo.callback(self._during.close)
+            self._during.enter_context(undisturbed(equipment.window.display.synced))
+            settled = equipment.clock.now() + (_SOUND_SETTLES if part.sounds else 0.0)
+            if (streams := self._start_recorder(name)) is None:
+                return None
             self._engine.idle(lambda: equipment.clock.now() >= settled)
-        finally:
-            if streams is None:
-                desk.claim.discard(name)
-        if streams is None:
-            return False
-        header = desk.header.model_copy(
-            update=own | {"run": name.run} | headers.at(equipment.clock.now())
-        )
-        if header.recording is not None:
-            facts = tuple(StreamFacts(**s.facts()) for s in streams[: len(equipment.streams)])
-            recording = header.recording.model_copy(update={"streams": facts})
-            header = header.model_copy(update={"recording": recording})
-        journal = JournalWriter(desk.dataset.journal(name), header, desk.report)
+            header = self._header(run, name, streams)
+            journal = self._storage.open_run(name, header, desk.report)
+            undo.pop_all()
         for remark in desk.remarks:
             journal.send(Note(header.lsl_time, "info", remark))
         self.names.append(name)
-        self._during.callback(self._close, journal)
+        self._during.callback(desk.relay.switch, self._storage.between)
         desk.relay.switch(journal)
-        desk.tell(RunBegan(str(name), number, self.part.trials, self.part.seconds))
-        return True
+        return name
+
+    def _header(self, run: RunStart, name: RunName, streams: tuple[Stream, ...]) -> Header:
+        equipment = self._equipment
+        own = {
+            "task": run.task,
+            "run": name.run,
+            "part": run.part,
+            "instructions": self._dry.instructions(run.task),
+        }
+        header = self._desk.header.model_copy(update=own | headers.at(equipment.clock.now()))
+        if header.recording is None:
+            return header
+        facts = tuple(StreamFacts(**s.facts()) for s in streams[: len(equipment.streams)])
+        recording = header.recording.model_copy(update={"streams": facts})
+        return header.model_copy(update={"recording": recording})
 
     def _start_recorder(self, name: RunName) -> tuple[Stream, ...] | None:
         """None if the operator gave up."""
@@ -120,7 +155,7 @@ class Runs:
                 started = self._chores.submit(recorder.start, desk.dataset.recording(name))
                 streams = self.wait_for(started)
             except DeviceError as error:
-                if desk.header.autopilot:
+                if desk.header.autopilot or not desk.dataset.is_present():
                     raise
                 if not self._engine.ask_operator(Fault("recorder", f"{error} Go on to try again.")):
                     return None
@@ -142,35 +177,47 @@ class Runs:
         self.part = None
         self._desk.tell(RunEnded(str(self.names[-1]), ending))
         # The break's text is up meanwhile. It has no events, so it can share the processor.
-        self._saving = self._chores.submit(self._save, self.names[-1])
+        self._saving = self._chores.submit(self._save)
 
-    def _close(self, journal: JournalWriter) -> None:
-        self._desk.relay.switch(self._desk.between)
-        try:
-            journal.close()
-        except BadInput as error:
-            self._complain(str(error))
+    def _save(self) -> None:
+        self._stop_recorder()
+        self._export_stored()
 
-    def _save(self, name: RunName) -> None:
-        desk, recorder = self._desk, self._equipment.recorder
-        if recorder is not None:
-            desk.tell(Doing("Closing the recording"))
+    def _stop_recorder(self) -> None:
+        if self.recording and (recorder := self._equipment.recorder) is not None:
+            self._desk.tell(Doing("Closing the recording"))
             recorder.stop()
             self.recording = False
-        desk.tell(Doing(f"Writing the BIDS files of {name}"))
-        # A fault in the export must not cost the runs that are still to come.
-        try:
-            from paradigm.export.bids import export_dataset
 
-            problems = export_dataset(desk.dataset.root, None, [name]).problems
-        except Exception as error:
-            problems = (f"{name} is saved, but could not be exported: {error}",)
-        for problem in dict.fromkeys(problems):
-            desk.tell(Notice(problem))
+    def _export_stored(self) -> None:
+        """A run whose journal is still short waits until the dataset has taken all of it."""
+        desk = self._desk
+        try:
+            names = self._storage.close_stored()
+        except BadInput as error:
+            self._complain(str(error))
+            return
+        for name in names:
+            desk.tell(Doing(f"Writing the BIDS files of {name}"))
+            # A fault in the export must not cost the runs that are still to come.
+            try:
+                from paradigm.export.bids import export_dataset
+
+                problems = export_dataset(desk.dataset.root, None, [name]).problems
+            except Exception as error:
+                problems = (f"{name} is saved, but could not be exported: {error}",)
+            for problem in dict.fromkeys(problems):
+                desk.tell(Notice(problem))
 
     def _complain(self, problem: str) -> None:
         self.problems.append(problem)
         self._desk.tell(Notice(problem))
+
+    def folder_is_back(self) -> None:
+        """From any thread."""
+        # If this fails, it is tried again before the next run, where the operator is told.
+        with suppress(BadInput):
+            self._desk.claim.renew()
 
     def finish_saving(self) -> None:
         if self._saving is not None:
@@ -179,3 +226,6 @@ class Runs:
     def close(self) -> None:
         self._during.close()
         self._chores.shutdown()
+        self._desk.relay.switch(self._desk.between)
+        for problem in self._storage.close():
+            self._complain(problem)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from paradigm.protocol.loading import Loaded
 from paradigm.protocol.problems import BadInput
 from paradigm.session.dry_run import DryRun
 from paradigm.store.dataset import Dataset
 from paradigm.store.listing import list_sittings
 from paradigm.store.names import Name, RunName
+from paradigm.store.recovery import complete_dataset
 
 if TYPE_CHECKING:
     from paradigm.export.report.page import Report
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _RECORDER_START = 20.0
 """The most seconds that a recorder runs before its run begins."""
 _RECORDER_BUFFER = 8192
+
+READ_ONLY = "The dataset is read-only, so its BIDS files and reports were left as they are."
 
 Progressed = Callable[[int, int, str], None]
 """Done, of how many, and at what."""
@@ -39,6 +41,8 @@ def check_dataset(dataset: Dataset, dry: DryRun, *, simulated: bool, resuming: b
     subject, session = dry.setup.subject, dry.setup.session
     tasks = [run.task for run, _ in dry.runs]
     dataset.check(subject, session, {*tasks, dry.loaded.protocol.task}, simulated=simulated)
+    if resuming:
+        _check_journals_whole(dataset, subject, session)
     named = [name for name in dataset.runs(subject, session) if name.task in tasks]
     taken = [name for name in named if not _never_began(dataset, name)]
     if taken and not resuming:
@@ -54,6 +58,13 @@ def check_dataset(dataset: Dataset, dry: DryRun, *, simulated: bool, resuming: b
             f"{dataset.next_session(subject)} for a new session"
             + (", or --resume to finish this one." if can_resume else ".")
         )
+
+
+def _check_journals_whole(dataset: Dataset, subject: str, session: str | None) -> None:
+    """A session that went on from a short journal would play trials again that were done."""
+    for name, lack in complete_dataset(dataset).items():
+        if lack.holds == "lines" and (name.subject, name.session) == (subject, session):
+            raise BadInput(f"cannot resume, because {name} is not whole. {lack.problem}")
 
 
 def clear_false_starts(dataset: Dataset, subject: str, session: str | None) -> None:
@@ -84,10 +95,6 @@ def _never_began(dataset: Dataset, name: Name) -> bool:
     )
 
 
-def copy_stimuli(dataset: Dataset, loaded: Loaded) -> dict[str, str]:
-    return {label: dataset.add_stimulus(file, label) for file, label in list(loaded.labels.items())}
-
-
 def export(
     root: Path,
     progressed: Progressed | None = None,
@@ -100,8 +107,9 @@ def export(
     from paradigm.export.bids import export_dataset
     from paradigm.export.report.page import write_reports
 
-    exported = export_dataset(root, progressed, runs)
-    reports = write_reports(root, subject, session)
+    with Dataset(root).guarded():
+        exported = export_dataset(root, progressed, runs)
+        reports = write_reports(root, subject, session)
     files = tuple(root / run.events_file for run in exported.runs)
     return Saved(root, files, (*reports,), exported.problems, exported.notes, len(exported.written))
 

@@ -1,15 +1,20 @@
 """`simulate`: the whole session on a virtual clock, into a dataset that says so."""
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
 from paradigm.engine.ports import Display
 from paradigm.engine.records import End
-from paradigm.protocol.loading import load
+from paradigm.protocol.loading import Loaded, load
 from paradigm.session import headers
 from paradigm.session.dry_run import DryRun
 from paradigm.session.request import Request
-from paradigm.session.saving import Progressed, Saved, check_dataset, copy_stimuli, export
+from paradigm.session.saving import Progressed, Saved, check_dataset, export
 from paradigm.store.dataset import Dataset
+from paradigm.store.header import Header
 from paradigm.store.journal import JournalWriter
-from paradigm.store.names import RunName
+from paradigm.store.names import RunName, name_of
+from paradigm.store.stimuli import StimulusCopier
 
 
 def simulate(
@@ -30,9 +35,8 @@ def simulate(
             simulated=True,
             autopilot=True,
             participant=dict(request.participant),
-            stimuli=copy_stimuli(dataset, loaded),
         )
-        with JournalWriter(dataset.journal(sitting), header, sync=False) as between:
+        with _journal(dataset, header, loaded) as between:
             for part in dry.parts:
                 if part.run is None:
                     for record in part.records:
@@ -41,12 +45,19 @@ def simulate(
                 names.append(name := claim.reserve_run(part.run.task))
                 own: dict[str, object] = {"task": name.task, "run": name.run, "part": part.run.part}
                 own["instructions"] = dry.instructions(part.run.task)
-                with JournalWriter(
-                    dataset.journal(name), header.model_copy(update=own), sync=False
-                ) as journal:
+                with _journal(dataset, header.model_copy(update=own), loaded) as journal:
                     for record in part.records:
                         journal.send(record)
             between.send(End(dry.parts[-1].began + dry.parts[-1].seconds, "complete", 0))
     return export(
         request.data, progressed, runs=names, subject=request.subject, session=request.session
     )
+
+
+@contextmanager
+def _journal(dataset: Dataset, header: Header, loaded: Loaded) -> Iterator[StimulusCopier]:
+    with (
+        JournalWriter(dataset.journal(name_of(header)), header, sync=False) as journal,
+        closing(StimulusCopier(dataset, journal, loaded.labels)) as copier,
+    ):
+        yield copier

@@ -20,7 +20,8 @@ def save_calibration(dataset: Dataset, subject: str, values: Mapping[str, Any]) 
     text = json.dumps({"format": FORMAT, "time": now, "values": dict(values)}, indent=2)
     path = dataset.calibration(subject, max(dataset.calibrations(subject), default=0) + 1)
     try:
-        write_new(path, [f"{text}\n".encode()])
+        with dataset.guarded():
+            write_new(path, [f"{text}\n".encode()])
     except OSError as error:
         raise BadInput(f"Cannot write {path}: {error.strerror}. The values were {text}") from error
     return path

@@ -1,6 +1,7 @@
 """Keeping a session to one program at a time, and reserving the names of its runs."""
 
-from contextlib import suppress
+import threading
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -9,6 +10,7 @@ from filelock import FileLock, Timeout
 from paradigm.protocol.problems import BadInput
 from paradigm.store.files import write_whole
 from paradigm.store.names import Name, RunName, SittingName, check_label, session_stem
+from paradigm.store.presence import FolderAway, presence_of
 
 if TYPE_CHECKING:
     from paradigm.store.dataset import Dataset
@@ -21,7 +23,10 @@ _LOCK_WAIT = 0.5
 
 
 class Claim:
-    """The right to add runs to one session. The system takes it back if the process dies."""
+    """The right to add runs to one session. The system takes it back if the process dies.
+
+    Within its `with`, the calling thread writes nothing into the dataset while that is away.
+    """
 
     def __init__(self, dataset: "Dataset", subject: str, session: str | None) -> None:
         self._dataset = dataset
@@ -30,14 +35,33 @@ class Claim:
         self._folder = dataset.originals(subject, session)
         self._writing: dict[type[Name], str] = {}
         self._lock = FileLock(self._folder / _LOCK, thread_local=False)
+        self._locking = threading.Lock()
+        self._is_open = True
+        self._guard = ExitStack()
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
+            dataset.make_folder(self._folder)
+            dataset.know_by(presence_of(self._folder))
             self._lock.acquire(timeout=_LOCK_WAIT)
             (self._folder / _WRITING).unlink(missing_ok=True)
         except Timeout:
             raise busy(subject, session) from None
         except OSError as error:
             raise unwritable(self._folder, error) from error
+
+    def renew(self) -> None:
+        """Take the lock again if it died with a drive that was away. Raises BadInput."""
+        with self._locking:
+            if not self._is_open or is_claimed(self._folder):
+                return
+            try:
+                self._dataset.make_folder(self._folder)
+                with suppress(OSError):
+                    self._lock.release()
+                lock = FileLock(self._folder / _LOCK, thread_local=False)
+                lock.acquire(timeout=_LOCK_WAIT)
+                self._lock = lock
+            except OSError as error:
+                raise unwritable(self._folder, error) from error
 
     def reserve_sitting(self, task: str) -> SittingName:
         taken = self._dataset.sittings(self._subject, self._session, check_label("task", task))
@@ -59,7 +83,8 @@ class Claim:
     def _reserve(self, name: Name) -> None:
         self._writing[type(name)] = name.stem
         try:
-            write_whole(self._folder / _WRITING, ["\n".join(self._writing.values()).encode()])
+            with self._dataset.guarded():
+                write_whole(self._folder / _WRITING, ["\n".join(self._writing.values()).encode()])
             self._dataset.journal(name).touch(exist_ok=False)
         except OSError as error:
             raise unwritable(self._dataset.journal(name), error) from error
@@ -67,20 +92,26 @@ class Claim:
     def discard(self, name: Name) -> None:
         """Give back a name, unless something has been written under it."""
         journal = self._dataset.journal(name)
-        if journal.exists() and journal.stat().st_size == 0:
-            journal.unlink()
+        with suppress(OSError):
+            if journal.stat().st_size == 0:
+                journal.unlink()
 
     def close(self) -> None:
-        if self._lock.is_locked:
+        with self._locking:
+            if self._lock.is_locked and self._dataset.is_present():
+                with suppress(OSError):
+                    (self._folder / _WRITING).unlink()
+            self._is_open = False
             with suppress(OSError):
-                (self._folder / _WRITING).unlink()
-            self._lock.release()
+                self._lock.release()
 
     def __enter__(self) -> Self:
+        self._guard.enter_context(self._dataset.guarded())
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
+        with self._guard:
+            self.close()
 
 
 def is_being_written(folder: Path, name: Name) -> bool:
@@ -111,4 +142,7 @@ def busy(subject: str, session: str | None) -> BadInput:
 
 
 def unwritable(path: Path, error: OSError) -> BadInput:
-    return BadInput(f"Cannot write to {path}: {error.strerror}. Choose another folder with --data.")
+    fix = (
+        "Bring it back." if isinstance(error, FolderAway) else "Choose another folder with --data."
+    )
+    return BadInput(f"Cannot write to {path}: {error.strerror}. {fix}")

@@ -1,16 +1,16 @@
 """A dataset's folder. Every file name in it is made here."""
 
+import errno
 import os
 import re
-import tempfile
 import unicodedata
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path, PurePosixPath
 
 from paradigm.protocol.problems import BadInput
 from paradigm.store.claim import Claim, busy, is_being_written, is_claimed, unwritable
-from paradigm.store.files import digest, pieces, write_new
+from paradigm.store.files import digest, folders_made_by, pieces, write_new
 from paradigm.store.journal import JournalError, read_header
 from paradigm.store.names import (
     Name,
@@ -21,6 +21,9 @@ from paradigm.store.names import (
     parse_name,
     session_stem,
 )
+from paradigm.store.presence import FolderAway, nearest_existing, presence_of
+from paradigm.store.spare import left_by_absent, still_away
+from paradigm.store.user_folders import try_writing
 
 _JOURNAL = "_journal.jsonl"
 
@@ -37,6 +40,41 @@ class Dataset:
         self.readme = self.root / "README"
         self.ledger = self.derivatives / "written.json"
         self.export_lock = self.derivatives / ".lock"
+        self._is_present: Callable[[], bool] | None = None
+
+    def know_by(self, is_present: Callable[[], bool]) -> None:
+        """From now on, this tells whether the folder is there."""
+        self._is_present = is_present
+
+    def is_present(self) -> bool:
+        """Whether the folder is as much there as when this was first asked."""
+        if self._is_present is None:
+            self._is_present = presence_of(self.sourcedata)
+        return self._is_present()
+
+    def make_folder(self, folder: Path) -> None:
+        """Raises FolderAway rather than begin the dataset anew in the place that it has left."""
+        if folder.is_relative_to(self.root) and not self.is_present():
+            raise FolderAway
+        folder.mkdir(parents=True, exist_ok=True)
+
+    def guarded(self) -> AbstractContextManager[None]:
+        """Within this, the calling thread writes no file into the dataset while it is away."""
+        self.is_present()
+        return folders_made_by(self.make_folder)
+
+    def check_not_away(self) -> None:
+        """Refuse the empty place that the folder left in an earlier session."""
+        if (spares := left_by_absent(self.root)) and not self.journals():
+            raise still_away(self.root, spares)
+
+    def is_read_only(self) -> bool:
+        try:
+            if self.sourcedata.is_dir():
+                try_writing(nearest_existing(self.derivatives))
+        except OSError as error:
+            return isinstance(error, PermissionError) or error.errno == errno.EROFS
+        return False
 
     def originals(self, subject: str, session: str | None) -> Path:
         return self.sourcedata / _folder(subject, session)
@@ -145,12 +183,15 @@ class Dataset:
             raise busy(subject, session)
 
     def check_writable(self, subject: str | None = None, session: str | None = None) -> None:
+        self.check_not_away()
+        if not self.is_present():
+            raise unwritable(self.root, FolderAway())
         folders = [self.root, self.sourcedata, self.derivatives]
         if subject is not None:
             folders += [self.originals(subject, session), self.scans(subject, session).parent]
         for folder in folders:
             try:
-                _try_writing(folder)
+                try_writing(nearest_existing(folder))
             except OSError as error:
                 raise unwritable(folder, error) from error
 
@@ -187,7 +228,7 @@ class Dataset:
             for stem in (wanted.stem, f"{wanted.stem}-{content[:8]}", f"{wanted.stem}-{content}"):
                 target = self.stimuli / wanted.with_stem(stem)
                 if not target.exists():
-                    with suppress(FileExistsError):
+                    with self.guarded(), suppress(FileExistsError):
                         write_new(target, pieces(file))
                 if target.is_file() and digest(target) == content:
                     return str(wanted.with_stem(stem))
@@ -236,10 +277,3 @@ def _check_label(kind: str, label: str, taken: Iterable[str]) -> None:
                 f"The {kind} '{label}' differs from '{other}' only in case, which BIDS forbids. "
                 f"Use '{other}', or another label."
             )
-
-
-def _try_writing(folder: Path) -> None:
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    # Permissions do not tell of a full disk or a read-only share. This file leaves no trace.
-    with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
-        probe.write(bytes(4096))

@@ -1,24 +1,46 @@
 """Writing a file so that a crash leaves all of it or none."""
 
+import errno
 import hashlib
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
+from typing import BinaryIO
+
+_folder_maker: ContextVar[Callable[[Path], None] | None] = ContextVar("folder maker", default=None)
+
+
+def make_folder(folder: Path) -> None:
+    if (maker := _folder_maker.get()) is None:
+        folder.mkdir(parents=True, exist_ok=True)
+    else:
+        maker(folder)
+
+
+@contextmanager
+def folders_made_by(maker: Callable[[Path], None]) -> Iterator[None]:
+    """Has `maker` provide the folder of each file that this thread writes, or refuse it."""
+    token = _folder_maker.set(maker)
+    try:
+        yield
+    finally:
+        _folder_maker.reset(token)
 
 
 @contextmanager
 def draft(path: Path, content: Iterable[bytes]) -> Iterator[Path]:
     """A hidden file beside `path` that holds the content. It is removed unless it is renamed."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     hidden = path.with_name(f".{secrets.token_hex(4)}.draft")
     try:
         with hidden.open("xb") as file:
             for piece in content:
                 file.write(piece)
             file.flush()
-            os.fsync(file.fileno())
+            sync_file(file)
         yield hidden
     finally:
         hidden.unlink(missing_ok=True)
@@ -41,6 +63,21 @@ def write_new(path: Path, content: Iterable[bytes]) -> None:
         # A hard link would do this in one step, but FAT drives and many shares have none.
         path.touch(exist_ok=False)
         hidden.replace(path)
+
+
+def write_all(file: BinaryIO, content: bytes | bytearray) -> None:
+    """An unbuffered file may take a part only, as when its disk is about to be full."""
+    while content:
+        content = content[file.write(content) :]
+
+
+def sync_file(file: BinaryIO) -> None:
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        # Some shares have no way to be asked.
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+            raise
 
 
 def pieces(path: Path) -> Iterator[bytes]:

@@ -1,25 +1,36 @@
 """The journal: a header and then one record to a line, as JSON, only ever added to."""
 
 import json
-import os
 import re
-import tempfile
 import threading
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, Self, TypeVar, get_args
+from typing import Any, NamedTuple, Self, TypeVar, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
-from paradigm.engine.ports import Fault, Report
+from paradigm.engine.ports import Report
 from paradigm.engine.records import End, Event, Reached, Record, Start
 from paradigm.protocol.problems import BadInput
-from paradigm.store.files import pieces, sync_folder
+from paradigm.store.files import sync_file, write_all
 from paradigm.store.header import FORMAT, Header
+from paradigm.store.journal_file import JournalFile, new_journal_id
+from paradigm.store.spare import About
+
+
+class FileStored(NamedTuple):
+    """A presented file has been copied. This is the one line that is not the engine's."""
+
+    label: str
+    name: str
+    """Its path under the dataset's stimuli/."""
+
 
 _TYPES: dict[type, str] = {
-    kind: re.sub("(?<=.)([A-Z])", r"_\1", kind.__name__).lower() for kind in get_args(Record)
+    kind: re.sub("(?<=.)([A-Z])", r"_\1", kind.__name__).lower()
+    for kind in (*get_args(Record), FileStored)
 }
 _KINDS: dict[str, Any] = {name: kind for kind, name in _TYPES.items()}
 _RETRY = 0.5
@@ -33,11 +44,11 @@ class JournalError(BadInput):
     """A journal of which nothing can be used."""
 
 
-def encode(record: Record) -> str:
+def encode(record: Record | FileStored) -> str:
     return _json({"type": _TYPES[type(record)], **record._asdict()})
 
 
-def decode(line: str | bytes) -> Record:
+def decode(line: str | bytes) -> Record | FileStored:
     """The record on a line. Raises ValueError if it holds anything else."""
     try:
         fields = json.loads(line)
@@ -45,7 +56,7 @@ def decode(line: str | bytes) -> Record:
         known = {name: fields[name] for name in kind._fields if name in fields}
     except (KeyError, TypeError, RecursionError) as error:
         raise ValueError("not a record") from error
-    record: Record = _adapter(kind).validate_python(known)
+    record: Record | FileStored = _adapter(kind).validate_python(known)
     return record
 
 
@@ -76,117 +87,61 @@ def _line(text: str) -> bytes:
 
 
 class JournalWriter:
-    """Hands each record to the system at once, and has it on the disk by the trial's end."""
+    """Hands each record to the system at once, and has it on the disk by the trial's end.
+
+    While the dataset takes no lines they go to a spare file, from which the journal is completed
+    by this writer or, if it closes first, by `recovery.complete_dataset`.
+    """
 
     def __init__(
         self, path: Path, header: Header, report: Report | None = None, *, sync: bool = True
     ) -> None:
-        self._path = path
-        self._report = report or (lambda _: None)
+        journal_id = new_journal_id()
+        first = {"type": "header", "journal_id": journal_id, **header.model_dump(mode="json")}
+        self._file = JournalFile(path, journal_id, _line(_json(first)), report or (lambda _: None))
         self._sync = sync
-        self._lock = threading.RLock()
         self._due = threading.Event()
         self._closing = False
-        self._failing = False
-        self._unsynced = False
-        first = {"type": "header", **header.model_dump(mode="json")}
-        self._unwritten = bytearray(_line(_json(first)))
-        self._open()
         self._thread = threading.Thread(target=self._keep, name="journal", daemon=True)
         self._thread.start()
 
-    def _open(self) -> None:
-        try:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            self._file = self._path.open("ab", buffering=0)
-        except OSError as error:
-            raise BadInput(f"Cannot write {self._path}: {error.strerror}.") from error
-        if self._file.tell():
-            self._file.close()
-            raise BadInput(f"{self._path} exists already, and a journal is never overwritten.")
-        try:
-            self._write()
-        except OSError as error:
-            self._file.close()
-            raise BadInput(f"Cannot write {self._path}: {error.strerror}.") from error
-
-    def send(self, record: Record) -> None:
-        line = _line(encode(record))
-        with self._lock:
-            self._unwritten += line
-            self._drain()
+    def send(self, record: Record | FileStored) -> None:
+        self._file.append(_line(encode(record)))
         if self._sync and isinstance(record, Reached | End):
             self._due.set()
 
-    def _write(self) -> None:
-        while self._unwritten:
-            del self._unwritten[: self._file.write(self._unwritten)]
+    def is_in_place(self) -> bool:
+        """Whether its path leads to this journal, and so whether the data folder is there."""
+        return self._file.is_in_place()
 
-    def _drain(self) -> None:
-        try:
-            self._write()
-        except OSError as error:
-            if not self._failing:
-                self._failing = True
-                message = (
-                    f"Cannot write {self._path}: {error.strerror}. "
-                    "Make room on the disk: events are held in memory until then."
-                )
-                self._report(Fault("journal", message, pause=True))
-        else:
-            if self._failing:
-                self._failing = False
-                self._due.set()
-                self._report(Fault("journal", "The journal is complete again.", over=True))
+    def catch_up(self) -> bool:
+        """Waits for the disk. Returns whether the journal has all its lines."""
+        return self._file.tend(sync=self._sync)
+
+    def about_stimuli(self) -> About:
+        """The first line of a spare file that lists what this journal presented."""
+        return self._file.about(holds="stimuli")
 
     def _keep(self) -> None:
         """Wait for the disk, and try again after a failure, where that delays nobody."""
         if self._sync:
-            sync_folder(self._path.parent)
-            self._to_disk()
-        while not self._closing:
-            if self._due.wait(_RETRY):
+            self._file.sync_name()
+            self.catch_up()
+        while True:
+            if is_due := self._due.wait(_RETRY):
                 self._due.clear()
-                self._to_disk()
-            if self._failing:
-                with self._lock:
-                    self._drain()
-
-    def _to_disk(self) -> None:
-        if not self._sync:
-            return
-        try:
-            os.fsync(self._file.fileno())
-        except OSError as error:
-            if not self._unsynced:
-                message = f"{self._path} may not be on the disk: {error.strerror}. Check the disk."
-                self._report(Fault("journal", message, pause=True))
-            self._unsynced = True
-        else:
-            if self._unsynced:
-                self._report(Fault("journal", "The journal is on the disk again.", over=True))
-            self._unsynced = False
+            if self._closing:
+                return
+            self._file.tend(sync=is_due)
 
     def close(self) -> None:
+        """Raises BadInput only if some lines are in no file at all."""
         if self._closing:
             return
         self._closing = True
         self._due.set()
         self._thread.join()
-        with self._lock, self._file:
-            self._drain()
-            self._to_disk()
-        if self._unwritten:
-            raise BadInput(f"The end of {self._path} could not be written. {self._rescue()}")
-
-    def _rescue(self) -> str:
-        try:
-            copy = Path(tempfile.mkdtemp(prefix="paradigm-rescue-"), self._path.name)
-            copy.write_bytes(b"".join(pieces(self._path)) + self._unwritten)
-        except OSError:
-            lines = self._unwritten.decode("utf-8", "replace")
-            return f"Make room, and add this text to its end:\n{lines}"
-        return f"The whole journal is in {copy}. Make room, and copy it over the short one."
+        self._file.close(sync=self._sync)
 
     def __enter__(self) -> Self:
         return self
@@ -204,6 +159,8 @@ class Journal:
     """It ends in the middle of a line."""
     damage: tuple[str, ...] = ()
     """Names the lines before the last that could not be read."""
+    stimuli: Mapping[str, str] = field(default_factory=dict)
+    """The name under stimuli/ of each file that was copied there, by its label."""
 
     def of(self, kind: type[Kind]) -> list[Kind]:
         return [record for record in self.records if isinstance(record, kind)]
@@ -239,19 +196,36 @@ def read_journal(path: Path) -> Journal:
     except OSError as error:
         raise JournalError(f"Cannot read {path}: {error.strerror}.") from error
     header = _header(path, first)
-    records, bad = [], []
+    records, bad, stimuli = [], [], dict(header.stimuli)
     for number, line in enumerate(lines, start=2):
         if line.strip():
             try:
-                records.append(decode(line))
+                record = decode(line)
             except ValueError:
                 bad.append(number)
+                continue
+            if isinstance(record, FileStored):
+                stimuli[record.label] = record.name
+            else:
+                records.append(record)
     if torn := bool(bad) and bad[-1] == len(lines) + 1:
         bad.pop()
     damage = [f"{path.name}:{number}: this line is damaged and was left out." for number in bad]
     if (more := len(damage) - _NAMED_LINES) > 0:
         damage[_NAMED_LINES:] = [f"{path.name}: {more} more damaged lines were left out."]
-    return Journal(path, header, tuple(records), torn, tuple(damage))
+    return Journal(path, header, tuple(records), torn, tuple(damage), stimuli)
+
+
+def add_line(path: Path, record: FileStored) -> None:
+    """Adds to a journal whose writer has ended."""
+    with path.open("ab", buffering=0) as file:
+        size = file.tell()
+        try:
+            write_all(file, _line(encode(record)))
+        except OSError:
+            file.truncate(size)
+            raise
+        sync_file(file)
 
 
 def read_end(path: Path) -> End | None:
@@ -259,6 +233,10 @@ def read_end(path: Path) -> End | None:
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - _TAIL))
         lines = file.read().split(b"\n")
+        # Any number of files can have been copied after the end.
+        if b'"file_stored"' in b"".join(lines[-2:]):
+            file.seek(0)
+            lines = file.read().split(b"\n")
     for line in reversed(lines):
         try:
             if b'"end"' in line and isinstance(record := decode(line), End):

@@ -7,6 +7,7 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import JournalError, read_end, read_header
 from paradigm.store.names import Name, RunName, SittingName
+from paradigm.store.recovery import complete_dataset
 
 State = Literal[
     "complete", "stopped", "skipped", "repeated", "failed", "running", "crashed", "unreadable"
@@ -29,6 +30,8 @@ class SittingEntry(NamedTuple):
 
 
 def list_runs(dataset: Dataset, subject: str | None = None) -> list[RunEntry]:
+    """Journals whose ends are in spare files are completed first, so that no state is stale."""
+    complete_dataset(dataset)
     names = (name for name in dataset.journals(subject) if isinstance(name, RunName))
     return [RunEntry(name, *_look(dataset, name)) for name in names]
 

@@ -41,7 +41,7 @@ def report(fault):
 journal = JournalWriter(path, read_header(Path(sys.argv[2])), report)
 _, hard = resource.getrlimit(resource.RLIMIT_FSIZE)
 resource.setrlimit(resource.RLIMIT_FSIZE, (path.stat().st_size + 100, hard))
-for number in range(50):
+for number in range(500):
     journal.send(KeyPress(number, "a"))
 if sys.argv[3] == "room":
     resource.setrlimit(resource.RLIMIT_FSIZE, (hard, hard))
@@ -60,7 +60,8 @@ def written(path, records=RECORDS):
 def fill_disk(tmp_path, then):
     path, first = tmp_path / "full.jsonl", written(tmp_path / "first.jsonl")
     command = [sys.executable, "-c", FULL_DISK, path, first, then]
-    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    # So many lines pass the limit in the second place too.
+    environment = os.environ | {"TMPDIR": str(tmp_path), "XDG_STATE_HOME": str(tmp_path)}
     return path, subprocess.run(command, capture_output=True, text=True, env=environment)
 
 
@@ -106,15 +107,16 @@ def test_a_journal_is_never_overwritten(tmp_path):
 
 def test_a_full_disk_pauses_and_loses_nothing_once_there_is_room(tmp_path):
     path, done = fill_disk(tmp_path, "room")
-    assert done.stdout.split() == ["pause=True", "over"], done.stderr
-    assert [press.time for press in read_journal(path).records] == list(range(50))
+    *alerts, last = done.stdout.split()
+    assert (set(alerts), last) == ({"pause=True"}, "over"), done.stderr
+    assert [press.time for press in read_journal(path).records] == list(range(500))
 
 
-def test_a_disk_that_stays_full_gives_the_user_what_could_not_be_written(tmp_path):
+def test_with_every_disk_full_the_end_gives_the_user_what_could_not_be_written(tmp_path):
     path, done = fill_disk(tmp_path, "none")
     rest = done.stderr.partition("add this text to its end:\n")[2]
     path.write_bytes(path.read_bytes() + rest.encode())
-    assert [press.time for press in read_journal(path).records] == list(range(50))
+    assert [press.time for press in read_journal(path).records] == list(range(500))
 
 
 @pytest.mark.parametrize("padding", [b"", b"\0" * 40], ids=["cut", "zeros"])

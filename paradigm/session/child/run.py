@@ -76,8 +76,12 @@ def recover(data: Path, subject: str, session: str | None, runs: list[str]) -> K
     from paradigm.store.dataset import Dataset
     from paradigm.store.journal import JournalError, read_journal
     from paradigm.store.listing import list_runs
+    from paradigm.store.presence import CAUSES
 
     dataset = Dataset(data)
+    if runs and not dataset.journals(subject):
+        gone = f"{data} is gone: {CAUSES}. Bring it back, and export it on the Data page."
+        return Kept((gone,), "bad", None)
     if not (entries := [e for e in list_runs(dataset, subject) if str(e.name) in runs]):
         return Kept(("No run had begun, so there was nothing to save.",), "check", None)
     _await_closing(dataset.recording(max(entries, key=lambda e: runs.index(str(e.name))).name))

@@ -1,0 +1,87 @@
+"""Completing a dataset from the spare files that were written while it took nothing."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from paradigm.protocol.problems import BadInput
+from paradigm.store.dataset import Dataset
+from paradigm.store.journal import add_line, read_journal
+from paradigm.store.journal_file import complete, has_id
+from paradigm.store.names import Name, parse_name
+from paradigm.store.spare import Spare, find_spares, taken
+from paradigm.store.stimuli import Presented
+
+
+class Lack(NamedTuple):
+    """What a dataset still lacks of one journal."""
+
+    holds: Literal["lines", "stimuli"]
+    problem: str
+
+
+def complete_dataset(dataset: Dataset) -> dict[Name, Lack]:
+    """Adds to each journal the lines that it lacks, and to stimuli/ the files. Removes the spares.
+
+    Returns what is still missing of each journal, and why. Raises BadInput if the folder is away.
+    """
+    dataset.check_not_away()
+    missing: dict[Name, Lack] = {}
+    for spare in find_spares():
+        name = parse_name(Path(spare.about.journal).name)
+        if name is None or name in missing:
+            continue
+        if not has_id(journal := dataset.journal(name), spare.about.journal_id):
+            continue
+        with taken(spare) as is_free:
+            if not is_free or (spare.about.holds == "stimuli" and dataset.is_running(name)):
+                continue
+            add = _add_lines if spare.about.holds == "lines" else _add_stimuli
+            if problem := add(dataset, journal, spare):
+                missing[name] = Lack(spare.about.holds, problem)
+            elif not _original_waits(journal, spare):
+                with suppress(OSError):
+                    spare.path.unlink()
+    return missing
+
+
+def _add_lines(dataset: Dataset, journal: Path, spare: Spare) -> str | None:
+    try:
+        complete(journal, spare.about.start, spare.content())
+    except OSError as error:
+        return (
+            f"The end of its journal is in {spare.path}, and cannot be added to {journal}: "
+            f"{error.strerror}. Mend that, and run `paradigm export`."
+        )
+    return None
+
+
+def _add_stimuli(dataset: Dataset, journal: Path, spare: Spare) -> str | None:
+    failures = []
+    try:
+        read = read_journal(journal)
+        for presented in Presented.listed_in(spare.content()):
+            try:
+                if presented.label not in read.stimuli:
+                    stored = presented.store(dataset)
+                    # A line after a torn one would turn that into damage.
+                    if not read.torn:
+                        add_line(journal, stored)
+            except BadInput as error:
+                failures.append(str(error))
+    except (BadInput, OSError, ValueError) as error:
+        failures.append(str(error))
+    if not failures:
+        return None
+    return (
+        f"stimuli/ lacks a file that it presented. {failures[0]} Mend that, and run "
+        f"`paradigm export`; or, to do without the copy, delete {spare.path}."
+    )
+
+
+def _original_waits(journal: Path, spare: Spare) -> bool:
+    """Whether this dataset is a copy, and the one that was recorded into needs the spare too."""
+    original = Path(spare.about.journal)
+    with suppress(OSError):
+        return has_id(original, spare.about.journal_id) and not original.samefile(journal)
+    return False

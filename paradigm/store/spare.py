@@ -1,0 +1,162 @@
+"""Spare files: what a journal's dataset could not take yet, kept in the user's state folder.
+
+The first line of a spare file names its journal. The rest is only ever added to.
+"""
+
+import json
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, Literal, NamedTuple
+
+from filelock import FileLock
+from pydantic import BaseModel
+
+from paradigm.protocol.problems import BadInput
+from paradigm.store.files import sync_file, sync_folder, write_all
+from paradigm.store.presence import CAUSES
+from paradigm.store.user_folders import state_folders
+
+_FOLDER = "spare"
+
+
+class About(BaseModel, frozen=True):
+    """The first line of a spare file."""
+
+    holds: Literal["lines", "stimuli"]
+    """The end of the journal, or a list of the presented files that are still to be copied."""
+    journal: str
+    """Its absolute path when it was written."""
+    journal_id: str
+    start: int = 0
+    """The byte of the journal at which the lines begin."""
+    folder_away: bool = False
+
+
+class Spare(NamedTuple):
+    """A spare file as it was found."""
+
+    path: Path
+    about: About
+
+    def content(self) -> bytes:
+        return self.path.read_bytes().partition(b"\n")[2]
+
+
+class SpareWriter:
+    """Keeps content in the first state folder that takes it, and moves on if that one fills.
+
+    It holds the file's lock, so that no other program uses the file before this one is done.
+    """
+
+    def __init__(self, about: About) -> None:
+        self.about = about
+        self.path: Path | None = None
+        """None while no folder holds all of the content."""
+        self._content = bytearray(json_line(about))
+        self._made: list[tuple[Path, BinaryIO, FileLock]] = []
+
+    def add(self, content: bytes) -> None:
+        self._content += content
+        if self.path is not None:
+            with suppress(OSError):
+                write_all(self._made[-1][1], content)
+                return
+        self.path = None
+        for folder in state_folders(make=True):
+            with suppress(OSError):
+                self._begin(folder / _FOLDER)
+                return
+
+    def _begin(self, folder: Path) -> None:
+        folder.mkdir(0o700, exist_ok=True)
+        path = folder / f"{self.about.journal_id[:8]}-{secrets.token_hex(4)}.jsonl"
+        lock = _lock(path)
+        lock.acquire()
+        file = None
+        try:
+            file = path.open("xb", buffering=0)
+            write_all(file, self._content)
+        except OSError:
+            _let_go(path, file, lock, keep=False)
+            raise
+        self.close(keep=False)
+        self.path, self._made = path, [(path, file, lock)]
+
+    def sync(self) -> None:
+        for path, file, _ in self._made:
+            with suppress(OSError, ValueError):
+                sync_file(file)
+                sync_folder(path.parent)
+
+    def close(self, *, keep: bool) -> None:
+        for made in self._made:
+            _let_go(*made, keep=keep)
+        self._made = []
+
+
+def json_line(model: BaseModel) -> bytes:
+    """As ASCII, since a path need not be valid Unicode."""
+    return f"{json.dumps(model.model_dump())}\n".encode()
+
+
+def _lock(path: Path) -> FileLock:
+    return FileLock(path.with_suffix(".lock"), blocking=False, thread_local=False)
+
+
+def _let_go(path: Path, file: BinaryIO | None, lock: FileLock, *, keep: bool) -> None:
+    with suppress(OSError):
+        if file is not None:
+            file.close()
+        if not keep:
+            path.unlink()
+    lock.release()
+    with suppress(OSError):
+        path.with_suffix(".lock").unlink()
+
+
+def find_spares() -> list[Spare]:
+    """Those of every dataset, with lines before stimuli."""
+    found = []
+    for folder in state_folders():
+        for path in sorted(folder.glob(f"{_FOLDER}/*.jsonl")):
+            with suppress(OSError, ValueError), path.open("rb") as file:
+                found.append(Spare(path, About.model_validate(json.loads(file.readline()))))
+    return sorted(found, key=lambda spare: spare.about.holds)
+
+
+@contextmanager
+def taken(spare: Spare) -> Iterator[bool]:
+    """Gives whether the file is free to use: no live program writes it, or uses it as we would."""
+    lock = _lock(spare.path)
+    try:
+        lock.acquire()
+    except TimeoutError:
+        yield False
+        return
+    except OSError:
+        # Its folder cannot be written, so its writer has stopped.
+        pass
+    try:
+        yield spare.path.exists()
+    finally:
+        _let_go(spare.path, None, lock, keep=True)
+
+
+def left_by_absent(root: Path) -> list[Spare]:
+    """Those written because this data folder went away."""
+    sourcedata = (root / "sourcedata").resolve()
+    return [
+        spare
+        for spare in find_spares()
+        if spare.about.folder_away and Path(spare.about.journal).is_relative_to(sourcedata)
+    ]
+
+
+def still_away(root: Path, spares: list[Spare]) -> BadInput:
+    return BadInput(
+        f"The data folder {root} went away during a session, and is not back: {CAUSES}. Bring it "
+        "back, or run `paradigm export` on it where it is now, which adds the events that were "
+        f"kept meanwhile. If it is lost for good, move the files out of {spares[0].path.parent}."
+    )
