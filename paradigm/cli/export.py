@@ -72,20 +72,23 @@ def export(
     selection = Selection(subjects, sessions, tasks)
     if wants_table and (subject or session or task):
         selected_runs(Dataset(folder), selection)  # A slip is named before the long work.
-    lines: list[str] = []
-    with bar() as shown:
-        if attach is not None:
-            if subject is None:
-                raise BadInput("say whose recording it is, with --subject (and --session).")
-            lines = saving.attach(
-                folder, attach, subject, session, task=task, run=run, stream=stream, replace=replace
-            )
-        saved = saving.export(folder, shown.step)
-        for line in lines:
-            if line not in saved.notes:
-                shown.line(line)
-    tell_saved(saved)
-    problems = saved.problems
+    problems: tuple[str, ...] = ()
+    if wants_table and attach is None and Dataset(folder).is_read_only():
+        print(saving.READ_ONLY, file=sys.stderr)
+    else:
+        lines: list[str] = []
+        with bar() as shown:
+            if attach is not None:
+                if subject is None:
+                    raise BadInput("say whose recording it is, with --subject (and --session).")
+                narrowing = {"task": task, "run": run, "stream": stream, "replace": replace}
+                lines = saving.attach(folder, attach, subject, session, **narrowing)
+            saved = saving.export(folder, shown.step)
+            for line in lines:
+                if line not in saved.notes:
+                    shown.line(line)
+        tell_saved(saved)
+        problems = saved.problems
     if wants_table:
         table = export_table(
             folder,

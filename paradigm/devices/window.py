@@ -1,7 +1,6 @@
 """The participant's window. This is the only module that opens one, through PsychoPy."""
 
 import importlib
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ import PIL.Image
 from pylsl import local_clock
 
 from paradigm.devices.monitors import check_screen
+from paradigm.devices.psychopy_start import start_psychopy
 from paradigm.devices.refresh import measure_refresh, settle_refresh, waits_after_gap
 from paradigm.engine.ports import DeviceError, Display, Fault, Keyboard, Report
 from paradigm.plan.percepts import Colour, Picture
@@ -124,8 +124,7 @@ class Window:
 
 def load_psychopy() -> Any:
     """Its window class. This takes seconds the first time."""
-    # Otherwise PsychoPy puts the packages of the user's own PsychoPy ahead of ours.
-    os.environ["PSYCHOPYNOPACKAGES"] = "1"
+    start_psychopy()
     from psychopy import logging
 
     logging.console.setLevel(logging.CRITICAL)

@@ -2,22 +2,23 @@
 
 import hashlib
 import json
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from platformdirs import user_state_path
 from PyQt6.QtCore import QObject
 
 from paradigm.launcher.signals import signal
 from paradigm.session.request import DEFAULT_DATA
 from paradigm.store.files import write_whole
+from paradigm.store.user_folders import state_folders, writable_state_folder
 
 _RECENT = 20
 
 
 def state_folder() -> Path:
-    return user_state_path("paradigm", appauthor=False)
+    return writable_state_folder()
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -34,7 +35,9 @@ class Memory(QObject):
     def __init__(self) -> None:
         super().__init__()
         self._path = state_folder() / "launcher.json"
-        self._values = _read(self._path)
+        # A home that has become read-only still holds the choices that were made until then.
+        known = (self._path, *(folder / self._path.name for folder in state_folders()))
+        self._values = next(filter(None, map(_read, known)), {})
 
     def text(self, key: str) -> str:
         value = self._values.get(key)
@@ -74,23 +77,29 @@ class Draft(NamedTuple):
     """What the file held then."""
 
 
-def _draft_file(path: Path) -> Path:
+def _draft_file(folder: Path, path: Path) -> Path:
     name = hashlib.sha256(str(path).encode(errors="replace")).hexdigest()[:16]
-    return state_folder() / "drafts" / f"{name}.json"
+    return folder / "drafts" / f"{name}.json"
 
 
 def keep_draft(draft: Draft) -> None:
     values = {"path": str(draft.path), "text": draft.text, "known": draft.known}
-    write_whole(_draft_file(draft.path), [json.dumps(values).encode()])
+    file = _draft_file(state_folder(), draft.path)
+    write_whole(file, [json.dumps(values).encode()])
+    drop_draft(draft.path, but=file)
 
 
-def drop_draft(path: Path) -> None:
-    with suppress(OSError):
-        _draft_file(path).unlink()
+def drop_draft(path: Path, but: Path | None = None) -> None:
+    for folder in state_folders():
+        if (file := _draft_file(folder, path)) != but:
+            with suppress(OSError):
+                file.unlink()
 
 
 def drafts() -> list[Draft]:
-    found = (_read(file) for file in sorted((state_folder() / "drafts").glob("*.json")))
+    # One in a read-only folder could never be dropped, and would be offered at every start.
+    folders = (folder for folder in state_folders() if os.access(folder, os.W_OK))
+    found = (_read(file) for folder in folders for file in sorted(folder.glob("drafts/*.json")))
     return [
         Draft(Path(values["path"]), values["text"], values["known"])
         for values in found

@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from paradigm.export.facts import read_facts, run_rows
 from paradigm.export.ledger import Ledger
+from paradigm.export.run import current_facts
 from paradigm.export.tables.files import Form, table_bytes
 from paradigm.export.tables.rows import Run, event_table, trial_table
 from paradigm.protocol.problems import BadInput, suggest
@@ -17,6 +18,7 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.files import write_whole
 from paradigm.store.journal import JournalError, read_journal
 from paradigm.store.names import RunName
+from paradigm.store.recovery import complete_dataset
 
 __all__ = ["ExportedTable", "Form", "Per", "Selection", "export_table"]
 
@@ -64,25 +66,32 @@ def export_table(
     selection: Selection = _EVERYTHING,
     replace: bool = False,
 ) -> ExportedTable:
-    """Write the table of the runs that have been exported: under derivatives/, or else `to`."""
+    """Write the table of the runs that have been exported: under derivatives/, or else `to`.
+
+    A read-only dataset cannot be exported first, so its table has all runs, and goes by default
+    into the working folder.
+    """
     dataset = Dataset(root)
+    guard, is_read_only = dataset.guarded(), dataset.is_read_only()
+    to = Path() if to is None and is_read_only else to
     names = selected_runs(dataset, selection)
     file = None if to is None or to.is_dir() else to
     form = _form(form, file)
     path = file or (to or dataset.derivatives) / f"{_prefix(selection)}{per}s.{form}"
     _check_place(dataset, path)
-    runs, problems = _read(dataset, names)
+    runs, problems = _read(dataset, names, is_read_only=is_read_only)
     table = event_table(runs) if per == "event" else trial_table(runs)
     if not table.rows:
         raise BadInput("\n".join([*problems, f"These runs have no {per}s, so there is no table."]))
     content = table_bytes(table, form, f"{per}s")
     try:
-        if to is None:
-            _write_derived(dataset, path, content)
-        elif not path.exists() or path.read_bytes() != content:
-            if path.exists() and not replace:
-                raise BadInput(f"{path} exists already. Choose another name, or add --replace.")
-            write_whole(path, [content])
+        with guard:
+            if to is None:
+                _write_derived(dataset, path, content)
+            elif not path.exists() or path.read_bytes() != content:
+                if path.exists() and not replace:
+                    raise BadInput(f"{path} exists already. Choose another name, or add --replace.")
+                write_whole(path, [content])
     except OSError as error:
         fix = "Close it if it is open, or choose another place."
         raise BadInput(f"Cannot write {path}: {error.strerror}. {fix}") from error
@@ -132,23 +141,31 @@ def _check_place(dataset: Dataset, path: Path) -> None:
         )
 
 
-def _read(dataset: Dataset, names: Sequence[RunName]) -> tuple[list[Run], list[str]]:
+def _read(
+    dataset: Dataset, names: Sequence[RunName], *, is_read_only: bool
+) -> tuple[list[Run], list[str]]:
     runs, problems = [], list[str]()
+    if is_read_only:
+        lacking = complete_dataset(dataset).items()
+        problems += (f"{name}: {lack.problem}" for name, lack in lacking if name in names)
     for name in names:
         try:
             journal = read_journal(dataset.journal(name))
         except JournalError as error:
             problems.append(f"{name} is not in the table: {error}")
             continue
-        if (facts := read_facts(dataset, name)) is None:
+        facts = current_facts(dataset, name, journal) if is_read_only else read_facts(dataset, name)
+        if facts is None:
             problems.append(f"{name} is not in the table, because it has not been exported.")
             continue
-        problems += (f"{name}: {problem}" for problem in journal.problems)
+        # Otherwise the export before this has told of the recording.
+        problems += (f"{name}: {text}" for text in (facts if is_read_only else journal).problems)
         runs.append(Run(name, facts.state, journal.header, run_rows(journal, facts)))
     return runs, problems
 
 
 def _write_derived(dataset: Dataset, path: Path, content: bytes) -> None:
+    dataset.make_folder(dataset.derivatives)
     with FileLock(dataset.export_lock):
         ledger = Ledger(dataset)
         ledger.write(path, [content])

@@ -168,7 +168,10 @@ def export(data: Path, runs: list[RunName], table: "tuple[Per, Form, Path] | Non
     def step(done: int, total: int, name: str) -> None:
         context.tell(Step(done, total + 1, f"Exporting {name}" if name else "Writing the reports"))
 
-    saved = saving.export(data, step, runs=runs)
+    if table is not None and Dataset(data).is_read_only():
+        saved = saving.Saved(data, (), (), (), (saving.READ_ONLY,), 0)
+    else:
+        saved = saving.export(data, step, runs=runs)
     count = len(saved.events_files)
     summary = f"The BIDS files and reports of {counted(count, 'run')} are up to date."
     problems = saved.problems
