@@ -40,9 +40,9 @@ class Saved:
 def check_dataset(dataset: Dataset, dry: DryRun, *, simulated: bool, resuming: bool) -> None:
     subject, session = dry.setup.subject, dry.setup.session
     tasks = [run.task for run, _ in dry.runs]
-    dataset.check(subject, session, {*tasks, dry.loaded.protocol.task}, simulated=simulated)
     if resuming:
         _check_journals_whole(dataset, subject, session)
+    dataset.check(subject, session, {*tasks, dry.loaded.protocol.task}, simulated=simulated)
     named = [name for name in dataset.runs(subject, session) if name.task in tasks]
     taken = [name for name in named if not _never_began(dataset, name)]
     if taken and not resuming:
@@ -109,7 +109,10 @@ def export(
 
     with Dataset(root).guarded():
         exported = export_dataset(root, progressed, runs)
-        reports = write_reports(root, subject, session)
+        try:
+            reports = write_reports(root, subject, session)
+        except BadInput as error:
+            raise BadInput("\n".join((*exported.problems, str(error)))) from error
     files = tuple(root / run.events_file for run in exported.runs)
     return Saved(root, files, (*reports,), exported.problems, exported.notes, len(exported.written))
 

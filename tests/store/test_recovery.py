@@ -12,9 +12,12 @@ import pytest
 from paradigm.engine.records import End, KeyPress
 from paradigm.export import bids
 from paradigm.export.report import page
+from paradigm.protocol.loading import load
 from paradigm.protocol.problems import BadInput
 from paradigm.session import saving
 from paradigm.session.child.run import recover
+from paradigm.session.dry_run import DryRun
+from paradigm.session.request import Request
 from paradigm.store.calibration import save_calibration
 from paradigm.store.dataset import Dataset
 from paradigm.store.journal import JournalWriter, read_journal
@@ -140,6 +143,10 @@ def test_a_journal_that_was_changed_is_left_alone_and_the_lack_is_named(drive, p
     problem, *_ = saving.export(drive.path).problems
     (spare,) = kept(places)
     assert str(spare) in problem and journal.read_bytes() == before
+    loaded = load("timing-test")
+    dry = DryRun(loaded, Request("timing-test").setup(loaded))
+    with pytest.raises(BadInput, match=r"cannot resume, because .*run-01 is not whole"):
+        saving.check_dataset(Dataset(drive.path), dry, simulated=False, resuming=True)
 
 
 def test_zeros_that_a_pulled_drive_left_are_replaced_by_the_lines(drive):

@@ -114,7 +114,7 @@ class Recording:
         if self.child.status:
             return f"LabRecorder ended with status {self.child.status}."
         if not self._drained:
-            return "LabRecorder had stopped writing. Check that the disk has room."
+            return "LabRecorder had stopped writing. Check that the disk is there and has room."
         if cut := [one.name for one in self._streams if one.uid not in self._progress.closed]:
             return f"LabRecorder did not finish {', '.join(map(repr, cut))}."
         return None
