@@ -1,7 +1,8 @@
 """Every example in README.md and docs/ works, in the order of its page.
 
 - `yaml` with `format` and `session` is a protocol, and with `format` alone a rig. Both are loaded
-  and must fit their schema. So must some of their top-level keys alone. Any other is only parsed.
+  and must fit their schema, and a protocol has no warning.
+  So must some of their top-level keys alone. Any other is only parsed.
 - A `yaml` or `csv` block that opens with `# NAME.yaml` or `# NAME.csv` is saved under that name.
 - In `console`, each `$ paradigm …` is run, and each line shown under it must be in its output.
   `…` stands for any text. Commands that need a rig, and those in `sh`, are only parsed.
@@ -40,7 +41,7 @@ def try_yaml(example, folder):
     document = YAML(typ="safe").load(example.text)
     path = save(example, folder)
     if example.has_key("format") and example.has_key("session"):
-        checking.check(Request(str(path)))
+        assert list(map(str, checking.check(Request(str(path))).warnings)) == []
         validator(Protocol).validate(document)
     elif example.has_key("format") and not example.has_key("task"):
         read_rig(path, None)

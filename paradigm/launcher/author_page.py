@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PyQt6.QtGui import QColor, QKeySequence, QShortcut, QShowEvent
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QStackedWidget, QWidget
 
-from paradigm.launcher import dialogs, memory
+from paradigm.launcher import dialogs, memory, theme
 from paradigm.launcher import widgets as w
 from paradigm.launcher.author_preview import Preview
 from paradigm.launcher.editor import Editor
@@ -17,6 +17,7 @@ from paradigm.launcher.words import homely, sentence
 from paradigm.launcher.worker import Worker
 from paradigm.protocol.problems import Place, Problem
 from paradigm.protocol.prose import counted
+from paradigm.protocol.warnings import ProtocolWarning
 from paradigm.session.catalogue import Entry
 from paradigm.session.child import editing as child_editing
 from paradigm.session.child import sketch as child_sketch
@@ -42,7 +43,7 @@ class AuthorPage(QWidget):
         self.path: Path | None = None
         self._known = self._seen = ""
         """What the file holds, and the text that was last looked at."""
-        self._problems: tuple[Problem, ...] = ()
+        self._problems: tuple[Problem | ProtocolWarning, ...] = ()
         self._is_sound, self._held, self._wants_offers = False, "", False
         self._settled = w.after(self, 350, self._check)
         self._draft_due = w.after(self, 500, self.keep_draft)
@@ -64,7 +65,7 @@ class AuthorPage(QWidget):
 
     def _lay_out(self) -> None:
         self.banner, self.editor, self.problems = w.Banner(), Editor(), QListWidget()
-        self.problems.setAccessibleName("Errors and notes")
+        self.problems.setAccessibleName("Errors, warnings and notes")
         self.problems.setWordWrap(True)
         self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.name, self.folder = w.label("", "heading"), w.Line(role="quiet", from_left=True)
@@ -236,31 +237,45 @@ class AuthorPage(QWidget):
         self._is_sound = isinstance(sketch, Sketch)
         if isinstance(sketch, Sketch):
             self.preview.show_sketch(sketch)
-        self._list(sketch.notes if isinstance(sketch, Sketch) else sketch)
-        self.verdict.setText("No errors" if self._is_sound else counted(len(sketch), "error"))
-        w.restyle(self.verdict, "state", "ok" if self._is_sound else "fault")
+            self._list((*sketch.warnings, *sketch.notes))
+            count = len(sketch.warnings)
+            state, words = ("warning", counted(count, "warning")) if count else ("ok", "No errors")
+        else:
+            self._list(sketch)
+            state, words = "fault", counted(len(sketch), "error")
+        self.verdict.setText(words)
+        w.restyle(self.verdict, "state", state)
         self._show_state()
 
     def _unchecked(self, failure: Failure) -> None:
         self.banner.fail(failure)
         self._checked((Problem(failure.message),))
 
-    def _here(self, problem: Problem) -> Place | None:
+    def _here(self, problem: Problem | ProtocolWarning) -> Place | None:
         place = problem.place
         return place if place and place.line and place.file == str(self.path) else None
 
-    def _list(self, problems: tuple[Problem, ...]) -> None:
+    def _list(self, problems: tuple[Problem | ProtocolWarning, ...]) -> None:
         self._problems = problems
         self.problems.clear()
         for problem in problems:
             here = self._here(problem)
             where = f"Line {here.line}: " if here else f"{problem.place}: " if problem.place else ""
             words = where + problem.message
-            self.problems.addItem(f"Note: {words}" if self._is_sound else sentence(words))
-        lines = min(3, len(problems)) if self._is_sound else min(4, len(problems) + 1)
+            if isinstance(problem, ProtocolWarning):
+                item = QListWidgetItem(f"Warning: {words} [{problem.kind}]")
+                item.setForeground(QColor(theme.now.warning))
+                item.setToolTip(f"If you mean it, end the line with # intended: {problem.kind}")
+            else:
+                item = QListWidgetItem(f"Note: {words}" if self._is_sound else sentence(words))
+            self.problems.addItem(item)
+        warnings = [problem for problem in problems if isinstance(problem, ProtocolWarning)]
+        is_grave = warnings or not self._is_sound
+        lines = min(4, len(problems) + 1 + bool(warnings)) if is_grave else min(3, len(problems))
         self.problems.setFixedHeight(lines * (self.fontMetrics().height() + 7) + 2)
         self.problems.setVisible(bool(problems))
-        self.editor.mark([] if self._is_sound else list(filter(None, map(self._here, problems))))
+        marked = list(filter(None, map(self._here, warnings if self._is_sound else problems)))
+        self.editor.mark(*(([], marked) if self._is_sound else (marked, [])))
         if not problems:
             self.verdict.setText("Checking…")
             w.restyle(self.verdict, "state", "")

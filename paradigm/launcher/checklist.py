@@ -21,6 +21,7 @@ from paradigm.launcher.widgets import (
 )
 from paradigm.launcher.words import homely, sentence
 from paradigm.launcher.worker import Worker
+from paradigm.protocol.prose import counted
 from paradigm.session.child import rig as child_rig
 from paradigm.session.child.link import Failure
 from paradigm.session.child.start import Fit
@@ -141,8 +142,7 @@ class Checklist(QFrame):
         if part == "protocol":
             if self._fit is None:
                 return "waiting", "Checking…"
-            problem = self._fit.problems.get("protocol")
-            return ("fault", problem) if problem else ("ok", "This rig can play it.")
+            return _verdict(self._fit)
         if self._fit is not None and part in self._fit.unneeded:
             return "unused", ""
         finding = self._found.get(part)
@@ -187,3 +187,15 @@ class Checklist(QFrame):
         unused = f"Not used in this session: {unused}." if unused else ""
         self._unused.setText("The rig file comes first." if self._unreadable else unused)
         self.changed.emit()
+
+
+def _verdict(fit: Fit) -> tuple[str, str]:
+    """The state and the words of the protocol's row."""
+    if problem := fit.problems.get("protocol"):
+        return "fault", problem
+    if not fit.warnings:
+        return "ok", "This rig can play it."
+    first, others = fit.warnings[0], len(fit.warnings) - 1
+    where = f"Line {first.place.line}: " if first.place and first.place.line else ""
+    more = f" It has {counted(others, 'more warning')}." if others else ""
+    return "warning", f"{where}{first.message}{more}"

@@ -1,4 +1,4 @@
-"""A text editor for protocols: line numbers, colours, completion, and errors marked in place."""
+"""A text editor for protocols: line numbers, colours, completion, and faults marked in place."""
 
 import re
 from collections.abc import Sequence
@@ -63,7 +63,7 @@ class _Gutter(QWidget):
 
     def paintEvent(self, a0: QPaintEvent | None) -> None:
         editor = self._editor
-        block, faulty = editor.firstVisibleBlock(), {place.line for place in editor.faults}
+        block, marks = editor.firstVisibleBlock(), {p.line: c for p, c in editor.marks()}
         with QPainter(self) as painter:
             while block.isValid():
                 top = editor.blockBoundingGeometry(block).translated(editor.contentOffset()).top()
@@ -71,9 +71,10 @@ class _Gutter(QWidget):
                     break
                 number = block.blockNumber() + 1
                 box = QRect(0, round(top), self.width(), editor.fontMetrics().height())
-                if number in faulty:
-                    painter.fillRect(box, QColor(theme.now.fault_ground))
-                painter.setPen(QColor(theme.now.fault if number in faulty else theme.now.quiet))
+                colour, ground = marks.get(number, (theme.now.quiet, None))
+                if ground is not None:
+                    painter.fillRect(box, QColor(ground))
+                painter.setPen(QColor(colour))
                 painter.drawText(
                     box.adjusted(0, 0, -8, 0), Qt.AlignmentFlag.AlignRight, str(number)
                 )
@@ -91,6 +92,7 @@ class Editor(QPlainTextEdit):
         self.setFont(font)
         self.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.faults: Sequence[Place] = ()
+        self.warnings: Sequence[Place] = ()
         self._highlighter, self._gutter = _Highlighter(self._document), _Gutter(self)
         self._gutter.setFont(font)
         self._margin = self.fontMetrics().horizontalAdvance("9999") + 8
@@ -137,13 +139,19 @@ class Editor(QPlainTextEdit):
         self.centerCursor()
         self.setFocus()
 
-    def mark(self, faults: Sequence[Place]) -> None:
-        self.faults, selections = faults, []
-        for place in faults:
+    def marks(self) -> list[tuple[Place, tuple[str, str]]]:
+        """Each marked place, with the colour of its line and that of its ground."""
+        now = theme.now
+        doubtful = [(place, (now.warning, now.warning_ground)) for place in self.warnings]
+        return doubtful + [(place, (now.fault, now.fault_ground)) for place in self.faults]
+
+    def mark(self, faults: Sequence[Place], warnings: Sequence[Place] = ()) -> None:
+        self.faults, self.warnings, selections = faults, warnings, []
+        for place, (colour, ground) in self.marks():
             selection, look = QTextEdit.ExtraSelection(), QTextCharFormat()
             look.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
-            look.setUnderlineColor(QColor(theme.now.fault))
-            look.setBackground(QColor(theme.now.fault_ground))
+            look.setUnderlineColor(QColor(colour))
+            look.setBackground(QColor(ground))
             selection.cursor = self._cursor_at(place)
             look.setProperty(
                 QTextFormat.Property.FullWidthSelection, not selection.cursor.hasSelection()
@@ -226,4 +234,4 @@ class Editor(QPlainTextEdit):
         super().changeEvent(e)
         if e is not None and e.type() == QEvent.Type.StyleChange and hasattr(self, "offers"):
             self._highlighter.rehighlight()
-            self.mark(self.faults)
+            self.mark(self.faults, self.warnings)

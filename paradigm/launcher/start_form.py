@@ -15,6 +15,7 @@ from paradigm.launcher.widgets import (
     text_entry,
 )
 from paradigm.launcher.words import sentence
+from paradigm.plan.setup import numbers_in
 from paradigm.session.child.start import Question, Review
 
 _ACROSS = 3
@@ -29,8 +30,11 @@ class ParticipantForm(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
+        self._numbers = Choice([("", "?")])
+        self._numbers.setToolTip("Which of the label's numbers counts for counterbalancing.")
         self.fields = {
             "subject": Field("Subject", text_entry()),
+            "subject_number": Field("Number", self._numbers),
             "session": Field("Session", text_entry("none")),
             "age": Field("Age", text_entry("not given")),
             "sex": Field("Sex", _one_of("female", "male", "other")),
@@ -50,7 +54,26 @@ class ParticipantForm(QFrame):
             field.changed.connect(self.changed)
         fields = list(self.fields.values())
         heading = row(label("Participant", "heading"), None, self._again, self._another)
-        self.setLayout(column(card(heading, row(*fields, grow=fields), self.problems, gap=6)))
+        number = self.fields["subject_number"]
+        number.setFixedWidth(self.fontMetrics().horizontalAdvance("Number") + 16)
+        wide = [field for field in fields if field is not number]
+        self.setLayout(column(card(heading, row(*fields, grow=wide), self.problems, gap=6)))
+        self._offer_numbers()
+
+    def _offer_numbers(self) -> None:
+        """Only a label with several numbers needs the field. No choice outlasts its label."""
+        numbers = numbers_in(self.fields["subject"].value)
+        self._numbers.setCurrentIndex(0)
+        while self._numbers.count() > 1:
+            self._numbers.removeItem(1)
+        for number in map(str, dict.fromkeys(numbers if len(numbers) > 1 else ())):
+            self._numbers.addItem(number, number)
+        self.fields["subject_number"].setVisible(len(numbers) > 1)
+
+    @property
+    def subject_number(self) -> int | None:
+        chosen = self.fields["subject_number"].value
+        return int(chosen) if chosen else None
 
     def keep_for(self, subject: str) -> None:
         """The label stays after a session, since the next protocol is often the same person's."""
@@ -58,6 +81,7 @@ class ParticipantForm(QFrame):
 
     def _relabelled(self) -> None:
         self._wants_suggestion = False
+        self._offer_numbers()
         # One person's details must not be saved for the next.
         if self._described not in (None, self.fields["subject"].value):
             self._forget_details()

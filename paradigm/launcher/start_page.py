@@ -199,6 +199,7 @@ class StartPage(QWidget):
             data=self._memory.data,
             rig=self._memory.rig,
             participant=child_start.participant_details(self.participant.details),
+            subject_number=self.participant.subject_number,
         )
 
     def _changed(self) -> None:

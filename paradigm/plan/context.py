@@ -166,8 +166,8 @@ def _subject_number(setup: Setup) -> int | Later | None:
     return _only_number(
         numbers,
         f"this protocol counterbalances by the subject's number, and '{setup.subject}' has "
-        f"several. Say which it is, as in --subject-number {(*numbers, 1)[0]}, or use a label "
-        "with one number and give the visit with --session.",
+        f"several. Say which it is with --subject-number {(*numbers, 1)[0]}, or under Number in "
+        "the launcher. Or use a label with one number, and give the visit as the session.",
     )
 
 

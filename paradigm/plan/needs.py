@@ -5,6 +5,7 @@ participant does, the session needs nothing but this, apart from names that only
 """
 
 import ast
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,6 +19,7 @@ from paradigm.plan.setup import Setup
 from paradigm.protocol import limits
 from paradigm.protocol import steps as s
 from paradigm.protocol import stimuli as st
+from paradigm.protocol.comparisons import OUTCOMES
 from paradigm.protocol.designs import Design, Draw, Let
 from paradigm.protocol.expressions import Compiler, is_computed
 from paradigm.protocol.loading import BUILT_IN_NAMES, Loaded
@@ -26,7 +28,9 @@ from paradigm.protocol.phases import Ask, Mark, Phase, Say, Set
 from paradigm.protocol.problems import Place, Problem
 from paradigm.protocol.setting import Setting
 
-_OUTCOMES = ("hit", "wrong", "miss", "false_alarm", "correct_rejection", "premature", None)
+COUNTERBALANCED = ("latin_square", "rotate")
+"""The orders that go by the subject's number."""
+_SCORES: dict[str, tuple[Any, ...]] = {"outcome": (*OUTCOMES, None), "correct": (True, False, None)}
 _OF_AN_ARRAY = ("item", "item_index", "item_row", "item_column")
 _CLOSE_LOOKS = 30
 """After this many, a trial, part or stimulus is looked at once more, with every name unknown."""
@@ -49,6 +53,8 @@ class Needs:
     missing_files: dict[Problem, None] = field(default_factory=dict)
     """The faults of file names that the design's rows give."""
     events: Places = field(default_factory=dict)
+    named_events: Places = field(default_factory=dict)
+    """The events that the marks of these steps spell out, even where they cannot be sent."""
     without_trigger: Places = field(default_factory=dict)
     """The events with a computed code that gives no trigger byte."""
     timed_tasks: set[str] = field(default_factory=set)
@@ -57,6 +63,21 @@ class Needs:
     """The `id` of each step that can be played. A block or run counts by its design."""
     rows: set[int] = field(default_factory=set)
     """The `id` of each table row that can be among a design's conditions."""
+    orders: int = 0
+    """The most subjects that a counterbalanced design takes to go through all its orders."""
+
+    def add(self, other: "Needs") -> None:
+        """Widens this by another subject's needs."""
+        for name, theirs in vars(other).items():
+            ours = getattr(self, name)
+            if isinstance(theirs, int):
+                setattr(self, name, max(ours, theirs))
+            else:
+                setattr(self, name, ours + theirs if isinstance(ours, list) else theirs | ours)
+
+    def everything(self) -> set[object]:
+        """All the steps, rows, files and names, to tell whether another subject adds to them."""
+        return {one for held in vars(self).values() if not isinstance(held, int) for one in held}
 
 
 def find_needs(loaded: Loaded, setup: Setup, *, any_settings: bool = False) -> Needs:
@@ -65,10 +86,8 @@ def find_needs(loaded: Loaded, setup: Setup, *, any_settings: bool = False) -> N
     scope = dict.fromkeys(BUILT_IN_NAMES, UNKNOWN)
     scope |= {name: value for name, value in root.built_in.items() if value is not None}
     scope |= {name: root.built_in[name] for name in ("session", "session_number")} | root.names
-    possible = Possible(protocol.definitions, scope)
-    for name, values in (("outcome", _OUTCOMES), ("correct", (True, False, None))):
-        if name not in root.names:
-            possible = possible.guessing(name, values)
+    guesses = {name: values for name, values in _SCORES.items() if name not in root.names}
+    possible = Possible(protocol.definitions, scope, guesses=guesses)
     answers = [ask.ask.get({}) for ask in contents(protocol, Ask) if ask.ask.fixed]
     possible = possible.without([*protocol.variables, *protocol.inputs, *answers])
     if any_settings:
@@ -90,6 +109,7 @@ class _Search:
         self._looks: dict[int, int] = {}
 
     def steps(self, steps: Iterable[s.Step], outer: Possible, depth: int) -> None:
+        outer = outer.after_a_response()
         for step in steps if depth <= limits.NESTING else ():
             inner = getattr(step, "block", None) or getattr(step, "run", None) or step
             if (possible := outer.where(inner.when)) is None:  # type: ignore[union-attr]
@@ -108,7 +128,8 @@ class _Search:
                 self._phase(step, possible)
 
     def _design(self, design: Design, outer: Possible, depth: int) -> None:
-        possible = self._rows(design, outer)
+        self._note_orders(design, outer)
+        possible = self._rows(design, outer.after_a_response())
         if possible is None:
             return
         possible = self._with_let(possible, design.let)
@@ -131,6 +152,14 @@ class _Search:
             assert isinstance(design, s.Block)
             self.steps(design.steps, possible, depth)
         self._tasks = tasks
+
+    def _note_orders(self, design: Design, possible: Possible) -> None:
+        methods = possible.values(design.order.method).found if design.order else []
+        for method in set(methods).intersection(COUNTERBALANCED):
+            lists = filter(None, (design.conditions, *design.factors.values()))
+            rows = math.prod(max(map(len, possible.values(one).found), default=2) for one in lists)
+            mirrored = method == "latin_square" and rows % 2
+            self.needs.orders = max(self.needs.orders, 2 * rows if mirrored else rows)
 
     def _chosen(self, run: s.Run, possible: Possible) -> Possible | None:
         """The cases that `--task` leaves."""
@@ -195,39 +224,42 @@ class _Search:
                 yield things[key], replace(self._blind(possible), is_sure=False)
 
     def _phase(self, step: Phase | Say | Ask, possible: Possible) -> None:
-        marks = step.mark
         if isinstance(step, Phase):
-            if not (marks or step.response) and not possible.where(step.duration, _lasts):
+            if not (step.mark or step.response) and not possible.where(step.duration, _lasts):
                 return
             if step.background is not None:
                 self._note_inputs([step.background], possible)
-            marks += step.response.mark if step.response else ()
+            # A press can always come, so only those of its marks count that are worked out.
+            for mark in step.response.mark if step.response else ():
+                if mark.code or not (mark.event.fixed and mark.when.fixed):
+                    self._mark(mark, possible.after_a_response(), True)
         if getattr(step, "response", None) or getattr(step, "keys_", None):
             self.needs.timed_tasks.update(self._tasks)
         presented = self._present(step.present, possible)
-        for mark in marks:
-            is_anchored = mark.at in (None, "screen", *presented)
-            if is_anchored and (case := possible.where(mark.when)) is not None:
-                self._mark(mark, case)
+        for mark in step.mark:
+            self._mark(mark, possible, mark.at in (None, "screen", *presented))
 
-    def _mark(self, mark: Mark, possible: Possible) -> None:
-        found, is_open, _ = possible.values(mark.event)
+    def _mark(self, mark: Mark, outer: Possible, is_anchored: bool) -> None:
+        """A mark is not anchored if its `at` names a stimulus that is left out."""
+        definitions = self._protocol.definitions
+        read = sorted(outer.reads([mark.event]) & definitions.keys())
+        spelt = [mark.event.get({})] if mark.event.fixed else _results_of(mark.event)
+        spelt += [text for name in read for text in _results_of(definitions[name])]
+        self.needs.named_events |= self._declared(spelt, mark)
+        if not is_anchored or (possible := outer.where(mark.when)) is None:
+            return
         if mark.code is None:
-            if is_open:
-                read = possible.reads([mark.event]) & self._protocol.definitions.keys()
-                settings = [mark.event, *(self._protocol.definitions[name] for name in read)]
-                found += [text for setting in settings for text in _results_of(setting)]
-            for name in found:
-                if (
-                    name := name
-                    if name in self._protocol.events
-                    else self._events.get(name.casefold())
-                ):
-                    self.needs.events.setdefault(name, mark.event.place)
+            found, is_open, _ = possible.values(mark.event)
+            self.needs.events |= self._declared(found + spelt if is_open else found, mark)
         elif mark.trigger is None:
             for name, code in possible.values(mark.event, mark.code).found:
                 if trigger_byte(code, None) is None:
                     self.needs.without_trigger.setdefault(name, mark.place)
+
+    def _declared(self, names: list[str], mark: Mark) -> Places:
+        events = self._protocol.events
+        known = (name if name in events else self._events.get(name.casefold()) for name in names)
+        return dict.fromkeys(filter(None, known), mark.event.place)
 
     def _present(self, presented: st.Presented, possible: Possible) -> set[str]:
         """Returns the names of the stimuli that can be presented."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -68,6 +68,8 @@ class Possible:
     tables: tuple[_Table, ...] = ()
     is_sure: bool = True
     """False behind a condition that answers, variables or chance decide."""
+    guesses: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """The names that change with each response, each with all the values that it can take."""
 
     def without(self, names: Iterable[str]) -> "Possible":
         """These names become unknown."""
@@ -75,13 +77,19 @@ class Possible:
             return self
         tables = [table._replace(names=table.names - hidden) for table in self.tables]
         scope = self.scope | dict.fromkeys(hidden, UNKNOWN)
-        return replace(self, scope=scope, tables=tuple(table for table in tables if table.names))
+        guesses = {name: values for name, values in self.guesses.items() if name not in hidden}
+        return replace(
+            self, scope=scope, tables=(*(t for t in tables if t.names),), guesses=guesses
+        )
 
-    def guessing(self, name: str, values: Iterable[Any]) -> "Possible":
-        """The name has one of these values, though not every one need occur."""
-        table = _Table(frozenset([name]), [{name: value} for value in values], is_guess=True)
-        others = self.without([name])
-        return replace(others, tables=(*others.tables, table))
+    def after_a_response(self) -> "Possible":
+        """What a condition has shown of the `guesses` no longer holds."""
+        fresh = (
+            _Table(frozenset([name]), [{name: value} for value in values], is_guess=True)
+            for name, values in self.guesses.items()
+        )
+        others = self.without(self.guesses)
+        return replace(others, tables=(*others.tables, *fresh), guesses=self.guesses)
 
     def values(self, *settings: Setting[Any]) -> Values:
         """For several settings, each value is a tuple of theirs in one case."""

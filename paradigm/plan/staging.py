@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from paradigm.plan import signals
 from paradigm.plan.context import TRIAL_LUCK
 from paradigm.plan.items import Scene, Signal
-from paradigm.plan.percepts import Colour, Image, Picture, Sound, Touch
+from paradigm.plan.percepts import Colour, Image, Picture, Sound, Text, Touch
 from paradigm.plan.pictures import Look, Painter, members
 from paradigm.plan.setup import Setup
 from paradigm.protocol import stimuli as s
@@ -51,6 +51,7 @@ class Stage:
         self._needs: dict[int, _Needs] = {}
         self._memos: dict[int, Memo[Staged]] = {}
         self._need_luck: set[int] = set()
+        self._swapped: dict[int, set[type]] = {}
         self.look = _look(loaded, setup, scope)
         self.inputs_used: set[str] = set()
         self._painter = Painter(protocol.stimuli, self.look, lambda of: self._needs_of(of).names)
@@ -127,6 +128,20 @@ class Stage:
         animate = scene_at if moves else None
         return Staged(scene, animate, (*found,), (*files, None)[0], names, left_out, fleeting)
 
+    def swapped_in_time(self, present: s.Presented) -> set[type]:
+        """Of Image and Text, those of which a later frame can show one that the first does not."""
+        if (found := self._swapped.get(id(present))) is None:
+            found = self._swapped[id(present)] = set()
+            parts = list(self._parts_of(present))
+            keys = ("when", "file", "text", "items", "name")
+            choosing = (
+                vars(part).get(key) for part in parts if isinstance(part, Model) for key in keys
+            )
+            if any(setting and self._needs_of(setting).moves for setting in choosing):
+                kinds: dict[type, type] = {s.Image: Image, s.Text: Text}
+                found.update(kinds[type(part)] for part in parts if type(part) in kinds)
+        return found
+
     def _is_left_out(self, name: str, when: Setting[bool], scope: Scope) -> bool:
         if when.fixed:
             return not when.get(scope)
@@ -194,20 +209,21 @@ class Stage:
 
     def _needs_of(self, thing: s.Kind | s.Presented | Setting[Any]) -> _Needs:
         if (needs := self._needs.get(id(thing))) is None:
-            names = {name for setting in self._settings_in(thing) for name in setting.names}
+            settings = (part for part in self._parts_of(thing) if isinstance(part, Setting))
+            names = {name for setting in settings for name in setting.names}
             needs = _Needs(tuple(sorted(names)), not self._moving.isdisjoint(names))
             self._needs[id(thing)] = needs
         return needs
 
-    def _settings_in(self, thing: Any) -> Iterator[Setting[Any]]:
-        """All that it may read, through definitions and members too."""
+    def _parts_of(self, thing: Any) -> Iterator[Any]:
+        """All that it is made of or may read, through definitions and members too."""
         waiting, protocol, seen = [thing], self._protocol, set[int]()
         while waiting:
             if id(thing := waiting.pop()) in seen:
                 continue
             seen.add(id(thing))
+            yield thing
             if isinstance(thing, Setting):
-                yield thing
                 waiting += [
                     protocol.definitions[n] for n in thing.names & protocol.definitions.keys()
                 ]

@@ -14,8 +14,10 @@ from typing import Any
 from paradigm.plan import variables
 from paradigm.plan.context import HISTORY_NAMES, TRIAL_LUCK, Block, Context, State, root_context
 from paradigm.plan.coverage import Coverage
+from paradigm.plan.doubts import Doubts
 from paradigm.plan.items import NO_REPLY, Item, PlannedPhase, RunEnd, RunStart, TrialEnd
 from paradigm.plan.marks import Marker
+from paradigm.plan.needs import COUNTERBALANCED
 from paradigm.plan.numbering import Numbering
 from paradigm.plan.phases import PhaseMaker
 from paradigm.plan.repetition import Repeater, Stopwatch, Walking, once_known
@@ -28,8 +30,6 @@ from paradigm.protocol.phases import Ask, Phase, Say, Set
 from paradigm.protocol.problems import BadInput, Problem
 from paradigm.protocol.values import Later, Row, Scope, known
 
-COUNTERBALANCED = ("latin_square", "rotate")
-"""The orders that go by the subject's number."""
 _MOST_FAULTS = 200
 
 
@@ -55,7 +55,7 @@ class Walk:
         self._keeps_history = not HISTORY_NAMES.isdisjoint(loaded.names)
         self._loaded = loaded
         self._root = root_context(loaded, setup)
-        self.coverage = Coverage(loaded)
+        self.coverage, self.doubts = Coverage(loaded), Doubts(loaded)
         scope = self._state.scope(self._root, "appearance")
         self.stage = Stage(loaded, setup, scope)
         self.marker = Marker(protocol, setup)
@@ -95,15 +95,20 @@ class Walk:
         for step in steps:
             try:
                 self._count_step(step)
+                self.doubts.after_rating(step)
                 if isinstance(step, (Phase, Say, Ask)):
                     yield from self._present(step, context)
                 elif isinstance(step, Set):
+                    self.doubts.setting(step)
                     note = partial(self.coverage.steps.add, id(step))
                     variables.assign(self._state, step, context, note)
                 else:
                     yield from self._structure(step, context)
             except BadInput as error:
-                self._note(error, context)
+                placed = (
+                    Problem(each.message, each.place or step.place) for each in error.problems
+                )
+                self._note(BadInput(placed), context)
 
     def _note(self, error: BadInput, context: Context) -> None:
         if self._faults is None:
@@ -205,6 +210,8 @@ class Walk:
         if listener is not None and listener.logged:
             self._refuse_hidden_reply(context)
             state.reply = self.coverage.reply_of(listener, step)
+            is_rating = listener.right is None and state.scored is not None
+            self.doubts.rating = listener if is_rating else None
             if listener.right is not None and state.scored is None:
                 state.scored = state.reply
             if listener.question is not None and context.form is None:
@@ -224,6 +231,8 @@ class Walk:
                 listener.settle(None, None)
             raise
         self.coverage.note_phase(phase)
+        if phase.events:
+            self.doubts.marking(state.variables)
         yield phase
 
     def _refuse_hidden_reply(self, context: Context) -> None:
@@ -247,11 +256,13 @@ class Walk:
         else:
             scope = state.scope(context, "trial")
             kind = yield from once_known(lambda: step.trial.get(scope))
-        state.reply, state.scored = NO_REPLY, None
+        state.reply, state.scored, self.doubts.rating = NO_REPLY, None, None
         context.built_in[TRIAL_LUCK] = state.next_luck(f"stimuli of {kind}")
         inner = context._replace(trial=number, trial_name=kind)
         lasting = set(state.variables)
         yield from self._steps(self._protocol.trials[kind], inner)
+        if step.until is not None:
+            self.doubts.after_rating(step.until)
         if self._keeps_history:
             # A rating after the response must not take the trial's score away.
             reply = state.scored or state.reply
@@ -299,6 +310,7 @@ class Walk:
         number = self.runs[task]
         held, self._held_back = self._held_back, []
         if self._setup.only_task not in (None, task):
+            self.doubts.skipping(step.steps, state.variables)
             return context
         for phase in held:
             yield numbering.place(phase, context, None)

@@ -84,7 +84,10 @@ class ScriptedActor(Actor):
         if self._misfits:
             return self._misfits
         for reply, listener in self._pressed:
-            if listener.response_time is None:
+            # The autopilot presses again if its key was not taken, and so at another time.
+            time = listener.response_time
+            is_timed = reply.time is not None and listener.question is None
+            if time is None or (is_timed and abs(time - listener.opens - (reply.time or 0)) > 1e-4):
                 message = (
                     f"--answers: '{spelling(reply)}' comes when this window is not open, or an "
                     f"earlier window takes it. Give it another time, as in {reply.answer}@200ms, "

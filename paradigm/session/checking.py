@@ -1,19 +1,23 @@
-"""`check`: every fault in a protocol, or else what a session of it will be like."""
+"""`check`: every fault in a protocol, or else its warnings and what a session will be like."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from paradigm.devices.rig import Rig
 from paradigm.engine.records import Event
 from paradigm.protocol.loading import Loaded, load
 from paradigm.protocol.problems import BadInput, Problem
-from paradigm.protocol.prose import counted
-from paradigm.protocol.quantities import plain
 from paradigm.protocol.reading import in_order
-from paradigm.session.checks.files import check_files
+from paradigm.protocol.warnings import ProtocolWarning, WarningKind, worth_showing
+from paradigm.session.checks.everything import while_authoring
+from paradigm.session.checks.files import outside_files
 from paradigm.session.checks.findings import warnings_or_refusal
+from paradigm.session.checks.lengths import rounding_lines
+from paradigm.session.checks.reach import Reach
 from paradigm.session.dry_run import DryRun
 from paradigm.session.exploring import Explored, explore
 from paradigm.session.request import Request
+from paradigm.session.subjects import with_other_subjects
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,10 @@ class Checked:
     explored: Explored
     tasks: list[TaskSummary]
     rounding: list[str]
+    warnings: list[ProtocolWarning]
     notes: list[Problem]
+    unreached: list[Problem]
+    """The steps and events that were left out for a reason that deserves no warning."""
 
     @property
     def dry(self) -> DryRun:
@@ -41,17 +48,42 @@ class Checked:
         return self.dry.loaded
 
 
-def check(request: Request, refresh: float = 60.0, *, open_files: bool = True) -> Checked:
-    """Raises BadInput with all faults. Without `open_files`, stimulus files need only exist."""
+def check(
+    request: Request,
+    refresh: float | None = None,
+    rig: Rig | None = None,
+    *,
+    others_refuse: bool = True,
+) -> Checked:
+    """Raises BadInput with all faults.
+
+    Without `others_refuse`, a fault that only another subject meets is a warning.
+    """
     loaded = load(request.protocol, request.text, lenient=True)
     try:
-        setup = request.setup(loaded, refresh)
+        setup = request.setup(loaded, refresh or (rig and rig.screen.refresh) or 60.0)
     except BadInput as error:
         raise BadInput([*loaded.problems, *error.problems]) from None
+    lab = None
+    if rig is not None:
+        from paradigm.session.preflight import assumed_geometry, uncalibrated
+
+        setup, lab = replace(setup, geometry=assumed_geometry(rig)), (rig, uncalibrated(rig))
     dry = DryRun(loaded, setup)
-    explored = explore(dry)
-    warnings_or_refusal(check_files(explored, every=True) if open_files else ())
-    return Checked(explored, _tasks(dry), _rounding(dry), [*loaded.notes, *_notes(dry)])
+    own = explore(dry)
+    try:
+        explored = with_other_subjects(own)
+        warnings = warnings_or_refusal(while_authoring(explored, lab))
+    except BadInput as error:
+        if others_refuse:
+            raise
+        explored, warnings = own, warnings_or_refusal(while_authoring(own, lab))
+        kind = WarningKind.OTHER_SUBJECT
+        warnings += (ProtocolWarning(kind, p.message, p.place) for p in error.problems)
+    notes = [*loaded.notes, *outside_files(loaded), *_notes(dry, rig)]
+    unreached = in_order(list(Reach(explored).notes()))
+    rounding = rounding_lines(dry)
+    return Checked(explored, _tasks(dry), rounding, worth_showing(warnings), notes, unreached)
 
 
 def _tasks(dry: DryRun) -> list[TaskSummary]:
@@ -64,28 +96,17 @@ def _tasks(dry: DryRun) -> list[TaskSummary]:
     return summaries
 
 
-def _rounding(dry: DryRun) -> list[str]:
-    lines = []
-    for name, asked, frames in dry.rounded.values():
-        real = frames / dry.setup.refresh
-        if abs(real - asked.value) >= 0.0005:
-            count = counted(frames, "frame")
-            lines.append(f"{name}: {asked} becomes {count}, {plain(round(real * 1000, 1))} ms")
-    return list(dict.fromkeys(lines))
-
-
-def _notes(dry: DryRun) -> list[Problem]:
-    clips = "these sounds add up to more than full scale, and may clip. Lower their 'level'."
-    late = "earlier phases can use up this time, so that the trial lasts longer. Raise 'ends_at'."
-    notes = [Problem(clips, place) for place in dry.too_loud]
-    notes = in_order([*notes, *(Problem(late, place) for place in dry.squeezed)])
-    if missing := dry.walk.marker.without_trigger:
+def _notes(dry: DryRun, rig: Rig | None) -> list[Problem]:
+    notes = []
+    if rig is None and (missing := dry.walk.marker.without_trigger):
         names = ", ".join(list(missing)[:8]) + (", …" if len(missing) > 8 else "")
         message = (
             f"no trigger byte for {names}. A rig with a trigger line needs 'trigger: 1' to "
             "'trigger: 255', or 'trigger: none', for each."
         )
         notes.append(Problem(message))
+    if rig is not None and rig.audio is None and dry.speaker.played:
+        notes.append(Problem("the rig has 'audio: none', so the sounds will not be played."))
     if not dry.runs:
         notes.append(Problem("the session has no 'run', so no events will be logged."))
     return notes

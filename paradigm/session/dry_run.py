@@ -1,7 +1,5 @@
 """The whole session on a virtual clock, with the autopilot. Checks and plans are made from it."""
 
-import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -11,23 +9,18 @@ from paradigm.engine.devices import Devices
 from paradigm.engine.engine import Engine
 from paradigm.engine.operator import Ending
 from paradigm.engine.ports import Display
-from paradigm.engine.records import Record, Start, Update
-from paradigm.plan.items import PlannedPhase, RunStart, Signal
+from paradigm.engine.records import Event, Record, Start, Update
+from paradigm.plan.items import PlannedPhase, RunStart
 from paradigm.plan.percepts import Picture, Sound, Touch
 from paradigm.plan.replay import Progress
 from paradigm.plan.setup import Setup
 from paradigm.plan.walk import TooManyFaults, Walk
 from paradigm.protocol.loading import Loaded
 from paradigm.protocol.problems import BadInput, Place, Problem, suggest
-from paradigm.protocol.quantities import Quantity
 from paradigm.protocol.reading import in_order
 from paradigm.session.actors import Actor, ScriptedActor
 from paradigm.session.conductor import conduct
-
-_MOMENTS = (0.25, 0.5, 0.75, 1.0)
-_TRIED_IN_MOTION = 12
-"""How many phases of each name have their later frames tried."""
-_MOST_PICTURES = 20_000
+from paradigm.session.observations import MOST_PICTURES, Observations
 
 
 @dataclass
@@ -65,19 +58,14 @@ class DryRun:
         self.loaded, self.setup = loaded, setup
         self.progress = progress or Progress()
         self.parts = [Part(None, 0.0)]
-        self.rounded: dict[Place | None, tuple[str, Quantity, int]] = {}
-        """For each phase whose length is typed out: its name, that length, and its frames."""
         self.waits = 0
         """How many phases wait for the participant."""
-        self.too_loud: set[Place | None] = set()
-        """The phases whose sounds can add up to more than full scale."""
-        self.squeezed: set[Place | None] = set()
-        """The phases with `ends_at` for which earlier ones can leave no time."""
         self._faults = list(loaded.problems)
         self._clock = VirtualClock()
         self.speaker: VirtualPlayer[Sound] = VirtualPlayer()
         self._tactors: VirtualPlayer[Touch] = VirtualPlayer()
-        self._tried: Counter[Place | None] = Counter()
+        self._events: list[Event] = []
+        """Those that the phase now beginning has sent."""
         self._on_phase = on_phase
         autopilot = autopilot or Autopilot()
         autopilot = ScriptedActor(autopilot) if autopilot.script else autopilot
@@ -85,6 +73,7 @@ class DryRun:
         self._windows: Place | None = None
         try:
             self.walk = Walk(loaded, setup, self._faults)
+            self.observed = Observations(loaded.protocol, self.walk.stage, setup.refresh)
             if self._actor is not None:
                 self._actor.begin(self.walk, self._faults)
             self._play(autopilot, self.progress)
@@ -163,6 +152,8 @@ class DryRun:
                 "or keep the window open 'through' a phase."
             )
             self._faults.append(Problem(message, self._windows))
+        elif type(record) is Event and record.planned is not None:
+            self._events.append(record)
         elif type(record) is Start:
             part.began = record.time
 
@@ -170,26 +161,21 @@ class DryRun:
         part = self.parts[-1]
         part.number, part.starts[phase.serial] = phase.part, time - part.began
         part.trials = phase.trial or part.trials
-        if len(part.pictures) < _MOST_PICTURES:
+        if len(part.pictures) < MOST_PICTURES:
             for picture in phase.scene.pictures:
                 part.pictures[picture] = phase.place
         for signal in phase.signals:
             if isinstance(signal.percept, Sound):
                 part.sounds[signal.percept._replace(follow=None)] = phase.place
-        if len(phase.signals) > 1 and _peak(phase.signals) > 1.001:
-            self.too_loud.add(phase.place)
-        if phase.frames == 1 and (phase.ends_at or 0) > 1:
-            self.squeezed.add(phase.place)
+        self.observed.note(phase, self._events)
+        self._events = []
         if phase.instruction and part.run is None:
             part.instructions.append(phase.instruction)
         if phase.listener is not None:
             self._note_listener(phase, part)
-        if phase.asked is not None and phase.asked.unit == "s" and phase.asked.typed:
-            frames = phase.ends_at or phase.frames or 0
-            self.rounded.setdefault(phase.place, (phase.name, phase.asked, frames))
         self.waits += phase.frames is None
         if phase.animate is not None or phase.signals:
-            self._try_in_motion(phase)
+            self._try_in_motion(phase, part)
         if self._on_phase is not None:
             self._on_phase(phase)
         if self._actor is not None:
@@ -204,34 +190,9 @@ class DryRun:
             part.times_responses = True
             self._windows = listener.place if listener.within else self._windows or listener.place
 
-    def _try_in_motion(self, phase: PlannedPhase) -> None:
-        self._tried[phase.place] += 1
-        if self._tried[phase.place] > _TRIED_IN_MOTION:
-            return
-        last = 5.0 if phase.frames is None else (phase.frames - 1) / self.setup.refresh
-        percepts = [signal.percept for signal in phase.signals]
-        changing = [p.levels if isinstance(p, Touch) else p.follow for p in percepts]
+    def _try_in_motion(self, phase: PlannedPhase, part: Part) -> None:
         try:
-            for moment in _MOMENTS:
-                if phase.animate is not None:
-                    later = phase.animate(moment * last).pictures
-                    if moment == 1:
-                        self.parts[-1].pictures |= dict.fromkeys(later, phase.place)
-                for change in filter(None, changing):
-                    change(moment * last)
+            for picture in self.observed.later_pictures(phase):
+                part.pictures[picture] = phase.place
         except BadInput as error:
             self._faults += error.problems
-
-
-def _peak(signals: tuple[Signal, ...]) -> float:
-    """In the louder ear, with all that sound at the same moment in phase."""
-    sounds = [(signal.delay, signal.percept) for signal in signals]
-    return max(
-        sum(
-            sound.gain * min(1.0, 1 + side * sound.pan)
-            for delay, sound in sounds
-            if isinstance(sound, Sound) and delay <= moment < delay + (sound.duration or math.inf)
-        )
-        for moment, _ in sounds
-        for side in (-1, 1)
-    )

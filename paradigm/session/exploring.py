@@ -33,6 +33,8 @@ class Path(NamedTuple):
     who: str = ""
     """A sentence that names who takes it. It is empty for the first path."""
     is_typical: bool = True
+    by_participant: bool = False
+    """Whether one of the kinds of participant takes it, and not the autopilot."""
 
 
 @dataclass
@@ -50,6 +52,10 @@ class Explored:
     @property
     def loaded(self) -> Loaded:
         return self.dry.loaded
+
+    @property
+    def typical_paths(self) -> list[Path]:
+        return [path for path in self.paths if path.is_typical]
 
     def parts(self) -> Iterator[tuple[Path, Part]]:
         return ((path, part) for path in self.paths for part in path.dry.parts)
@@ -77,14 +83,15 @@ class Explored:
         }
 
 
-def explore(dry: DryRun, *, as_subject: bool = False) -> Explored:
+def explore(dry: DryRun, subject: str = "", *, with_participants: bool = True) -> Explored:
     """Raises BadInput with the faults that any participant meets.
 
     The parts of `dry` are widened by what the others can see and hear in them, and its code table
-    by their events. With `as_subject`, messages name the subject too.
+    by their events. `subject` is how messages name a subject other than the one asked for.
     """
-    explorer = _Explorer(dry, as_subject)
-    explorer.send_all()
+    explorer = _Explorer(dry, subject)
+    if with_participants:
+        explorer.send_all()
     if explorer.faults:
         raise BadInput(in_order(list(explorer.faults.values())))
     explored = Explored(
@@ -118,10 +125,10 @@ def plan_command(loaded: Loaded, setup: Setup, answers: str = "") -> str:
 
 
 class _Explorer:
-    def __init__(self, dry: DryRun, as_subject: bool) -> None:
+    def __init__(self, dry: DryRun, subject: str) -> None:
         self._dry = dry
-        self._as = f" as subject {dry.setup.subject}" if as_subject else ""
-        who = f"Subject {dry.setup.subject} meets this." if as_subject else ""
+        self._as = f" as {subject}" if subject else ""
+        who = f"{subject.capitalize()} meets this." if subject else ""
         self.paths = [Path(dry, who)]
         self.faults: dict[Place | str, Problem] = {}
         self.warnings: dict[Place | str, ProtocolWarning] = {}
@@ -156,7 +163,7 @@ class _Explorer:
 
     def _report(self, participant: p.Participant, visitor: Visitor, dry: DryRun) -> None:
         who = f"A participant who {participant.does} meets this{self._as}"
-        self.paths.append(Path(dry, f"{who}.", participant.is_typical))
+        self.paths.append(Path(dry, f"{who}.", participant.is_typical, True))
         for problem, replies, is_overlong in visitor.faults():
             key = problem.place or problem.message
             command = plan_command(dry.loaded, dry.setup, _script(replies))

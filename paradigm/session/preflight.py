@@ -11,7 +11,7 @@ from paradigm.devices.rig_file import LoadedRig
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.engine.ports import Fault
 from paradigm.plan.replay import Progress
-from paradigm.plan.setup import Geometry, Setup, numbers_in
+from paradigm.plan.setup import ASSUMED_SCREEN, Geometry, Setup, numbers_in
 from paradigm.protocol.loading import Loaded
 from paradigm.protocol.parameters import settle
 from paradigm.protocol.problems import BadInput
@@ -43,6 +43,12 @@ class Start:
 def geometry_of(rig: Rig, screen_width: int, window: tuple[int, int]) -> Geometry:
     per_cm = screen_width / rig.screen.width if rig.screen.width else None
     return Geometry(*window, per_cm, rig.screen.distance)
+
+
+def assumed_geometry(rig: Rig) -> Geometry:
+    """For a check with no window. A rig does not say how many pixels its screen has."""
+    whole = (ASSUMED_SCREEN.width, ASSUMED_SCREEN.height)
+    return geometry_of(rig, whole[0], whole if rig.screen.fullscreen else rig.screen.size)
 
 
 def starting_point(request: Request, loaded: Loaded, dataset: Dataset) -> Start:

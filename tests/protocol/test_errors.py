@@ -203,8 +203,8 @@ def test_a_slip_that_would_pass_unseen_is_an_error(step, message):
         ),
     ],
 )
-def test_a_likely_slip_is_noted(definition, step, message):
-    (note,) = checking.check(request(SLIP.format(definition, step))).notes
+def test_a_likely_slip_is_warned_of(definition, step, message):
+    (note,) = checking.check(request(SLIP.format(definition, step))).warnings
     assert message in str(note)
     assert note.place.line in (5, 9)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from paradigm.plan.percepts import Image, Sound
 from paradigm.protocol.files import BUNDLED_STIMULI
+from paradigm.protocol.loading import Loaded
 from paradigm.protocol.problems import BadInput, Place, Problem
 from paradigm.protocol.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.findings import Finding
@@ -86,3 +87,18 @@ def _faults_of(file: Path, *, is_sound: bool) -> tuple[Problem, ...]:
     except BadInput as error:
         return error.problems
     return ()
+
+
+def outside_files(loaded: Loaded) -> list[Problem]:
+    """A note on each file that the protocol names outside its own folder, or through a link."""
+    folder = loaded.path.absolute().parent.resolve()
+    by_folder: dict[Path, list[str]] = {}
+    for file in loaded.labels:
+        real = file.resolve()
+        if not (real.is_relative_to(folder) or file.is_relative_to(BUNDLED_STIMULI)):
+            link = f" (linked as {file.name})" if file.is_symlink() else ""
+            by_folder.setdefault(real.parent, []).append(real.name + link)
+    return [
+        Problem(f"from outside the protocol's folder, in {parent}: {', '.join(sorted(names))}")
+        for parent, names in by_folder.items()
+    ]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from paradigm.plan.items import PlannedPhase, Scene
 from paradigm.plan.percepts import Sound
 from paradigm.protocol.problems import BadInput, Problem
+from paradigm.protocol.warnings import ProtocolWarning
 from paradigm.session.request import Request
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ class Sketch(NamedTuple):
     events: dict[str, int]
     waits: int
     notes: tuple[Problem, ...]
+    warnings: tuple[ProtocolWarning, ...] = ()
 
     @property
     def seconds(self) -> float:
@@ -63,7 +65,8 @@ def sketch(request: Request) -> Sketch | tuple[Problem, ...]:
     from paradigm.session.checking import check
 
     try:
-        checked = check(request)
+        # What one subject cannot play must not keep another from starting.
+        checked = check(request, others_refuse=False)
         strips = _strips(checked.dry)
     except BadInput as error:
         return error.problems
@@ -75,7 +78,8 @@ def sketch(request: Request) -> Sketch | tuple[Problem, ...]:
     events = sum((task.events for task in checked.tasks), Counter[str]())
     rounding = [Problem(f"at 60 Hz, {line}.") for line in checked.rounding]
     screen = (dry.setup.geometry.width, dry.setup.geometry.height)
-    return Sketch(screen, strips, stretches, events, dry.waits, (*checked.notes, *rounding))
+    notes = (*checked.notes, *checked.unreached, *rounding)
+    return Sketch(screen, strips, stretches, events, dry.waits, notes, tuple(checked.warnings))
 
 
 def _strips(dry: "DryRun") -> tuple[Strip, ...]:

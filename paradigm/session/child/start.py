@@ -12,13 +12,11 @@ from paradigm.protocol.loading import load
 from paradigm.protocol.parameters import settle
 from paradigm.protocol.problems import BadInput
 from paradigm.protocol.values import as_text
+from paradigm.protocol.warnings import ProtocolWarning
 from paradigm.session import catalogue
 from paradigm.session.request import Request
 from paradigm.store.dataset import Dataset
 from paradigm.store.names import check_label
-
-_SCREEN = (1920, 1080)
-"""Stands in for the rig's. Its size decides nothing about whether a plan can be played."""
 
 
 class Question(NamedTuple):
@@ -48,7 +46,7 @@ class Fit(NamedTuple):
     """Parts of the rig that this protocol does without."""
     needed: tuple[str, ...] = ()
     """Both are empty if the protocol cannot be played far enough to tell."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[ProtocolWarning, ...] = ()
 
 
 def list_protocols(files: list[Path]) -> list[catalogue.Entry]:
@@ -135,15 +133,15 @@ def fit(request: Request) -> Fit:
     dataset, problems = Dataset(request.data), {}
     try:
         rig, loaded = load_rig(request.rig), load(request.protocol)
-        geometry = preflight.geometry_of(rig.rig, _SCREEN[0], _SCREEN)
+        geometry = preflight.assumed_geometry(rig.rig)
         setup = replace(request.setup(loaded, rig.rig.screen.refresh or 60.0), geometry=geometry)
         explored = explore(DryRun(loaded, setup))
     except BadInput as error:
         return Fit({"protocol": error.problems[0].message}, ())
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[ProtocolWarning, ...] = ()
     try:
         calibration = stored_calibration(dataset, request.subject, None)
-        warnings = tuple(map(str, preflight.check_plan(explored, rig, calibration)))
+        warnings = tuple(preflight.check_plan(explored, rig, calibration))
     except BadInput as error:
         problems["protocol"] = error.problems[0].message
     tasks = {run.task for run, _ in explored.dry.runs}

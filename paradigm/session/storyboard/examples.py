@@ -2,18 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from paradigm.engine.autopilot import Autopilot
 from paradigm.plan.items import Cell, PlannedPhase, Scene
 from paradigm.plan.percepts import Text
 from paradigm.plan.setup import Setup
-from paradigm.protocol.fields import Model
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.phases import Ask, Phase, Say
 from paradigm.protocol.problems import Place
 from paradigm.session.dry_run import DryRun, Part
 
@@ -88,8 +86,7 @@ def examples(loaded: Loaded, setup: Setup, autopilot: Autopilot | None) -> Examp
                 found.left_out.append(alike[0].trial_name or alike[0].shown[0].phase.name)
         found.takes[task] = [each for take in takes for each in chosen.get(take, ())]
     if setup.only_task is None:
-        steps = _steps_in((*loaded.protocol.trials.values(), *loaded.protocol.parts.values()))
-        own = {s.place: s for s in (*steps, *_steps_in(loaded.protocol.session))}
+        own = {place: step for place, step in found.dry.observed.steps.items() if place}
         found.unreached = [
             f"{getattr(step, 'phase', type(step).__name__.lower())} (line {place.line})"
             for place, step in sorted(own.items(), key=lambda each: each[0].line)
@@ -155,11 +152,3 @@ def _screens(takes: list[Take]) -> tuple[list[Take], bool]:
         # 'Run 2 of 6' is the same screen as 'Run 1 of 6'.
         distinct.setdefault((_traits(phase), re.sub(r"\d+", "", " ".join(texts))), take)
     return list(distinct.values())[:_MOST_WORDINGS], len(distinct) <= _MOST_WORDINGS
-
-
-def _steps_in(thing: Any) -> Iterator[Phase | Say | Ask]:
-    if isinstance(thing, Phase | Say | Ask):
-        yield thing
-    elif isinstance(thing, Model | tuple):
-        for part in vars(thing).values() if isinstance(thing, Model) else thing:
-            yield from _steps_in(part)

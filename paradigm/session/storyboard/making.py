@@ -83,13 +83,13 @@ class _Director:
             if step is not None:
                 step(number, len(self._scenes), "Drawing")
             pictures.append(_picture(window, scene))
-        loaded, dry = self._loaded, self._found.dry
+        loaded, dry, autopilot = self._loaded, self._found.dry, self._request.autopilot
         return Storyboard(
             loaded.name,
             loaded.title,
             loaded.protocol.about or "",
             _summary([part for _, part in dry.runs], dry.seconds),
-            tuple(_notes(loaded, dry.setup, self._found)),
+            tuple(_notes(loaded, dry.setup, self._found, bool(autopilot and autopilot.script))),
             self._sections,
             tuple(pictures),
         )
@@ -173,7 +173,7 @@ def _summary(runs: list[Part], seconds: float) -> str:
     return ", ".join([*(counted(n, thing) for thing, n in counts if n), rough_length(seconds)])
 
 
-def _notes(loaded: Loaded, setup: Setup, found: Examples) -> Iterator[str]:
+def _notes(loaded: Loaded, setup: Setup, found: Examples, is_scripted: bool) -> Iterator[str]:
     screen = setup.geometry
     yield (
         f"This assumes {ASSUMED_WORDS}, with {screen.width} × {screen.height} pixels at "
@@ -185,7 +185,8 @@ def _notes(loaded: Loaded, setup: Setup, found: Examples) -> Iterator[str]:
         if value != loaded.protocol.parameters[name].default
     ]
     given = f", with {', '.join(changed)}" if changed else ""
-    yield f"The examples are from subject {setup.subject}{given}. Responses are the autopilot's."
+    whose = "the script's, then the autopilot's" if is_scripted else "the autopilot's"
+    yield f"The examples are from subject {setup.subject}{given}. Responses are {whose}."
     if found.dry.walk.stage.inputs_used:
         yield "No LSL stream was read: the values of inputs are made up."
     if found.left_out:

@@ -16,6 +16,7 @@ from paradigm.session.storyboard.examples import Shown, Take
 from paradigm.session.storyboard.model import Bar
 
 _INSTANT = 1e-6
+_SAME_TIME = 5e-4
 _LEVELS_A_SECOND = 200
 _MOST_LEVELS = 1000
 
@@ -72,11 +73,17 @@ class Timeline:
     ) -> Iterator[tuple[str, Played[Sound] | Played[Touch], float, float]]:
         zero, last = take.shown[0].start, take.shown[-1].end
         signals = [signal for shown in take.shown for signal in shown.phase.signals]
-        own = {id(signal.percept): signal.name for signal in signals}
+        # Trials that are alike share their percepts, so a signal is known by its time too.
+        own: dict[int, list[tuple[float, str]]] = defaultdict(list)
+        for shown in take.shown:
+            for signal in shown.phase.signals:
+                own[id(signal.percept)].append((shown.start + signal.delay, signal.name))
         sustained = {signal.percept: signal.name for signal in signals if signal.sustained}
         every: list[Played[Sound] | Played[Touch]] = [*self._dry.speaker.played, *take.part.touches]
         for played in every if signals else ():
-            percept, name = played.percept, own.get(id(played.percept))
+            percept = played.percept
+            starts = own.get(id(percept), ())
+            name = next((n for due, n in starts if abs(played.onset - due) < _SAME_TIME), None)
             if name is None and played.onset < zero < played.end - _INSTANT:
                 name = sustained.get(percept)
             if name is None:
