@@ -19,8 +19,8 @@ _ON_GRID = 0.08
 """How far a flip may be from a refresh, in periods."""
 _GAP = 1.1
 """Periods without a flip, after which one that waits ends on the second refresh."""
-_MOST_GAPS = 40
-_CLEAR_LEAD = 4
+_MOST_GAPS = 60
+_IN_A_ROW = 4
 
 
 def fit_period(times: Sequence[float]) -> float | None:
@@ -66,18 +66,17 @@ def measure_refresh(flip: Callable[[], float], sleep: Callable[[float], None]) -
 def waits_after_gap(flip: Callable[[], float], sleep: Callable[[float], None], rate: float) -> bool:
     """Not so with a variable refresh rate, or with a driver that queues frames.
 
-    A flip on the second refresh speaks for it, and an earlier one against. A later one says only
-    that the machine was busy. A late stamp can fake either, so one side must gain a clear lead.
+    On a busy machine a late stamp makes one interval long and the next one short, and a late
+    wake-up adds a refresh. So unless a few in a row are right, the median of many decides.
     """
-    lead, last = 0, flip()
+    times = [flip()]
     for _ in range(_MOST_GAPS):
         sleep(_GAP / rate)
-        before, last = last, flip()
-        if (off := (last - before) * rate - 2) < _ON_GRID:
-            lead += 1 if off > -_ON_GRID else -1
-        if abs(lead) == _CLEAR_LEAD:
-            break
-    return lead > 0
+        times.append(flip())
+        off = np.diff(times) * rate - 2
+        if np.count_nonzero(np.abs(off[-_IN_A_ROW:]) < _ON_GRID) == _IN_A_ROW:
+            return True
+    return bool(abs(np.median(off)) < _ON_GRID)
 
 
 def settle_refresh(measured: float | None, expected: float | None) -> float:

@@ -74,6 +74,22 @@ def test_a_busy_machine_does_not_change_whether_a_flip_is_found_to_wait():
         assert not waits_after_gap(variable.flip, variable.sleep, 50)
 
 
+class LateStampCard(Card):
+    """Where other programs often take the processor between a refresh and its stamp."""
+
+    def flip(self):
+        super().flip()
+        self.now += self.random.uniform(0.002, 0.008) * (self.random.random() < 0.35)
+        return self.now
+
+
+def test_late_stamps_are_not_taken_for_flips_that_return_early():
+    for seed in range(200):
+        fixed, variable = LateStampCard(50, 0.002, seed=seed), LateStampCard(None, 0.002, seed=seed)
+        assert waits_after_gap(fixed.flip, fixed.sleep, 50)
+        assert not waits_after_gap(variable.flip, variable.sleep, 50)
+
+
 def test_a_rate_over_one_percent_from_the_rigs_is_refused():
     assert settle_refresh(59.94, 60) == 59.94
     with pytest.raises(DeviceError, match=r"59\.94 Hz, but the rig file says 144 Hz"):
