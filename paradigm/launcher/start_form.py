@@ -54,10 +54,11 @@ class ParticipantForm(QFrame):
             field.changed.connect(self.changed)
         fields = list(self.fields.values())
         heading = row(label("Participant", "heading"), None, self._again, self._another)
-        number = self.fields["subject_number"]
-        number.setFixedWidth(self.fontMetrics().horizontalAdvance("Number") + 16)
-        wide = [field for field in fields if field is not number]
-        self.setLayout(column(card(heading, row(*fields, grow=wide), self.problems, gap=6)))
+        line = row(*fields)
+        # The choices need the most room, and the number the least.
+        for index, share in enumerate((8, 6, 7, 8, 10, 10)):
+            line.setStretch(index, share)
+        self.setLayout(column(card(heading, line, self.problems, gap=6)))
         self._offer_numbers()
 
     def _offer_numbers(self) -> None:

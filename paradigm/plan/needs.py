@@ -213,15 +213,13 @@ class _Search:
         self, name: Setting[Any], things: dict[str, Any], possible: Possible
     ) -> Iterator[tuple[Any, Possible]]:
         """Each thing that a setting can name, with the cases in which it does."""
-        found, is_open, _ = possible.values(name)
-        named = {one for value in found for one in _listed(value)}
-        for key in things if is_open else [key for key in things if key in named]:
-            case = possible.where(name, partial(_is_among, key))
+        for key, case in possible.split(name, things, _listed).items():
             looks = self._looks[id(things[key])] = self._looks.get(id(things[key]), 0) + 1
-            if case is not None and looks <= _CLOSE_LOOKS:
+            if looks <= _CLOSE_LOOKS:
                 yield things[key], case
             elif looks == _CLOSE_LOOKS + 1:
-                yield things[key], replace(self._blind(possible), is_sure=False)
+                anywhere = self._blind(possible).without(self._protocol.parameters)
+                yield things[key], replace(anywhere, is_sure=False)
 
     def _phase(self, step: Phase | Say | Ask, possible: Possible) -> None:
         if isinstance(step, Phase):
@@ -335,10 +333,6 @@ def _lasts(time: Any) -> bool:
 
 def _listed(value: Any) -> list[str]:
     return value if isinstance(value, list) else [value]
-
-
-def _is_among(name: str, value: Any) -> bool:
-    return name in _listed(value)
 
 
 def _each_as(name: str, items: list[Any]) -> list[dict[str, Any]]:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from paradigm.protocol.evaluation import Definition, NeedsLuck
 from paradigm.protocol.problems import BadInput
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.values import Later, NotYet, Scope
+from paradigm.protocol.values import Later, NotYet, Scope, identity
 
+K = TypeVar("K")
 _MOST_CASES = 20_000
 """Names with more combinations of values than this count as unknown."""
 
@@ -93,17 +94,19 @@ class Possible:
 
     def values(self, *settings: Setting[Any]) -> Values:
         """For several settings, each value is a tuple of theirs in one case."""
+
+        def work(scope: Scope) -> Any:
+            values = tuple([setting.afresh(scope) for setting in settings])
+            return values if len(settings) > 1 else values[0]
+
         joined, _ = self._joined(settings)
-        found, faults, is_open = [], [], False
-        for _, scope in self._cases(joined):
-            try:
-                values = tuple([setting.afresh(scope) for setting in settings])
-                found.append(values if len(settings) > 1 else values[0])
-            except (NotYet, NeedsLuck):
-                is_open = True
-            except BadInput as error:
-                faults.append(error)
-        return Values(found, is_open, faults if self.is_sure and not joined.is_guess else [])
+        results = {id(result): result for _, result in self._cases(joined, settings, work)}.values()
+        is_sure = self.is_sure and not joined.is_guess
+        return Values(
+            [result for result in results if not isinstance(result, Exception)],
+            any(isinstance(result, NotYet | NeedsLuck) for result in results),
+            [result for result in results if isinstance(result, BadInput) and is_sure],
+        )
 
     def where(
         self, setting: Setting[Any] | None, holds: Callable[[Any], object] = bool
@@ -111,20 +114,29 @@ class Possible:
         """Only the cases in which the setting's value can pass this test, or None if none can."""
         if setting is None:
             return self
+        return self.split(setting, [True], lambda value: [True] if holds(value) else []).get(True)
+
+    def split(
+        self, setting: Setting[Any], keys: Iterable[K], keys_of: Callable[[Any], Iterable[K]]
+    ) -> "dict[K, Possible]":
+        """For each key that the setting's value can lead to, the cases in which it can."""
         if setting.fixed:
-            return self if holds(setting.get({})) else None
+            return dict.fromkeys(keys_of(setting.get({})), self)
         joined, others = self._joined([setting])
-        rows, is_sure = [], self.is_sure and not joined.is_guess
-        for row, scope in self._cases(joined):
-            try:
-                if not holds(setting.undrawn(scope)):
-                    continue
-            except (NotYet, NeedsLuck, BadInput):
-                is_sure = False
-            rows.append(row)
-        if not rows:
-            return None
-        return replace(self, tables=(*others, joined._replace(rows=rows)), is_sure=is_sure)
+        decided: dict[K, list[Scope]] = {}
+        undecided: list[Scope] = []
+        for row, result in self._cases(joined, [setting], setting.undrawn):
+            if isinstance(result, Exception):
+                undecided.append(row)
+            else:
+                for key in keys_of(result):
+                    decided.setdefault(key, []).append(row)
+        is_sure = self.is_sure and not (joined.is_guess or undecided)
+        rows = {key: decided.get(key, []) + undecided for key in (keys if undecided else decided)}
+        return {
+            key: replace(self, tables=(*others, joined._replace(rows=own)), is_sure=is_sure)
+            for key, own in rows.items()
+        }
 
     def with_rows(
         self, setting: Setting[Any], rows_of: Callable[[Any], Iterable[Mapping[str, Any]]]
@@ -133,15 +145,15 @@ class Possible:
         joined, others = self._joined([setting])
         rows: list[Scope] = []
         names: set[str] = set()
-        for row, scope in self._cases(joined):
-            try:
-                added = list(rows_of(setting.afresh(scope)))
-            except (NotYet, NeedsLuck, BadInput):
+        for row, result in self._cases(joined, [setting], setting.afresh):
+            if isinstance(result, Exception):
                 return None
+            added = list(rows_of(result))
             if rows and len(rows) + len(added) > _MOST_CASES:
                 return None
             names.update(*added)
-            rows += [{**row, **cells} for cells in added]
+            kept = _only(joined.names, row)
+            rows += [{**kept, **cells} for cells in added]
         if not rows:
             return None
         rest = replace(self, tables=others).without(names)
@@ -160,10 +172,29 @@ class Possible:
         if len(read) > 1 and math.prod(len(table.rows) for table in read) > _MOST_CASES:
             read = []
         others = tuple(t for t in self.tables if t.names and not any(t is one for one in read))
-        own = [[{n: row[n] for n in t.names if n in row} for row in t.rows] for t in read]
+        if len(read) == 1:
+            return read[0], others
+        own = [[_only(table.names, row) for row in table.rows] for table in read]
         rows = [{n: v for row in case for n, v in row.items()} for case in product(*own)]
         columns = frozenset().union(*(table.names for table in read))
         return _Table(columns, rows, any(table.is_guess for table in read)), others
 
-    def _cases(self, table: _Table) -> Iterator[tuple[Scope, Scope]]:
-        return ((row, self.scope | row) for row in table.rows)
+    def _cases(
+        self, table: _Table, settings: Sequence[Setting[Any]], work: Callable[[Scope], Any]
+    ) -> Iterator[tuple[Scope, Any]]:
+        """Each row, with what `work` gives or raises. Rows that read alike share one result."""
+        names = sorted(self.reads(settings) & table.names)
+        results: dict[tuple[object, ...], Any] = {}
+        for row in table.rows:
+            key = tuple([identity(row.get(name, UNKNOWN)) for name in names])
+            if key not in results:
+                try:
+                    results[key] = work(self.scope | _only(names, row))
+                except (NotYet, NeedsLuck, BadInput) as error:
+                    results[key] = error
+            yield row, results[key]
+
+
+def _only(names: Iterable[str], row: Scope) -> Scope:
+    """A row may still hold columns that have been hidden since."""
+    return {name: row[name] for name in names if name in row}

@@ -110,6 +110,13 @@ class DryRun:
                 texts += latest
         return tuple(dict.fromkeys(texts))
 
+    def slim(self) -> None:
+        """Lets go of what only a plan or a journal needs, where many dry runs are kept at once."""
+        self._actor = None
+        self.observed.lengths.clear()
+        for part in self.parts:
+            part.starts, part.records = {}, [r for r in part.records if type(r) is Event]
+
     def _play(self, autopilot: Autopilot, progress: Progress) -> None:
         geometry = self.setup.geometry
         display = Display(geometry.width, geometry.height, self.setup.refresh, synced=True)

@@ -157,6 +157,8 @@ class _Explorer:
             dry = DryRun(main.loaded, main.setup, visitor, progress=main.progress, lenient=True)
             self._known.learn(dry.walk.coverage)
             self._report(participant, visitor, dry)
+            if not visitor.faults():
+                dry.slim()
             if visitor.stuck_in is None or visitor.stuck_in in given_up:
                 return
             given_up.add(visitor.stuck_in)

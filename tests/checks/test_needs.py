@@ -149,3 +149,13 @@ def test_the_events_that_an_answer_chooses_between_are_known():
               - {phase: after, for: 1 s, mark: $speed}
         """)
     assert found.events.keys() == {"go", "fast", "slow"}
+
+
+def test_a_part_that_is_used_very_often_is_still_known_in_its_last_use():
+    uses = "  - use: cue\n" * 50
+    found = needs(
+        "parameters: {loud: false}\n"
+        "parts: {cue: {phase: p, for: 1 s, when: $loud, present: {type: tone}}}\n"
+        f"session:\n{uses}  - {{use: cue, let: {{loud: true}}}}\n"
+    )
+    assert found.sounds

@@ -13,7 +13,7 @@ STUDY = """
     trials:
       one:
         - {phase: wait, for: 1 s, mark: $side, response: space}
-        - {phase: beep, for: 1 s, present: {type: tone, duration: 50 ms, delay: 100 ms}}
+        - {phase: beep, for: 1 s, present: {type: tone, duration: 50 ms}}
     session: {run: {steps: {trial: one, factors: {side: [left, right]}, each: 3}}}
     """
 
@@ -27,7 +27,7 @@ def strips(autopilot=None):
 
 def test_each_trial_has_its_own_beep_and_none_of_the_others():
     beeps = [[bar.start for bar in bars if bar.kind == "sound"] for bars in strips()]
-    assert beeps == [pytest.approx([1.1])] * 2
+    assert beeps == [pytest.approx([1.0])] * 2
 
 
 def test_it_follows_scripted_answers():
