@@ -90,7 +90,7 @@ def test_preflight_tells_its_doubts_and_can_be_given_up(lab):
     lab.rig(markers={"wait_for_consumer": True})
     with lab.windows_shown() as windows:
         live = lab.run()
-        live.says("study.yaml: ")
+        live.says("study.yaml:1: warning: ")
         live.says("Waiting for something to listen")
         live.process.send_signal(signal.SIGTERM)
         assert live.finish() == 1
