@@ -39,3 +39,24 @@ def test_a_speaker_that_is_only_suspected_and_is_not_there_is_a_warning_on_recor
     live.says("study.yaml:11: warning: ")
     live.says("run-01: complete")
     assert any("[unmet_need]" in note["text"] for note in lab.records("note"))
+
+
+def with_an_input(when):
+    tone = "{type: tone, frequency: 700 Hz, duration: 300 ms}"
+    return (STUDY % when).replace(
+        tone, "{type: circle, opacity: $grip}"
+    ) + "inputs: {grip: Force}\n"
+
+
+def test_an_input_that_only_a_miss_reads_must_be_there(lab):
+    lab.write("study.yaml", with_an_input("outcome == 'miss'"))
+    live = lab.run()
+    assert live.finish() == 2
+    assert "Input 'grip'" in live.output
+
+
+def test_an_input_that_is_only_suspected_need_not_be(lab):
+    lab.write("study.yaml", with_an_input("response_time == 555 ms"))
+    live = lab.run()
+    live.says("warning: Input 'grip'")
+    live.says("run-01: complete")
