@@ -8,6 +8,7 @@ import typer
 
 from paradigm.cli import options as o
 from paradigm.cli.progress import Bar, bar, clock_time, tell_saved
+from paradigm.protocol.problems import BadInput
 
 if TYPE_CHECKING:
     from paradigm.session.news import News, RunBegan
@@ -41,11 +42,19 @@ def run(
     accuracy: o.Accuracy = 0.9,
     response_time: o.ResponseTime = "400 ms",
     subject_number: o.SubjectNumber = None,
+    mended: Annotated[
+        bool, typer.Option("--mended", help="Resume with the protocol's changes, on record.")
+    ] = False,
+    as_begun: Annotated[
+        bool, typer.Option("--as-begun", help="Resume from the journal's copy of the protocol.")
+    ] = False,
 ) -> None:
     """Run a session."""
     from paradigm.session.details import read_details
     from paradigm.session.request import Request
 
+    if mended + as_begun > resume:
+        raise BadInput("--mended and --as-begun each go with --resume. Give one of them, with it.")
     details = o.assignments(participant, "--participant")
     request = Request(
         protocol,
@@ -60,6 +69,7 @@ def run(
         resume,
         read_details(details),
         subject_number=subject_number,
+        resume_from="mended" if mended else "journal" if as_begun else None,
     )
     with bar() as shown:
         if rehearse:
@@ -72,6 +82,8 @@ def run(
             outcome = sitting.run(request, _Teller(shown).tell)
     if outcome.ending == "stopped" and outcome.saved is not None:
         print("Stopped. All so far is kept; the same command with --resume goes on from there.")
+    elif outcome.ending == "failed" and outcome.saved is not None:
+        print("All so far is kept. Mend the fault; the same command with --resume goes on.")
     elif rehearse:
         print("That was a rehearsal. Nothing was kept.")
     elif outcome.ending == "stopped":
@@ -122,7 +134,7 @@ class _Teller:
         shown = self._shown
         if isinstance(news, n.Doing):
             shown.step(self._done, self._seconds, f"{news.text}…")
-        elif isinstance(news, n.Notice):
+        elif isinstance(news, n.Notice | n.Uncalibrated):
             shown.line(news.text)
         elif isinstance(news, n.Ready):
             self._runs, self._seconds = news.runs, news.seconds

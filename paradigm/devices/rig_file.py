@@ -12,6 +12,7 @@ from paradigm.protocol.fields import key_spelling
 from paradigm.protocol.loading import read_yaml
 from paradigm.protocol.problems import BadInput
 from paradigm.protocol.reading import in_order, reading
+from paradigm.protocol.warnings import ProtocolWarning
 
 _NO_RIG = "format: 1\n"
 
@@ -24,6 +25,7 @@ class LoadedRig:
     text: str
     values: dict[str, Any]
     """As they were typed, for the journal and for forms."""
+    warnings: tuple[ProtocolWarning, ...] = ()
 
 
 def default_rig_path() -> Path:
@@ -46,7 +48,7 @@ def read_rig(path: Path | None, text: str | None) -> LoadedRig:
         rig = Rig.model_validate(root)
     if state.problems:
         raise BadInput(in_order(state.problems))
-    return LoadedRig(rig, path, text, _plain(root))
+    return LoadedRig(rig, path, text, _plain(root), tuple(state.warnings))
 
 
 def _plain(node: Node) -> Any:

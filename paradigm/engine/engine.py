@@ -23,6 +23,7 @@ from paradigm.plan.walk import Walk
 from paradigm.protocol.problems import BadInput
 
 _LATE_SIGNAL = 0.001
+_UNSHOWABLE = "stimulus_error"
 _SETTLE = 1.0
 """Seconds of blank screen between a pause and the next trial."""
 
@@ -67,6 +68,8 @@ class Engine:
         """The events of the latest phase."""
         self._started = False
         self._unshowable: PlannedPhase | None = None
+        self._picture_fault: str | None = None
+        """Why a frame of that phase could not be worked out, until its events are flagged."""
 
     def play(self, *, in_run: bool, lead_in: float = 0.0) -> PartEnd:
         """Plays one part of the session: up to the next start or end of a run."""
@@ -91,11 +94,15 @@ class Engine:
             raise
         return self._finish("complete")._replace(boundary=self._lineup.boundary)
 
+    def show_wait(self) -> None:
+        """Between parts, tells the participant that something takes a moment."""
+        text = self._walk.stage.look.text(self._walk.wait_text)
+        self._projector.start_grid(self._blank._replace(pictures=(text,)))
+
     def idle(self, until: Callable[[], bool]) -> None:
         """Keeps the window alive between parts. Commands wait for the next part."""
-        scene = self._blank._replace(pictures=(self._walk.stage.look.text(self._walk.wait_text),))
         while not until():
-            self._projector.start_grid(scene)
+            self.show_wait()
             for press in self._devices.keyboard.poll():
                 self._operator.takes_later(press)
             self._devices.clock.wait_until(self._devices.clock.now() + 0.02)
@@ -272,8 +279,7 @@ class Engine:
             except BadInput as error:
                 # One bad value, as from a classifier, must not end the session.
                 if self._unshowable is not phase:
-                    self._unshowable = phase
-                    self._inbox.put(Fault("stimulus", error.problems[0].message, "stimulus_error"))
+                    self._unshowable, self._picture_fault = phase, error.problems[0].message
                 return self._projector.scene if frame else scene
         return phase.with_question(scene) if self._devices.every_frame else scene
 
@@ -341,6 +347,10 @@ class Engine:
             self._responses.advance(now)
         if self._finished:
             self._report_finished()
+        if (cause := self._picture_fault) is not None:
+            self._picture_fault = None
+            self._log.flag((event.id for event in self._sent), self._lineup.trial, _UNSHOWABLE)
+            self._operator.alert_once(Fault("stimulus", cause, _UNSHOWABLE))
         if self._playbacks.faults:
             self._playbacks.attend()
         if self._inbox.waiting:

@@ -11,7 +11,7 @@ from paradigm.plan.pictures import Look
 
 Ending = Literal["complete", "stopped", "skipped", "repeated", "failed"]
 _ENDINGS: dict[str, Ending] = {"stop": "stopped", "repeat_run": "repeated", "skip_run": "skipped"}
-_UNTIL_OVER = ("stream_lost", "recorder_lost", "input_lost")
+UNTIL_OVER = ("stream_lost", "recorder_lost", "input_lost")
 """These flags hold for every trial and event until the device reports that it is back."""
 FOCUS_LOST = "focus_lost"
 """This one holds until then too, but harms only the answers that are awaited."""
@@ -165,7 +165,7 @@ class Operator:
             self._log.flag_trial(self.trial, fault.flag)
         elif fault.flag is not None:
             self._log.flag_lasting(fault.flag)
-        if fault.flag is not None and fault.flag in _UNTIL_OVER:
+        if fault.flag is not None and fault.flag in UNTIL_OVER:
             self.lasting[fault.source] = fault.flag
         if fault.pause:
             self.alerts[fault.source] = fault

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from paradigm.engine.records import Answer, Cell, FormAnswer
+from paradigm.engine.records import Answer, Cell, Event, FormAnswer, Reached
 from paradigm.export.ledger import Ledger, json_text
 from paradigm.export.sidecars import caveats
 from paradigm.store.dataset import Dataset
@@ -19,7 +19,8 @@ _TAKEN = (_KEY, "HED", "MeasurementToolMetadata", "Derivative")
 
 class _Given(NamedTuple):
     part: int
-    serial: int
+    is_done: bool
+    """Whether its trial came to an end, so that a resumed run does not ask it again."""
     header: Header
     answer: FormAnswer
 
@@ -38,15 +39,20 @@ def standing_answers(journals: Iterable[Journal]) -> list[tuple[Header, FormAnsw
         if chain is None:
             chains.append(chain := [])
         by_sitting[*whose, header.sitting] = chain
-        began: dict[int, int] = {}
-        given, place = [], (header.part, 0)
+        is_repeated = journal.end is not None and journal.end.state == "repeated"
+        # Serials are compared within one journal alone, since a mended protocol has others.
+        reached = journal.of(Reached) if not is_repeated else []
+        done_before = reached[-1].serial if reached else 0
+        asked, given, place = set(), [], (header.part, 0)
         for record in journal.records:
             if isinstance(record, Answer):
                 place = (record.part, record.serial)
-                began.setdefault(*place)
+                asked.add(record.part)
             elif isinstance(record, FormAnswer):
-                given.append(_Given(*place, header, record))
-        kept = [old for old in chain if old.part not in began or old.serial < began[old.part]]
+                given.append(_Given(place[0], place[1] < done_before, header, record))
+        first_trial = next((e.trial for e in journal.of(Event) if e.trial is not None), None)
+        starts_over = is_repeated or first_trial == 1
+        kept = [old for old in chain if old.part not in asked or (old.is_done and not starts_over)]
         chain[:] = sorted((*kept, *given), key=lambda each: each.part)
     return [(each.header, each.answer) for chain in chains for each in chain]
 

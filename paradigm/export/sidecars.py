@@ -24,7 +24,7 @@ FLAGS = {
     "stalled": "The computer stalled, so that its picture stood still, stayed on too long or was "
     "cut short, by over 0.1 s.",
     "focus_lost": "Keys did not reach the participant's window while its answer was awaited.",
-    "stimulus_error": "A changing stimulus got a value that it could not take during its trial.",
+    "stimulus_error": "Its changing stimulus got a value that it could not take.",
     "not_played": "Its sound was not played, or not to its end.",
     "sound_late": "Its sound began later than its onset says.",
     "dropout": "The sound card ran out of samples during its sound.",

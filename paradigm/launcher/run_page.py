@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from PyQt6.QtCore import Qt, QTimer
@@ -21,8 +22,17 @@ from paradigm.session.child import run as child_run
 from paradigm.session.child.data import note_words
 from paradigm.session.child.link import Failure
 from paradigm.session.child.run import Ended, Kept, LslSettings
-from paradigm.session.news import Doing, Health, Notice, Ready, RunBegan, RunEnded, Showing
-from paradigm.session.request import Request
+from paradigm.session.news import (
+    Doing,
+    Health,
+    Notice,
+    Ready,
+    RunBegan,
+    RunEnded,
+    Showing,
+    Uncalibrated,
+)
+from paradigm.session.request import Request, Version
 
 Excerpt = tuple[str, bool]
 _STOP_PATIENCE = 30_000
@@ -187,8 +197,12 @@ class RunPage(QWidget):
         match news:
             case Doing():
                 p.doing = news.text
+            case Uncalibrated():
+                without = ("Go on without", lambda: self.engine.send(Command("skip_run")))
+                self.alert.say("warning", news.text, without)
             case Ready():
                 p.ready, p.doing = news, ""
+                self.alert.hide()
                 if news.eeg is None:
                     self.eeg.say("This session has no EEG stream to show.")
                 else:
@@ -320,11 +334,26 @@ class RunPage(QWidget):
             "complete": f"The {'rehearsal' if p.is_rehearsal else 'session'} is complete.",
             "stopped": f"The {'rehearsal' if p.is_rehearsal else 'session'} was stopped.",
         }.get(ended.ending, "The session failed.")
-        if ended.kept is None:
+        if ended.ending == "changed":
+            self._offer_versions(head)
+        elif ended.kept is None:
             self.outcome.say(state, head, ("Back", self.back.emit))
         else:
             self._tell_kept(head, ended.kept, is_complete=ended.ending == "complete")
         self.ended.emit(p.is_excerpt and ended.error is None)
+
+    def _offer_versions(self, difference: str) -> None:
+        def resume(version: Version) -> Callable[[], None]:
+            return lambda: self.again.emit(replace(self.progress.request, resume_from=version))
+
+        self.outcome.say(
+            "warning",
+            "The protocol has changed since this session began. The details show how.",
+            ("Resume as it began", resume("journal")),
+            ("Resume with the changes", resume("mended")),
+            ("Back", self.back.emit),
+            details=difference,
+        )
 
     def _tell_kept(self, head: str, kept: Kept, *, is_complete: bool, details: str = "") -> None:
         request, report = self.progress.request, kept.report

@@ -19,6 +19,7 @@ from paradigm.protocol.problems import BadInput, Place, nearest, suggest
 from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.values import Row, from_cell
+from paradigm.protocol.warnings import WarningKind
 
 REQUIRED: Any = ...
 _SPELLINGS = {"color": "colour", "text_color": "text_colour"}
@@ -204,11 +205,11 @@ class Model(BaseModel):
                 excused = True
             elif name in data:
                 state.complain(f"'{name}' is given twice. Keep one of them.", place)
-            elif _is_empty(item) and getattr(cls.model_fields.get(name), "default", None) is True:
-                # It would count as false, which is the opposite of leaving the key out.
-                state.complain(_no_value(item), place)
             else:
                 data[name] = item
+                if _is_empty(item) and getattr(cls.model_fields.get(name), "default", None) is True:
+                    message = f"{_no_value(item)} As it is, it counts as false."
+                    state.warn(WarningKind.EMPTY_KEY, message, place)
         missing = [name for name, required in keys.items() if required and name not in data]
         if missing and not excused:
             state.complain(f"this needs '{missing[0]}'. Add that key.", node.place)

@@ -20,6 +20,11 @@ def bundled_protocols() -> dict[str, Path]:
     return {path.stem: path for path in sorted((_BUNDLE / "protocols").glob("*.yaml"))}
 
 
+def is_bundled_name(name: str) -> bool:
+    """Whether a file's name, as a protocol gives it, is that of one that comes with Paradigm."""
+    return name.strip().replace("\\", "/").lower().startswith(_PREFIX)
+
+
 def find_protocol(name: str | Path) -> Path:
     """A path, or else a bundled name."""
     bundled = bundled_protocols()
@@ -60,7 +65,7 @@ class Finder:
         if name.startswith("//") or "://" in name:
             raise ValueError("a protocol cannot reach the network. Put the file beside it.")
         folders = [folder, *self.table_folders]
-        if name.lower().startswith(_PREFIX):
+        if is_bundled_name(name):
             name, folders = name[len(_PREFIX) :], [BUNDLED_STIMULI]
         for base in folders:
             if (path := _in_any_spelling(base, name)) is not None:

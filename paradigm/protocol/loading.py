@@ -15,7 +15,7 @@ from paradigm.protocol.files import bundled_protocols, find_protocol
 from paradigm.protocol.kinds import folder_of
 from paradigm.protocol.model import FORMAT, Protocol
 from paradigm.protocol.problems import BadInput, Place, Problem, nearest, suggest
-from paradigm.protocol.reading import Reading, in_order, reading
+from paradigm.protocol.reading import Reading, StoredProtocol, in_order, reading
 from paradigm.protocol.slips import find_slips, reply_readers
 from paradigm.protocol.values import as_text
 from paradigm.protocol.warnings import ProtocolWarning, WarningKind
@@ -112,10 +112,17 @@ class Loaded:
         return problem
 
 
-def load(name: str | Path, text: str | None = None, *, lenient: bool = False) -> Loaded:
+def load(
+    name: str | Path,
+    text: str | None = None,
+    *,
+    lenient: bool = False,
+    stored: StoredProtocol | None = None,
+) -> Loaded:
     """`text` stands in for the file's. With `lenient`, faults are returned where they can be."""
-    path = find_protocol(name) if text is None else Path(name)
+    path = find_protocol(name) if text is None and stored is None else Path(name)
     with reading() as state:
+        state.stored = stored
         files: dict[str, str] = {}
         try:
             root = _with_includes(path, text, state, files, ())
@@ -183,6 +190,8 @@ def _first_beyond_ascii(path: Path, text: str) -> Place:
 def _with_includes(
     path: Path, text: str | None, state: Reading, files: dict[str, str], chain: tuple[Path, ...]
 ) -> Entries:
+    if state.stored is not None:
+        text = list(state.stored.texts.values())[len(files)]
     root, files[str(path)] = read_yaml(path, text, state)
     include = entry(root, "include")
     for node in include if isinstance(include, Items) else [include]:
@@ -193,8 +202,10 @@ def _with_includes(
                 node.text, folder_of(node), (".yaml", ".yml")
             )
         except ValueError as error:
-            bundled = suggest(node.text, bundled_protocols())
-            raise BadInput(str(error) if "." in node.text else bundled, node.place) from None
+            if state.stored is None:
+                bundled = suggest(node.text, bundled_protocols())
+                raise BadInput(str(error) if "." in node.text else bundled, node.place) from None
+            other = folder_of(node) / node.text
         if other.resolve() in (*chain, path.resolve()):
             raise BadInput("these files include each other. Remove one include.", node.place)
         if len(files) >= limits.INCLUDED_FILES:

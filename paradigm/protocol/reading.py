@@ -1,11 +1,11 @@
 """What is gathered while one file is read, so that all its errors come out in one pass."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from paradigm.protocol.document import Entries, Node
 from paradigm.protocol.files import Finder
@@ -25,8 +25,17 @@ class Role(Enum):
     ROWS = auto()
 
 
+class StoredProtocol(NamedTuple):
+    """A journal's copy of a protocol, which stands in for its files and tables."""
+
+    texts: Mapping[str, str]
+    """By file name, in the order in which they were read."""
+    tables: Mapping[str, Sequence[Mapping[str, Any]]]
+
+
 @dataclass
 class Reading:
+    stored: StoredProtocol | None = None
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
     warnings: list[ProtocolWarning] = field(default_factory=list)

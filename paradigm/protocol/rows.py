@@ -1,7 +1,8 @@
 """Rows of conditions: written in the protocol, or read from a table file."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
@@ -12,6 +13,9 @@ from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.values import Row, describe, from_cell
 from paradigm.protocol.warnings import WarningKind
+
+if TYPE_CHECKING:
+    from paradigm.protocol.tables.reading import Table
 
 TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -27,8 +31,6 @@ class TableFile(Model):
 
 
 def _from_file(node: Node) -> Node:
-    from paradigm.protocol.tables.reading import read_table
-
     state = current()
     source = TableFile.model_validate(node)
     if not getattr(source, "file", None):
@@ -38,9 +40,8 @@ def _from_file(node: Node) -> Node:
             "a table's file name cannot be computed. Name each file under 'tables', and choose "
             "with an expression such as $list_a if subject_number % 2 else list_b."
         )
-    path = state.finder.find(source.file, k.folder_of(node), TABLE_FILES)
-    table = read_table(path, sheet=source.sheet, encoding=source.encoding, decimal=source.decimal)
     name = source.file + (f" [{source.sheet}]" if source.sheet else "")
+    path, table = _table(source, name, k.folder_of(node))
     if name not in state.tables:
         state.tables[name] = table
         state.notes += table.notes
@@ -55,6 +56,23 @@ def _from_file(node: Node) -> Node:
     places = (Place(str(path), line) for line in table.lines)
     state.rows += zip((row.cells for row in rows), places, strict=True)
     return Scalar(rows, "", node.place, node.key)
+
+
+def _table(source: TableFile, name: str, folder: Path) -> "tuple[Path, Table]":
+    from paradigm.protocol.tables.reading import read_table, stored_table
+
+    state = current()
+    try:
+        path = state.finder.find(source.file, folder, TABLE_FILES)
+    except ValueError:
+        if state.stored is None:
+            raise
+        path = folder / source.file
+    if state.stored is not None:
+        return path, stored_table(state.stored.tables[name])
+    return path, read_table(
+        path, sheet=source.sheet, encoding=source.encoding, decimal=source.decimal
+    )
 
 
 def _warn(kind: WarningKind, doubts: Iterable[Problem], file: str, node: Node) -> None:

@@ -17,6 +17,7 @@ class WarningKind(StrEnum):
     BACKSLASH_N = auto()
     CLIPPING = auto()
     FAST_FLICKER = auto()
+    EMPTY_KEY = auto()
     GUESSED_ENCODING = auto()
     HIDDEN_PARAMETER = auto()
     LABEL_AS_NUMBER = auto()

@@ -36,32 +36,33 @@ stimuli:
     position: [$30 % * (level / ceiling - 1), -16 %]
   dial: {type: group, of: [counter, help, track, bar]}
 
+# It is a run, so that the operator, and nobody else, can skip it.
 session:
-  - ask: choice
-    when: $offer
-    text: The tactors have not been calibrated for this participant.
-    choices: {calibrate: Calibrate them now, skip: Go on without}
-  - block:
-      when: $not offer or choice == 'calibrate'
-      factors: {tactor: $tactors}
+  - run:
       steps:
-        - set: {level: "$levels[0] if levels else level"}
+        - say: First we set how strong the vibration is. Press Enter to begin.
+          keys: [return, space]
+          when: $offer
         - block:
-            until: $response == 'return'
+            factors: {tactor: $tactors}
             steps:
-              - phase: reference
-                for: 700 ms
-                present:
-                  - dial
-                  - type: vibration
-                    tactors: $tactors[0]
-                    level: $levels[0] if levels else level
-                    duration: 400 ms
-                response: {keys: [up, down, return], through: rest}
-              - phase: test
-                when: $not is_reference
-                for: 500 ms
-                present: [dial, {type: vibration, tactors: $tactor, level: $level, duration: 400 ms}]
-              - {phase: rest, for: $300 ms if is_reference else 700 ms, present: dial}
-              - set: {level: $adjusted}
-        - set: {levels: "$levels + [level]"}
+              - set: {level: "$levels[0] if levels else level"}
+              - block:
+                  until: $response == 'return'
+                  steps:
+                    - phase: reference
+                      for: 700 ms
+                      present:
+                        - dial
+                        - type: vibration
+                          tactors: $tactors[0]
+                          level: $levels[0] if levels else level
+                          duration: 400 ms
+                      response: {keys: [up, down, return], through: rest}
+                    - phase: test
+                      when: $not is_reference
+                      for: 500 ms
+                      present: [dial, {type: vibration, tactors: $tactor, level: $level, duration: 400 ms}]
+                    - {phase: rest, for: $300 ms if is_reference else 700 ms, present: dial}
+                    - set: {level: $adjusted}
+              - set: {levels: "$levels + [level]"}

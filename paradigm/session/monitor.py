@@ -6,6 +6,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from paradigm.engine.control import Inbox
+from paradigm.engine.operator import UNTIL_OVER
 from paradigm.engine.ports import Fault
 from paradigm.engine.records import Note
 from paradigm.plan.items import PlannedPhase
@@ -68,7 +69,7 @@ class Monitor:
         if fault.over:
             if self._faults.pop(fault.source, None) is None:
                 return
-        elif fault.pause:
+        elif fault.pause or fault.flag in UNTIL_OVER:
             self._faults[fault.source] = fault.message
         self._inbox.put(fault)
 

@@ -20,6 +20,12 @@ class Notice(NamedTuple):
     text: str
 
 
+class Uncalibrated(NamedTuple):
+    """The participant is about to calibrate the tactors. `skip_run` goes on without that."""
+
+    text: str
+
+
 class Ready(NamedTuple):
     """The window is open and the session is about to begin."""
 
@@ -74,5 +80,5 @@ class Health(NamedTuple):
 
 Logged = Event | Update | Note | MissedFrames
 """The journal's records that are news too."""
-News = Doing | Notice | Ready | RunBegan | Showing | RunEnded | Health | Logged
+News = Doing | Notice | Uncalibrated | Ready | RunBegan | Showing | RunEnded | Health | Logged
 Tell = Callable[[News], None]

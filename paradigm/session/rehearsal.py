@@ -10,6 +10,7 @@ from typing import NamedTuple
 from paradigm.devices.amplifier.simulated import SimulatedAmplifier
 from paradigm.devices.lsl.loopback import keep_lsl_private
 from paradigm.devices.rig_file import changed_text, read_rig
+from paradigm.devices.virtual import VirtualPlayer
 from paradigm.devices.virtual_display import has_display, virtual_display
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.control import Inbox
@@ -135,6 +136,9 @@ class _Rehearsal(Sitting):
             self._remark("The EEG is simulated: no person is recorded.")
         for name in sorted({*explored.inputs_read, *explored.needs.inputs}):
             self._remark(f"The input '{name}' stays at its default.")
+
+    def _stand_ins(self) -> dict[str, object]:
+        return {} if self._equipment.speaker else {"speaker": VirtualPlayer()}
 
     def _open_speaker(self) -> None:
         try:

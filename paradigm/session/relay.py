@@ -28,13 +28,13 @@ class Relay:
 
     def switch(self, journal: Output | None) -> None:
         """Returns once all that was sent before is in the journal that it was meant for."""
+        self._records.put(lambda: setattr(self, "_journal", journal))
+        self.flush()
+
+    def flush(self) -> None:
+        """Returns once all that was sent before is in its journal."""
         done = threading.Event()
-
-        def change() -> None:
-            self._journal = journal
-            done.set()
-
-        self._records.put(change)
+        self._records.put(done.set)
         done.wait()
 
     def close(self) -> None:

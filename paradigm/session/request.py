@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.records import Cell
@@ -13,6 +14,8 @@ from paradigm.protocol.parameters import settle
 from paradigm.store.names import check_label
 
 DEFAULT_DATA = Path("data")
+Version = Literal["mended", "journal"]
+"""The protocol's file as it is now, or the copy of it that the session's journal holds."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Request:
     """Stands in for the protocol file's, as from an editor."""
     subject_number: int | None = None
     """For counterbalancing, in place of the number in the subject's label."""
+    resume_from: Version | None = None
+    """Where the two differ, and the operator has chosen."""
 
     def setup(self, loaded: Loaded, refresh: float = 60.0) -> Setup:
         """On the assumed screen."""

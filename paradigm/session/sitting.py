@@ -9,13 +9,13 @@ from paradigm.devices.monitors import check_screen
 from paradigm.devices.rig_file import LoadedRig, load_rig
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.window import load_psychopy
-from paradigm.engine.control import Command, Inbox
+from paradigm.engine.control import Command, Inbox, protocol_fault
 from paradigm.engine.engine import Engine, PartEnd
 from paradigm.engine.operator import Ending
 from paradigm.engine.ports import DeviceError, Display
 from paradigm.engine.records import End, Note
+from paradigm.plan.needs import find_needs
 from paradigm.plan.walk import Walk
-from paradigm.protocol.loading import load
 from paradigm.protocol.problems import BadInput, Place
 from paradigm.protocol.warnings import ProtocolWarning, WarningKind, worth_showing
 from paradigm.session import headers, preflight
@@ -23,12 +23,13 @@ from paradigm.session.calibrating import offer_calibration, stored_calibration
 from paradigm.session.conductor import conduct
 from paradigm.session.dry_run import DryRun
 from paradigm.session.equipment import Equipment
-from paradigm.session.exploring import Explored, explore
+from paradigm.session.exploring import Explored, Path, explore
 from paradigm.session.monitor import Monitor
-from paradigm.session.news import Doing, Notice, Tell
+from paradigm.session.news import Doing, Notice, Tell, Uncalibrated
 from paradigm.session.realtime import stopping_on_signals
 from paradigm.session.relay import Relay
 from paradigm.session.request import Request
+from paradigm.session.resuming import Start, starting_point
 from paradigm.session.runs import Desk, Runs
 from paradigm.session.saving import Saved, check_dataset, clear_false_starts, export
 from paradigm.store.dataset import Dataset
@@ -56,30 +57,35 @@ class _StoppedEarly(Exception):
 
 class Sitting:
     simulated = False
+    _explored: Explored
+    _calibration: Calibration | None
+    """Preflight gives these two."""
 
     def __init__(self, request: Request, rig: LoadedRig, tell: Tell, inbox: Inbox | None) -> None:
         self._request, self._rig = request, rig
         self._inbox = inbox or Inbox()
         self._dataset = Dataset(request.data)
-        self._loaded = load(request.protocol, request.text)
-        self._start = preflight.starting_point(request, self._loaded, self._dataset)
+        self._start = starting_point(request, self._dataset)
+        self._loaded = self._start.loaded
         self._known = set(self._dataset.runs(request.subject, request.session))
         self._monitor = Monitor(tell, self._inbox, self._dataset)
         self._tell, self._report = self._monitor.tell, self._monitor.report
         self._equipment = Equipment(rig.rig, self._report)
         self._screen_width = 0
         self._remarks: list[str] = []
-        self._runs: Runs | None = None
+        self._played: list[Runs] = []
+        """One for each time that the session began or went on in this process."""
         self._end: tuple[int, int] | None = None
 
     def run(self) -> Outcome:
         with stopping_on_signals(self._stop), closing(self._monitor), self._equipment:
             try:
-                dry, calibration = self._preflight()
+                self._preflight()
+                self._calibrate()
             except _StoppedEarly:
                 return Outcome("stopped", None)
-            end = self._play(dry, calibration)
-            self._monitor.stop_following()
+            while (end := self._play()).goes_on:
+                self._request = replace(self._request, resume=True)
             try:
                 self._equipment.close()
             except Exception as error:
@@ -109,15 +115,15 @@ class Sitting:
             if text not in self._remarks:
                 self._remark(text)
 
-    def _preflight(self) -> tuple[DryRun, Calibration | None]:
+    def _preflight(self) -> None:
         request, rig, start = self._request, self._rig.rig, self._start
         self._step("Checking the protocol and the rig")
-        for note in self._loaded.notes:
+        for note in filter(None, (start.remark, *self._loaded.notes)):
             self._remark(str(note))
         monitor = check_screen(rig.screen.index)
         size = (monitor.width, monitor.height) if rig.screen.fullscreen else rig.screen.size
         self._screen_width = monitor.width
-        explored = self._explore(size, rig.screen.refresh or 60.0)
+        explored = self._explore(start, size, rig.screen.refresh or 60.0)
         dry = explored.dry
         check_dataset(self._dataset, dry, simulated=self.simulated, resuming=request.resume)
         calibration = stored_calibration(self._dataset, request.subject, start.earlier)
@@ -135,20 +141,27 @@ class Sitting:
         display = equipment.open_window(on_close=self._stop).display
         if display[:2] != size or abs(display.refresh / dry.setup.refresh - 1) > 0.01:
             self._screen_width = display.width if rig.screen.fullscreen else monitor.width
-            explored = self._explore((display.width, display.height), display.refresh)
+            explored = self._explore(start, (display.width, display.height), display.refresh)
             self._warn(preflight.check_plan(explored, self._rig, calibration))
         self._step()
         self._describe(display)
-        return explored.dry, calibration
+        self._explored, self._calibration = explored, calibration
 
     def _fit_rig(self, explored: Explored) -> None:
         """A real rig is as it is."""
 
-    def _explore(self, size: tuple[int, int], refresh: float) -> Explored:
+    def _explore(self, start: Start, size: tuple[int, int], refresh: float) -> Explored:
         geometry = preflight.geometry_of(self._rig.rig, self._screen_width, size)
-        setup = replace(self._start.setup, refresh=refresh, geometry=geometry)
-        autopilot, progress = self._request.autopilot, self._start.progress
-        return explore(DryRun(self._loaded, setup, autopilot, progress=progress))
+        setup = replace(start.setup, refresh=refresh, geometry=geometry)
+        dry = DryRun(start.loaded, setup, self._request.autopilot, progress=start.progress)
+        try:
+            return explore(dry)
+        except BadInput as error:
+            if start.earlier is None or start.is_mended:
+                raise
+            # A session that has begun must be able to end, though some answers would pause it.
+            self._remark(str(error))
+            return Explored([Path(dry)], find_needs(dry.loaded, dry.setup))
 
     def _open_devices(self, explored: Explored) -> None:
         equipment, request, needs = self._equipment, self._request, explored.needs
@@ -210,50 +223,95 @@ class Sitting:
         if self._request.autopilot is not None:
             self._remark("The autopilot answers in place of a participant.")
 
-    def _play(self, dry: DryRun, calibration: Calibration | None) -> PartEnd | None:
+    def _calibrate(self) -> None:
         request, equipment = self._request, self._equipment
+        if equipment.tactors is None:
+            return
+        full = preflight.uncalibrated(self._rig.rig)
+        level = f"A touch at full level is played at the rig's limit, {full.level:g}."
+        is_attended = request.autopilot is None and not self.simulated
+        # A resumed session keeps the levels that it began with, calibrated or not.
+        if is_offered := self._calibration is None and is_attended and not request.resume:
+            self._tell(
+                Uncalibrated(
+                    f"The tactors are not calibrated for sub-{request.subject}, so the "
+                    f"participant does that now. To go on without, press Esc and then F9. {level}"
+                )
+            )
+            goes_on, self._calibration = offer_calibration(
+                equipment, self._dataset, request.subject, self._inbox
+            )
+            if not goes_on:
+                raise _StoppedEarly
+        equipment.tactors.calibration = self._calibration or full
+        if self._calibration is None:
+            chosen = " The operator chose to go on without." * is_offered
+            self._remark(f"The tactors are not calibrated for this participant.{chosen} {level}")
+
+    def _play(self) -> PartEnd:
+        """Under a sitting's journal of its own, until the session or its protocol ends."""
+        request, equipment, dry = self._request, self._equipment, self._explored.dry
         assert equipment.window is not None
         display = equipment.window.display
-        if equipment.tactors is not None:
-            is_attended = request.autopilot is None and not self.simulated
-            # A resumed session keeps the levels that it began with, calibrated or not.
-            if calibration is None and is_attended and not request.resume:
-                offer = f"The tactors are not calibrated for sub-{request.subject}."
-                self._tell(Notice(f"{offer} The participant's screen offers to do it now."))
-                goes_on, calibration = offer_calibration(
-                    equipment, self._dataset, request.subject, self._inbox
-                )
-                if not goes_on:
-                    return None
-            used = calibration or preflight.uncalibrated(self._rig.rig)
-            equipment.tactors.calibration = used
-            if calibration is None:
-                self._remark(
-                    "The tactors are not calibrated for this participant. A touch at full "
-                    f"level is played at the rig's limit, {used.level:g}."
-                )
         inputs = equipment.inputs.values if equipment.inputs else dict
         walk = Walk(self._loaded, replace(dry.setup, refresh=display.refresh, inputs=inputs))
         walk.end = self._end
         with ExitStack() as stack:
-            desk = self._open_desk(stack, dry, display, calibration)
+            desk = self._open_desk(stack, dry, display, self._calibration)
             devices = equipment.devices(
-                desk.relay, autopilot=request.autopilot, watcher=self._monitor
+                desk.relay, autopilot=request.autopilot, watcher=self._monitor, **self._stand_ins()
             )
             engine = Engine(walk, devices, self._inbox)
-            runs = self._runs = stack.enter_context(closing(Runs(desk, equipment, engine, dry)))
+            runs = stack.enter_context(closing(Runs(desk, equipment, engine, dry)))
+            self._played.append(runs)
             self._monitor.follow(dry, equipment, runs)
+            stack.callback(self._monitor.stop_following)
             equipment.window.prepare(dry.parts[0].pictures)
             end = PartEnd("failed", None)
             try:
                 end = conduct(engine, walk, runs, self._start.progress)
                 runs.finish_saving()
+                if end.goes_on and not self._read_again(engine, desk, display):
+                    end = end._replace(goes_on=False)
             except BadInput as error:
                 desk.relay.send(Note(equipment.clock.now(), "alert", str(error)))
                 end = PartEnd("failed", None, error)
             finally:
+                end = end._replace(ending="failed") if end.error else end
                 desk.relay.send(End(equipment.clock.now(), end.ending, 0))
             return end
+
+    def _stand_ins(self) -> dict[str, object]:
+        """A real rig has none."""
+        return {}
+
+    def _read_again(self, engine: Engine, desk: Desk, display: Display) -> bool:
+        """After a fault of the protocol, until it can be used. False if the operator gave up."""
+        request = replace(self._request, resume=True, resume_from="mended")
+        while True:
+            self._tell(Doing("Reading the protocol again"))
+            engine.show_wait()
+            desk.relay.flush()
+            try:
+                start = starting_point(request, self._dataset)
+                if start.is_mended:
+                    self._take_mended(start, display)
+            except BadInput as error:
+                if not engine.ask_operator(protocol_fault(error)):
+                    return False
+            else:
+                self._start = start if start.is_mended else replace(start, loaded=self._loaded)
+                return True
+
+    def _take_mended(self, start: Start, display: Display) -> None:
+        explored = self._explore(start, (display.width, display.height), display.refresh)
+        for device, is_needed in explored.devices.items():
+            if is_needed and not self._explored.devices[device]:
+                raise BadInput(f"it now needs the rig's {device}. Stop, and use --resume.")
+        warnings = preflight.check_plan(explored, self._rig, self._calibration)
+        self._explored, self._loaded = explored, start.loaded
+        self._remark(start.remark or "")
+        self._warn(warnings)
 
     def _open_desk(
         self, stack: ExitStack, dry: DryRun, display: Display, calibration: Calibration | None
@@ -294,22 +352,21 @@ class Sitting:
             and {"level": calibration.level, "gains": dict(calibration.gains)},
         )
 
-    def _outcome(self, end: PartEnd | None) -> Outcome:
-        if end is None or self._runs is None:
-            return Outcome("stopped", None)
-        request = self._request
+    def _outcome(self, end: PartEnd) -> Outcome:
+        request, names = self._request, self._played[-1].names
         self._tell(Doing("Writing the report"))
         # A crash has left the runs before this sitting as they were.
         every = self._dataset.runs(request.subject, request.session)
         try:
             saved = export(
                 request.data,
-                runs=[run for run in every if request.resume or run in self._runs.names],
+                runs=[run for run in every if request.resume or run in names],
                 subject=request.subject,
                 session=request.session,
             )
         except (BadInput, OSError) as error:
             advice = f"{error} What was recorded is kept. Mend that, and run `paradigm export`."
             return Outcome("failed", None, advice)
-        saved = replace(saved, problems=(*self._runs.problems, *saved.problems))
+        problems = (problem for runs in self._played for problem in runs.problems)
+        saved = replace(saved, problems=(*problems, *saved.problems))
         return Outcome(end.ending, saved, str(end.error) if end.error else None)

@@ -1,9 +1,10 @@
 """Reads from the journals how far an unfinished session got."""
 
+from bisect import bisect_right
 from typing import NamedTuple
 
-from paradigm.engine.records import Answer, Cell, Reached
-from paradigm.plan.replay import Progress
+from paradigm.engine.records import Answer, Event, Reached
+from paradigm.plan.history import FirstEvent, GivenAnswer, History, PlayedPart
 from paradigm.protocol.problems import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
@@ -14,7 +15,16 @@ from paradigm.store.listing import SittingEntry, list_sittings
 class Unfinished(NamedTuple):
     header: Header
     """Of the latest sitting."""
-    progress: Progress
+    history: History
+    has_failed: bool
+    """Whether that sitting ended with an error."""
+
+
+def task_of_protocol(dataset: Dataset, subject: str, session: str | None, name: str) -> str:
+    """The task label of the latest sitting from a file of this name, or else the name."""
+    headers = (entry.header for entry in reversed(list_sittings(dataset, subject)))
+    found = (h for h in headers if h and (h.session, h.protocol.name) == (session, name))
+    return next((header.protocol.task for header in found), name)
 
 
 def find_unfinished(dataset: Dataset, subject: str, session: str | None, task: str) -> Unfinished:
@@ -25,7 +35,10 @@ def find_unfinished(dataset: Dataset, subject: str, session: str | None, task: s
         if (entry.name.session, entry.name.task) == (session, task) and entry.header
     }
     if not sittings:
-        raise BadInput(f"{who} has no '{task}' session in {dataset.root}. Leave out --resume.")
+        raise BadInput(
+            f"{who} has no '{task}' session in {dataset.root}. If its drive is not mounted, mount "
+            "it; otherwise leave out --resume."
+        )
     chain = [sittings[max(sittings)]]
     if chain[0].state == "complete":
         raise BadInput(
@@ -37,30 +50,50 @@ def find_unfinished(dataset: Dataset, subject: str, session: str | None, task: s
             raise BadInput(f"the journal of sitting {earlier} of {who} is missing. Put it back.")
         chain.insert(0, sittings[earlier])
     assert chain[-1].header is not None
-    return Unfinished(chain[-1].header, _progress(dataset, chain))
+    return Unfinished(chain[-1].header, _history(dataset, chain), chain[-1].state == "failed")
 
 
-def _progress(dataset: Dataset, chain: list[SittingEntry]) -> Progress:
-    place, skipped = (0, 0), set()
-    answers: dict[tuple[int, int], tuple[Cell, float | None]] = {}
+def _history(dataset: Dataset, chain: list[SittingEntry]) -> History:
+    history = History()
     for sitting in chain:
+        between: dict[int, list[GivenAnswer]] = {}
+        for answer in _answers(_whole(read_journal(dataset.journal(sitting.name)))):
+            between.setdefault(answer.part, []).append(_given(answer))
+        # What lies between runs is played again from its start.
+        history.parts |= {part: PlayedPart(answers={0: given}) for part, given in between.items()}
         runs = [_whole(read_journal(dataset.journal(r.name))) for r in sitting.runs if r.header]
-        runs.sort(key=lambda journal: journal.header.lsl_time)
-        for journal in (_whole(read_journal(dataset.journal(sitting.name))), *runs):
-            answers |= {
-                (a.part, a.serial): (a.response, a.response_time) for a in journal.of(Answer)
-            }
-        for journal in runs:
-            part, state = journal.header.part, journal.end and journal.end.state
-            if state == "skipped":
-                skipped.add(part)
-            if state in ("complete", "skipped"):
-                place = (part + 1, 0)
-            elif state == "repeated":
-                place = (part, 0)
-            else:
-                place = max([place, (part, 0), *((r.part, r.serial) for r in journal.of(Reached))])
-    return Progress(*place, answers, frozenset(skipped))
+        for journal in sorted(runs, key=lambda journal: journal.header.lsl_time):
+            add_run(history, journal)
+    return history
+
+
+def add_run(history: History, journal: Journal) -> None:
+    """It began where the history stood, or else at the start of a later part."""
+    number, state = journal.header.part, journal.end and journal.end.state
+    began = history.trial if history.part == number else 0
+    part, reached = history.parts[number], journal.of(Reached)
+    part.task, part.is_skipped = journal.header.task, state == "skipped"
+    part.answers = {trial: given for trial, given in part.answers.items() if trial < began}
+    ended = [began, *(each.trial or began for each in reached)]
+    for answer in _answers(journal):
+        before = bisect_right(reached, answer.serial, key=lambda each: each.serial)
+        part.answers.setdefault(ended[before], []).append(_given(answer))
+    for event in reversed(journal.of(Event)):
+        if event.trial is not None and event.planned is not None:
+            part.first_events[event.trial] = FirstEvent(event.name, dict(event.columns))
+    if state in ("complete", "skipped"):
+        history.part, history.trial = number + 1, 0
+    else:
+        history.part, history.trial = number, 0 if state == "repeated" else ended[-1]
+
+
+def _answers(journal: Journal) -> list[Answer]:
+    """In the order of their phases, since an earlier window may close after a later one."""
+    return sorted(journal.of(Answer), key=lambda answer: (answer.part, answer.serial))
+
+
+def _given(answer: Answer) -> GivenAnswer:
+    return GivenAnswer(answer.phase, answer.response, answer.response_time)
 
 
 def _whole(journal: Journal) -> Journal:

@@ -95,7 +95,7 @@ class Lab:
         self.display = Display(1920, 1080, measured or rate, synced, can_skip)
         self.speaker, self.tactors = self.players(lead)
         self.flips, self.runs, self.records, self.zero = [], [], [], None
-        self._in_run, self._flip_began = False, 0.0
+        self.starts, self._in_run, self._flip_began = [], False, 0.0
         self._script = sorted(script, key=lambda step: step[0])
         self._stalls, self._late_stamps = dict(stalls or {}), dict(late_stamps or {})
         self._rate, self._sync_ends = rate, sync_ends if synced else -math.inf
@@ -108,8 +108,8 @@ class Lab:
     def players(self, lead):
         return Player(self.clock, lead), Player(self.clock, 0.002)
 
-    def play(self):
-        self.end = conduct(self._engine, self.walk, self, Progress())
+    def play(self, progress=None):
+        self.end = conduct(self._engine, self.walk, self, progress or Progress())
         return self
 
     def rows(self, name=None, run=0):
@@ -135,6 +135,7 @@ class Lab:
 
     def start_run(self, run):
         self.runs.append([])
+        self.starts.append(run)
         self._in_run = True
         return True
 

@@ -52,7 +52,6 @@ def test_a_half_is_always_rounded_up(text, shown):
         ("parameters: {n: '.5'}", "for: 1 s, present: {type: cross, opacity: $n}", "'.5' is text"),
         ("parameters: {n: {default: '3', min: 1}}", "for: 1 s", "'3' is text"),
         ("", "for: ", "'for' has no value"),
-        ("", "for: 1 s, when: ", "'when' has no value"),
         ("", "for: 1 s, present: {type: buzz}", "vibration"),
         ("", "for: 1 s, response: thumb", "space"),
     ],
@@ -80,10 +79,16 @@ def test_a_rule_of_order_may_read_a_factor_that_let_then_changes():
     assert len(plan(STUDY % ("", "for: 1 s", design))) == 2
 
 
-@pytest.mark.parametrize("key", ["width", "refresh", "index", "size", "fullscreen", "photodiode"])
+@pytest.mark.parametrize("key", ["width", "refresh", "index", "size", "photodiode"])
 def test_an_empty_key_in_a_rig_is_called_empty(key):
     with pytest.raises(BadInput, match=f"rig:3:3: '{key}' has no value. .* or remove"):
         read_rig(None, f"format: 1\nscreen:\n  {key}:\n")
+
+
+def test_an_empty_switch_stays_off_with_a_warning_since_leaving_it_out_would_be_on():
+    rig = read_rig(None, "format: 1\nscreen:\n  fullscreen:\n")
+    assert not rig.rig.screen.fullscreen
+    assert "rig:3: warning: 'fullscreen' has no value" in str(rig.warnings[0])
 
 
 def test_a_long_list_is_cut_down_to_the_likeliest_entries():

@@ -121,8 +121,8 @@ def test_a_session_with_tactors_offers_a_calibration_when_there_is_none(lab):
         live = lab.run("--set", "repeats=1")
         participant = Participant(lab, live, line)
         live.says("The tactors are not calibrated for sub-01")
-        live.until(lambda: lab.screen.screenshot().crop((200, 150, 600, 280)).getbbox())
-        lab.screen.press("1", "Return")
+        live.until(lambda: lab.screen.screenshot().getbbox())
+        lab.screen.press("Return")
         participant.answers("Return", feeling=(0.15, 0))
         participant.answers("Return", feeling=(0, 0.15))
         assert live.finish() == 0, live.output
@@ -140,7 +140,7 @@ def test_without_a_calibration_a_full_touch_is_played_at_the_limit_also_after_re
         assert live.finish() == 1, live.output
         live = lab.run("--resume")
         assert live.finish() == 0, live.output
-    assert "offers" not in live.output
+    assert "To go on without" not in live.output
     assert set(Participant(lab, live, line).levels()) == {(0, 0), (600, 600)}
     assert not any("tactors_limited" in row["flags"] for row in lab.rows(2))
     assert any("played at the rig's limit, 0.6." in note["text"] for note in lab.records("note"))

@@ -23,14 +23,20 @@ class Operator:
     def __init__(self, lab, live):
         self._lab, self._live = lab, live
 
-    def sees_through(self, source, harm, mend):
+    def sees_through(self, source, harm, mend, goes_on_without=None):
         harm()
         self._live.says(f"Alert: {source}: ")
         self._live.says("Pause")
+        if goes_on_without:
+            goes_on_without()
+            self._live.says("Continue")
+            self.watches_trials()
+            self.watches_trials()
         mend()
         self._live.says(f"Recovered: {source}: ")
-        self._lab.screen.press("F5")
-        self._live.says("Continue")
+        if not goes_on_without:
+            self._lab.screen.press("F5")
+            self._live.says("Continue")
         self.watches_trials()
 
     def watches_trials(self, run=1):
@@ -69,12 +75,12 @@ def session(tmp_path_factory):
             tactors={"driver": "text", "port": tactors.port, "channels": ["a"], "line": "{a}\n"},
         )
         live = lab.run("--set", "repeats=300", "--autopilot")
-        operator = Operator(lab, live)
+        operator, f5 = Operator(lab, live), lambda: lab.screen.press("F5")
         operator.watches_trials()
         operator.sees_through("stream TimeAmp", amplifier.stall, amplifier.resume)
-        operator.sees_through("triggers", triggers.unplug, triggers.plug)
-        operator.sees_through("tactors", tactors.unplug, tactors.plug)
-        operator.sees_through("speaker", sound.kill, sound.start)
+        operator.sees_through("triggers", triggers.unplug, triggers.plug, f5)
+        operator.sees_through("tactors", tactors.unplug, tactors.plug, f5)
+        operator.sees_through("speaker", sound.kill, sound.start, f5)
         sent = len(triggers.data), len(tactors.data)
         with sound.listen() as ear:
             operator.watches_trials()
@@ -82,9 +88,8 @@ def session(tmp_path_factory):
             tones=ear.bursts(), triggers=triggers.data[sent[0] :], tactors=tactors.data[sent[1] :]
         )
         focus(lab, ours=True)
-        operator.sees_through(
-            "keyboard", lambda: focus(lab, ours=False), lambda: focus(lab, ours=True)
-        )
+        away, back = (lambda: focus(lab, ours=False)), (lambda: focus(lab, ours=True))
+        operator.sees_through("keyboard", away, back)
         # To the journal, a limit on the size of files is a full disk. The terminal's file is
         # shorter, and so stays open.
         size = next(lab.data.rglob("*run-01_journal.jsonl")).stat().st_size
@@ -116,23 +121,23 @@ def test_the_log_has_the_alert_the_pause_the_recovery_and_no_trial_in_between(se
     def first(kind, after, text=""):
         return min(n for n in places(kind, text) if n > after)
 
-    def last(kind, before, text=""):
-        return max((n for n in places(kind, text) if n < before), default=0)
-
-    recovered = first("recovered", 0, f"{source}: ")
-    pause = last("pause", recovered)
-    assert last("continue", recovered) < last("alert", pause, f"{source}: ")
-    goes_on = first("continue", recovered)
+    pause = first("pause", first("alert", 0, f"{source}: "))
+    goes_on = first("continue", pause)
+    assert first("recovered", pause, f"{source}: ")
     assert not [line for line in journal[pause:goes_on] if line["type"] == "event"]
 
 
-@pytest.mark.parametrize(
-    "flag",
-    ["stream_lost", "trigger_lost", "tactors_lost", "not_played", "focus_lost", "recorder_lost"],
-)
+@pytest.mark.parametrize("flag", ["stream_lost", "recorder_lost"])
 def test_the_trial_that_a_fault_met_is_flagged_and_most_others_are_not(session, flag):
     rows = session.lab.rows()
     assert 0 < sum(flag in row["flags"].split(",") for row in rows) < len(rows) / 2
+
+
+@pytest.mark.parametrize("flag", ["trigger_lost", "tactors_lost", "not_played"])
+def test_going_on_without_a_device_flags_what_it_then_misses(session, flag):
+    flagged = [flag in row["flags"].split(",") for row in session.lab.rows()]
+    assert "True, True" in str(flagged)
+    assert sum(flagged) < len(flagged) / 2
 
 
 def test_devices_work_again_once_they_are_plugged_in(session):

@@ -214,7 +214,8 @@ class PtbSpeaker:
             self._synthesiser.prepare(sound)
 
     def play(self, sound: Sound, at: float, report: Report | None = None, /) -> Playing:
-        onset, waveform = max(at, local_clock() + self._latency), self._synthesiser.waveform(sound)
+        waveform = self._synthesiser.waveform(sound, report)
+        onset = max(at, local_clock() + self._latency)
         voice = _Voice(self._card, waveform, onset, self._latency, report or self._report)
         with self._card.lock:
             if self._lost:

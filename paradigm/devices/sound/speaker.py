@@ -35,7 +35,7 @@ class Speaker:
             self._synthesiser.prepare(sound)
 
     def play(self, sound: Sound, at: float, report: Report | None = None, /) -> Playing:
-        samples, length, ramp, _ = self._synthesiser.waveform(sound)
+        samples, length, ramp, _ = self._synthesiser.waveform(sound, report)
         return self._stream.play(samples, at, length, ramp, report)
 
     def silence(self) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,13 +57,16 @@ class Synthesiser:
         if not follows and length is not None and length <= _SHORT * self._rate:
             self._short.get(sound, lambda: Waveform(_stored(samples(0, length)), length, ramp))
 
-    def waveform(self, sound: Sound) -> Waveform:
-        """Quick for a tone, and for a file or kind of noise that has been used before."""
+    def waveform(self, sound: Sound, report: Report | None = None) -> Waveform:
+        """Quick for a tone, and for a file or kind of noise that has been used before.
+
+        `report` is told if a sound that changes gets an impossible value.
+        """
         if sound in self._short:
             return self._short.get(sound, lambda: self._streamed(sound))
-        return self._streamed(sound)
+        return self._streamed(sound, report or self._report)
 
-    def _streamed(self, sound: Sound) -> Waveform:
+    def _streamed(self, sound: Sound, report: Report | None = None) -> Waveform:
         source, rate = sound.source, self._rate
         length = None if sound.duration is None else round(sound.duration * rate)
         if isinstance(source, Path):
@@ -76,13 +79,14 @@ class Synthesiser:
         if sound.follow is None:
             return _ramped(sound, _amplified(sound, plain), length, rate)
         carrier = plain if isinstance(source, Path | str) else None
-        modulated = _modulated(Modulation(sound, rate, self._cannot_follow), carrier)
+        modulated = _modulated(Modulation(sound, rate, partial(_cannot_follow, report)), carrier)
         return _ramped(sound, modulated, length, rate)._replace(follows=True)
 
-    def _cannot_follow(self, error: Exception) -> None:
-        if self._report is not None:
-            cause = error.problems[0].message if isinstance(error, BadInput) else error
-            self._report(Fault("stimulus", f"a sound stopped changing: {cause}", "stimulus_error"))
+
+def _cannot_follow(report: Report | None, error: Exception) -> None:
+    if report is not None:
+        cause = error.problems[0].message if isinstance(error, BadInput) else error
+        report(Fault("stimulus", f"a sound stopped changing: {cause}", "stimulus_error"))
 
 
 def _stored(samples: Samples) -> Source:

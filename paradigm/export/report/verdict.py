@@ -9,6 +9,7 @@ from paradigm.export.report.session import Run, Session, is_virtual
 from paradigm.export.report.wording import listed, milliseconds, percent
 from paradigm.export.sidecars import FLAGS
 from paradigm.protocol.prose import counted
+from paradigm.store.changes import was_mended
 
 Level = Literal["good", "check", "bad"]
 
@@ -61,6 +62,7 @@ def judge(session: Session) -> Verdict:
 
 def _sittings(session: Session) -> Iterator[Finding]:
     resumed = {(header.protocol.task, header.resumes) for header in session.headers}
+    by_number = {(s.name.task, s.name.sitting): s.journal.header for s in session.sittings}
     for sitting in session.sittings:
         name = f"Sitting {sitting.name.sitting} of {sitting.name.task}"
         yield from (Finding("bad", f"{name}: {problem}") for problem in sitting.journal.problems)
@@ -71,6 +73,11 @@ def _sittings(session: Session) -> Iterator[Finding]:
             elif sitting.state != "running":
                 text += " The session is unfinished; `paradigm run --resume` goes on with it."
             yield Finding("check", text)
+        header = sitting.journal.header
+        earlier = by_number.get((header.protocol.task, header.resumes or 0))
+        if earlier is not None and was_mended(earlier, header):
+            text = "It went on from a mended protocol. The log below has the difference."
+            yield Finding("check", f"{name}: {text}")
     if not session.runs:
         yield Finding("check", "No run was recorded.")
     elif not session.unreadable and all(run.state == "complete" for run in session.runs):

@@ -1,8 +1,9 @@
 """Condition tables from CSV, TSV and Excel files, read as people really save them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from paradigm.protocol.decoding import decode, read_bytes
 from paradigm.protocol.problems import BadInput, Place, Problem
@@ -33,6 +34,17 @@ class Table:
     """About its encoding."""
     notes: tuple[Problem, ...]
     """What was skipped, and other things that are probably as meant."""
+
+
+def stored_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """From the rows in a journal, where JSON has made lists of the tuples."""
+
+    def cell(value: Any) -> Any:
+        return tuple(map(cell, value)) if isinstance(value, list) else value
+
+    cells = tuple({name: cell(value) for name, value in row.items()} for row in rows)
+    lines = tuple(range(2, len(rows) + 2))
+    return Table(tuple(rows[0]) if rows else (), cells, lines, "the journal's copy", (), (), ())
 
 
 def read_table(

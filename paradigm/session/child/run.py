@@ -37,15 +37,19 @@ class Kept(NamedTuple):
 
 class Ended(NamedTuple):
     ending: str
+    """As a sitting's, or `changed` where the operator must choose what to resume from."""
     error: str | None
     kept: Kept | None
 
 
 def run(request: Request) -> Ended:
-    from paradigm.session import sitting
+    from paradigm.session import resuming, sitting
 
-    with _telling() as tell:
-        outcome = sitting.run(request, tell, context.inbox)
+    try:
+        with _telling() as tell:
+            outcome = sitting.run(request, tell, context.inbox)
+    except resuming.ProtocolChanged as error:
+        return Ended("changed", str(error), None)
     return Ended(outcome.ending, outcome.error, _kept(outcome.saved) if outcome.saved else None)
 
 

@@ -1,0 +1,114 @@
+"""What earlier sittings have played, told by trials, so that a mended protocol can go on from it.
+
+A journal numbers phases, and a mend may add or remove some. Trials keep their numbers.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from paradigm.plan.items import Cell, PlannedEvent, PlannedPhase, RunEnd, RunStart, TrialEnd
+from paradigm.plan.replay import Progress
+from paradigm.plan.walk import Walk
+from paradigm.protocol.problems import BadInput
+from paradigm.protocol.values import as_text
+
+_FIX = "Mend it so that it changes only what is still to come."
+
+
+class GivenAnswer(NamedTuple):
+    phase: str | None
+    """Its name, where the journal tells that."""
+    response: Cell
+    response_time: float | None
+
+
+class FirstEvent(NamedTuple):
+    name: str
+    columns: dict[str, Cell]
+
+
+@dataclass
+class PlayedPart:
+    """A run, or the stretch between two runs."""
+
+    task: str | None = None
+    is_skipped: bool = False
+    answers: dict[int, list[GivenAnswer]] = field(default_factory=dict)
+    """In order, under the number of the trial that ended last before them, or 0."""
+    first_events: dict[int, FirstEvent] = field(default_factory=dict)
+    """Of each trial."""
+
+
+@dataclass
+class History:
+    part: int = 0
+    trial: int = 0
+    """The session goes on in that part, after this trial or from its start."""
+    parts: defaultdict[int, PlayedPart] = field(default_factory=lambda: defaultdict(PlayedPart))
+
+
+def find_progress(walk: Walk, history: History, *, is_mended: bool) -> Progress:
+    """Where this plan stands after that history. It uses the walk up.
+
+    Raises BadInput if a mended protocol would not have given the trials that were played.
+    """
+    answers: dict[tuple[int, int], tuple[Cell, float | None]] = {}
+    skipped = frozenset(number for number, part in history.parts.items() if part.is_skipped)
+    part = ended = serial = 0
+    items, events = iter(walk), list[PlannedEvent]()
+    given, latest_trial = list(history.parts[0].answers.get(0, ())), None
+    while (part, ended) < (history.part, history.trial):
+        item = next(items, None)
+        if isinstance(item, RunStart) and item.part in skipped:
+            item = walk.leave_run(again=False)
+        if isinstance(item, PlannedPhase):
+            latest_trial = item.trial
+            events += item.events if item.trial else ()
+            if item.listener is not None:
+                answers[part, item.serial] = _take(given, item, is_mended)
+                item.listener.settle(*answers[part, item.serial])
+            continue
+        if isinstance(item, RunStart | RunEnd):
+            part, ended, serial, latest_trial = item.part, 0, 0, None
+            task = history.parts[part].task
+            if isinstance(item, RunStart) and task not in (None, item.task):
+                raise BadInput(f"a run of '{item.task}' would stand where '{task}' was. {_FIX}")
+        elif isinstance(item, TrialEnd) and item.trial == latest_trial:
+            ended, serial = item.trial, item.serial
+            if is_mended and (first := history.parts[part].first_events.get(ended)):
+                _compare(first, events, walk, ended)
+        elif isinstance(item, TrialEnd):
+            continue  # It had no phase, so the journal does not know it.
+        if item is None or part > history.part:
+            raise BadInput(f"the journal goes further than this protocol's plan. {_FIX}")
+        given, events = list(history.parts[part].answers.get(ended, ())), []
+    return Progress(part, serial, answers, skipped)
+
+
+def _take(
+    given: list[GivenAnswer], phase: PlannedPhase, is_mended: bool
+) -> tuple[Cell, float | None]:
+    for index, answer in enumerate(given):
+        if answer.phase in (None, phase.name):
+            del given[: index + 1]
+            return answer.response, answer.response_time
+    if is_mended and phase.listener is not None and phase.listener.logged:
+        message = f"nobody answered '{phase.name}' in what has been played so far. {_FIX}"
+        raise BadInput(message, phase.place)
+    return None, None
+
+
+def _compare(played: FirstEvent, events: list[PlannedEvent], walk: Walk, trial: int) -> None:
+    """Otherwise the trials to come would not complete the design that those before began."""
+    planned = next((event for event in events if event.name == played.name), None)
+    if planned is None:
+        raise BadInput(f"trial {trial} was played with '{played.name}', and now has none. {_FIX}")
+    for name, value in played.columns.items():
+        # A mended formula may well give a variable another value.
+        now = value if name in walk.variables else planned.columns.get(name, value)
+        if now != value:
+            raise BadInput(
+                f"trial {trial} was played with {name} {as_text(value)}, and would now have had "
+                f"{as_text(now)}. {_FIX}"
+            )
