@@ -4,6 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 
 _home = Path(tempfile.mkdtemp(prefix="paradigm-tests-"))
@@ -28,3 +29,22 @@ for _name in ("DISPLAY", "WAYLAND_DISPLAY"):
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+# These wait for real devices, or start the command many times. All else is in the quick tier.
+_SLOW = (
+    *(
+        "bundled/test_live",
+        "bundled/test_watched",
+        "bundled/test_kgu_live",
+        "bundled/test_datasets",
+    ),
+    *("bundled/test_depth", "cli/test_commands", "export/test_live", "launcher/", "session/"),
+    *("devices/lsl/", "devices/recorders/", "devices/sound/test_speaker", "devices/test_"),
+    *("devices/tactors/test_audio", "devices/tactors/test_firmware"),
+    *("test_demo", "test_field_faults", "test_manual", "test_read_only"),
+)
+
+
+def pytest_itemcollected(item):
+    if item.path.relative_to(Path(__file__).parent).as_posix().startswith(_SLOW):
+        item.add_marker(pytest.mark.slow)

@@ -93,7 +93,7 @@ def test_every_flag_that_the_source_can_write_is_explained_in_the_dataset_and_th
         for package in ("engine", "devices", "session")
         for path in (ROOT / "paradigm" / package).rglob("*.py")
     )
-    ways = (r'flag="(\w+)"', r'flag_\w+\(.*"(\w+)"\)', r'Fault\(.+, .+, "(\w+)"[,)]')
+    ways = (r'flag="(\w+)"', r'flag_\w+\(.*"(\w+)"\)', r'Fault\(\s*.+, .+, "(\w+)"[,)]')
     written = {flag for way in ways for flag in re.findall(way, source)}
     assert {"marked_bad", "stream_lost", "dropout"} <= written <= FLAGS.keys()
     manual = (ROOT / "docs/data.md").read_text("utf-8")

@@ -333,7 +333,7 @@ class Engine:
     def _note_file(self, file: Path) -> None:
         if file not in self._files:
             self._files.add(file)
-            self._devices.output.send(FileShown(self._walk._loaded.labels[file]))
+            self._devices.output.send(FileShown(self._walk.stage.labels[file]))
 
     def _attend(self) -> None:
         listening = bool(self._responses.open) and not self._operator.paused

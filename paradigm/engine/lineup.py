@@ -191,7 +191,7 @@ class Lineup:
         escaped = []
         for entry in self.coming:
             for name, playback in entry.started.items():
-                if not playback.stop(min(now, playback.onset)) and not playback.is_lost:
+                if not playback.stop(min(now, playback.onset)):
                     escaped.append(name)
             entry.started, entry.sustained = {}, {}
         self._queued = self._queued_frames = 0

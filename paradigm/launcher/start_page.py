@@ -24,6 +24,7 @@ from paradigm.session.child.data import SessionLine, Unfinished
 from paradigm.session.child.link import Failure
 from paradigm.session.child.sketch import Sketch
 from paradigm.session.child.start import Fit, Question, Review
+from paradigm.session.details import read_details
 from paradigm.session.request import Request
 
 _HOW_IT_ENDED = {"stopped": "was stopped", "crashed": "was cut short", "failed": "failed"}
@@ -198,7 +199,7 @@ class StartPage(QWidget):
             parameters=self.parameters.values,
             data=self._memory.data,
             rig=self._memory.rig,
-            participant=child_start.participant_details(self.participant.details),
+            participant=read_details(self.participant.details),
             subject_number=self.participant.subject_number,
         )
 

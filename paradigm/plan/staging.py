@@ -44,7 +44,8 @@ class _Needs(NamedTuple):
 class Stage:
     def __init__(self, loaded: Loaded, setup: Setup, scope: Scope) -> None:
         self._protocol = protocol = loaded.protocol
-        self._labels = loaded.labels
+        self.labels = loaded.labels
+        """Each stimulus file, with its name in the log."""
         self._setup = setup
         self._defaults = {name: source.default for name, source in protocol.inputs.items()}
         self._moving = {"t", "progress", *protocol.inputs}
@@ -123,7 +124,7 @@ class Stage:
             return Scene(tuple(pictures), colour(time) if callable(colour) else colour)
 
         scene = scene_at(0.0)
-        files = [self._labels[p.file] for p in scene.pictures if type(p) is Image]
+        files = [self.labels[p.file] for p in scene.pictures if type(p) is Image]
         files += [signal.stim_file for signal in found if signal.stim_file]
         animate = scene_at if moves else None
         return Staged(scene, animate, (*found,), (*files, None)[0], names, left_out, fleeting)
@@ -204,7 +205,7 @@ class Stage:
             assert isinstance(stimulus, s.Tactile)
             percept = signals.touch(stimulus, lambda time: in_phase(time + delay), setup)
         source = getattr(percept, "source", None)
-        file = self._labels[source] if isinstance(source, Path) else None
+        file = self.labels[source] if isinstance(source, Path) else None
         return Signal(name, percept, delay, percept.duration is None and file is None, file)
 
     def _needs_of(self, thing: s.Kind | s.Presented | Setting[Any]) -> _Needs:

@@ -8,7 +8,7 @@ from typing import Any
 from paradigm.plan.context import Context, State
 from paradigm.protocol.evaluation import Evaluation
 from paradigm.protocol.phases import Set
-from paradigm.protocol.problems import BadInput, suggest
+from paradigm.protocol.problems import BadInput, nearest
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.steps import Variables
 from paradigm.protocol.values import Later, NotYet, Scope
@@ -26,8 +26,8 @@ def assign(state: State, step: Set, context: Context, applied: Callable[[], None
     """`applied` is called once the step's `when` is known to hold."""
     variables = state.variables
     for name in filterfalse(variables.__contains__, step.set):
-        hint = suggest(name, variables) if variables else ""
-        hint = f"{hint} If not, declare" if hint.startswith("Did") else "Declare"
+        meant = nearest(name, variables)
+        hint = f"Did you mean '{meant}'? If not, declare" if meant else "Declare"
         hint += " it under 'variables'."
         raise step.set[name].fail(f"no variable named '{name}' here. {hint}")
     _catch_up(state)

@@ -47,13 +47,20 @@ class Observations:
         """What has stamped each event that has no `at`, in phases that start a sound or touch."""
         self.timed_sounds: dict[Path, Place | None] = {}
         """The sound files that start with an event or a response window."""
+        self.restarts: dict[tuple[Place | None, Path], float] = {}
+        """Each sound file that a phase starts after the one before did, with the least gap."""
+        self.unended: dict[Place | None, str] = {}
+        """By the place of a window with `ends`: a phase that it lasts into, and does not end."""
+        self._latest: PlannedPhase | None = None
         self.stills: dict[Picture, Place | None] = {}
         self.motions: dict[Place | None, dict[Scene, PlannedPhase]] = defaultdict(dict)
         self._tried: Counter[Place | None] = Counter()
 
     def note(self, phase: PlannedPhase, events: list[Event]) -> None:
         """`events` are those that were sent as it began."""
-        place = phase.place
+        place, before, self._latest = phase.place, self._latest, phase
+        if phase.straddles is not None:
+            self.unended[phase.straddles.place] = phase.name
         if phase.asked is not None and phase.asked.unit == "s":
             self.lengths[place][phase.asked, phase.ends_at or phase.frames or 0, phase.part] += 1
         if phase.frames == 1 and (phase.ends_at or 0) > 1:
@@ -71,6 +78,12 @@ class Observations:
         for signal in phase.signals if phase.events or phase.listener else ():
             if isinstance(source := getattr(signal.percept, "source", None), Path):
                 self.timed_sounds[source] = place
+        if before is not None and (before.part, before.trial) == (phase.part, phase.trial):
+            for signal in set(phase.signals) & set(before.signals):
+                source = getattr(signal.percept, "source", None)
+                if isinstance(source, Path) and signal.percept.duration is None:
+                    gap = self.restarts.get((place, source), math.inf)
+                    self.restarts[place, source] = min(gap, before.seconds or 0.0)
 
     def later_pictures(self, phase: PlannedPhase) -> Iterator[Picture]:
         """Tries the later moments of a phase that changes. Raises BadInput if one is faulty."""

@@ -75,7 +75,7 @@ class AwkwardLab(Lab):
 
     def __init__(self, body, script=(), mishaps=None, pause_length=0.7, lead=0.08, **options):
         self.mishaps = mishaps = mishaps or Mishaps()
-        self.wire, self.keys_heard = [], []
+        self.wire, self.keys_heard, self.has_stalls = [], [], bool(options.get("stalls"))
         self._pause_length, self._goes_on_at = pause_length, math.inf
         focus = [
             change

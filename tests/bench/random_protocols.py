@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from hypothesis import strategies as st
-
 from paradigm.plan.percepts import Sound
 
 TRIALS = 5
@@ -57,6 +55,10 @@ class Phase:
 class Design:
     phases: tuple[Phase, ...]
 
+    @property
+    def frames(self):
+        return sum(phase.frames for phase in self.phases)
+
     def text(self, runs=1):
         events = (f"screen_{n}: {2 * n + 1}, signal_{n}: {2 * n + 2}" for n in range(4))
         steps = [phase.text(index) for index, phase in enumerate(self.phases)]
@@ -99,17 +101,21 @@ def _valid(phases):
     return Design(tuple(made))
 
 
-_phases = st.builds(
-    Phase,
-    frames=st.sampled_from([2, 6, 12, 20, 30, 45]),
-    signal=st.sampled_from([None, "tone", "tone", "vibration"]),
-    delay=st.sampled_from([0.0, 0.0, 0.15]),
-    signal_length=st.sampled_from([0.05, 0.3]),
-    marks_screen=st.sampled_from([True, True, False]),
-    marks_signal=st.booleans(),
-    listens=st.booleans(),
-    ends=st.booleans(),
-    reach=st.integers(0, 1),
-    after_miss=st.booleans(),
-)
-designs = st.lists(_phases, min_size=1, max_size=4).map(_valid)
+def random_design(chance):
+    """`chance` is a seeded `random.Random`."""
+
+    def phase():
+        return Phase(
+            frames=chance.choice([2, 6, 12, 20, 30, 45]),
+            signal=chance.choice([None, "tone", "tone", "vibration"]),
+            delay=chance.choice([0.0, 0.0, 0.15]),
+            signal_length=chance.choice([0.05, 0.3]),
+            marks_screen=chance.random() < 0.7,
+            marks_signal=chance.random() < 0.5,
+            listens=chance.random() < 0.5,
+            ends=chance.random() < 0.5,
+            reach=chance.randint(0, 1),
+            after_miss=chance.random() < 0.5,
+        )
+
+    return _valid([phase() for _ in range(chance.randint(1, 4))])

@@ -5,11 +5,10 @@ import json
 import pytest
 from PIL import Image
 
-from paradigm.protocol.loading import load
 from paradigm.protocol.problems import BadInput
-from paradigm.session import preflight
 from paradigm.session.child.sketch import sketch
 from paradigm.session.request import Request
+from paradigm.session.resuming import starting_point
 from paradigm.store.dataset import Dataset
 from tests.bench.command import paradigm
 from tests.bench.protocols import request
@@ -140,7 +139,7 @@ def test_a_resumed_session_keeps_its_number(author, stored, resumed):
     def start(**given):
         asked = Request(str(author.folder / "study.yaml"), "S03V2", resume=True, **given)
         dataset = Dataset(author.folder / "data")
-        return preflight.starting_point(asked, load(asked.protocol), dataset)
+        return starting_point(asked, dataset)
 
     assert start().setup.subject_number == resumed
     with pytest.raises(BadInput, match=f"--subject-number was {resumed}, and is now 4"):

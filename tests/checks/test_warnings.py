@@ -41,7 +41,12 @@ BREAK = "times: 4, break: {say: Rest, every: 2}"
 LINES = "\\n".join(["A line"] * 25)
 LOUD = "{type: tone, level: -3 dB}"
 
+WORD = "{phase: p, for: %s, present: {type: sound, file: bundled/voice/left.wav}}"
+GO = "{phase: go, for: 300 ms, mark: go, response: {keys: f, within: 1 s, ends: true}}"
+
 DOUBTFUL = {
+    "a word over itself": ("restarted_sound", 8, trial(WORD % "100 ms", WORD % "1 s")),
+    "a window that ends in mid-phase": ("unended_phase", 7, trial(GO, "{phase: p, for: 1 s}")),
     "a staircase after a rating": ("unscored_response", 9, trial(CHOICE, RATING, STEP, top=LEVEL)),
     "feedback after a rating": (
         "unscored_response",
@@ -129,6 +134,9 @@ DOUBTFUL = {
 }
 
 SOUND = {
+    "a word twice": trial(WORD % "2 s", WORD % "2 s"),
+    "a word in each trial": trial(WORD % "100 ms"),
+    "a window that ends with a phase": trial(GO, "{phase: p, for: 700 ms}", "{phase: q, for: 1 s}"),
     "a staircase before a rating": trial(CHOICE, STEP, RATING, top=LEVEL),
     "jitter": trial("{phase: p, for: 10 ms to 90 ms, mark: go}", design="times: 200"),
     "jitter in whole ms": trial(TIMED, design='times: 200, let: {d: "$integer(10, 90) * 1 ms"}'),

@@ -1,12 +1,11 @@
 """A session that is cut off anywhere goes on to the same plan, also from a mended protocol."""
 
+import random
 import textwrap
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.control import Command
@@ -16,7 +15,7 @@ from paradigm.protocol.problems import BadInput
 from paradigm.store.journal import Journal, decode, encode
 from paradigm.store.resume import add_run
 from paradigm.store.rows import fold
-from tests.bench.random_protocols import designs
+from tests.bench.random_protocols import random_design
 from tests.bench.virtual_lab import Lab, play
 
 PILOT = Autopilot(accuracy=0.6, response_time=0.02, lapses=0.3)
@@ -43,16 +42,15 @@ def resumed(body, history, script=(), is_mended=False, **options):
     return Lab(body, script, **options).play(progress)
 
 
-cuts = st.tuples(st.integers(0, 9000), st.none() | st.integers(0, 60))
-
-
-@given(designs, st.lists(cuts, min_size=1, max_size=3))
-def test_resuming_after_stops_and_kills_at_any_point_completes_the_same_plan(design, cuts):
+@pytest.mark.parametrize("seed", range(40))
+def test_resuming_after_stops_and_kills_at_any_point_completes_the_same_plan(seed):
+    design = random_design(chance := random.Random(seed))
     body, options = design.text(runs=2), {"autopilot": PILOT, "lead": 0.0}
     history, played = History(), []
-    for ms, kept in cuts:
-        lab = resumed(body, history, [(ms / 1000, Command("stop"))], **options)
-        played += remember(history, lab, kept)
+    for _ in range(3):
+        stop = (chance.uniform(0, 5 * design.frames / 60), Command("stop"))
+        kept = chance.choice([None, chance.randrange(60)])
+        played += remember(history, resumed(body, history, [stop], **options), kept)
     played += remember(history, resumed(body, history, **options))
     assert played == remember(History(), play(body, **options))
 

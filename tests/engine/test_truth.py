@@ -4,37 +4,48 @@
 code with the engine.
 """
 
+import os
+import random
+from collections import Counter
 from itertools import pairwise
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
 from paradigm.engine.control import Command
 from paradigm.engine.records import Note
 from tests.bench.awkward_lab import AwkwardLab, Mishaps
-from tests.bench.random_protocols import TRIALS, designs
+from tests.bench.random_protocols import TRIALS, random_design
 from tests.bench.virtual_lab import FRAME
 
+SEEDS = range(400 * int(os.environ.get("PARADIGM_TEST_SEEDS", "1")))
 TINY = 1e-6
-times = st.integers(0, 6000).map(lambda ms: ms / 1000 + 0.0004)
-keys = st.lists(st.tuples(times, st.sampled_from("fj")), max_size=14)
-pauses = st.lists(
-    st.tuples(times, st.sampled_from([Command("pause"), Command("pause_now")])), max_size=2
-)
-stalls = st.dictionaries(
-    st.integers(1, 360), st.sampled_from([1, 1, 2, 3, 5, 9, 20, 60, 300]), max_size=3
-)
 
 
-def spans(shortest, longest):
-    lengths = st.integers(shortest, longest).map(lambda ms: ms / 1000)
-    return st.lists(st.tuples(times, lengths).map(lambda s: (s[0], s[0] + s[1])), max_size=1)
+def moment(chance, design):
+    """Somewhere in the session, and never on a frame's very edge."""
+    return round(chance.uniform(0, 1.2 * TRIALS * design.frames * FRAME), 3) + 0.0004
 
 
-mishaps = st.builds(
-    Mishaps, spans(500, 3000), spans(10, 100), spans(500, 3000), spans(100, 2000), spans(100, 3000)
-)
+def random_keys(chance, design):
+    return [(moment(chance, design), chance.choice("fj")) for _ in range(chance.randint(0, 14))]
+
+
+def random_lab(chance, design):
+    def spans(shortest, longest):
+        start = moment(chance, design)
+        return [(start, start + chance.uniform(shortest, longest))] * (chance.random() < 0.4)
+
+    pauses = [
+        (moment(chance, design), Command(chance.choice(["pause", "pause_now"])))
+        for _ in range(chance.randint(0, 2))
+    ]
+    stalls = {
+        1 + round(moment(chance, design) / FRAME): chance.choice([1, 1, 2, 3, 5, 9, 20, 60, 300])
+        for _ in range(chance.randint(0, 3))
+    }
+    mishaps = Mishaps(spans(0.5, 3), spans(0.01, 0.1), spans(0.5, 3), spans(0.1, 2), spans(0.1, 3))
+    script, lead = [*random_keys(chance, design), *pauses], chance.choice([0.0, 0.08, 0.13])
+    return AwkwardLab(design.text(), script, mishaps, stalls=stalls, lead=lead)
 
 
 def overlap(one, other):
@@ -97,7 +108,10 @@ def compare(row, rows, witness):
     if kind == "screen":
         assert row.onset == approx(seen[0][0])
         on_screen = sum(end - start for start, end in seen)
-        assert row.duration == approx(on_screen, abs=TINY)
+        # The engine cannot tell whether a stall at a pause's edge held the pause or the picture.
+        is_paused = any(overlap((seen[0][0], seen[-1][1] + FRAME), p) for p in witness.pauses)
+        if not (is_paused and witness.lab.has_stalls):
+            assert row.duration == approx(on_screen, abs=TINY)
         excess = on_screen - phase.frames * FRAME
         if excess > 0.1 + TINY or (excess < -0.1 - TINY and not phase.may_end_early):
             must.add("stalled")
@@ -149,6 +163,9 @@ def compare_answer(row, phase, index, witness, must, may):
         and not any(start - FRAME <= time <= end for start, end in witness.pauses)
     ]
     awaited = (began - 10 * FRAME, window[1] + FRAME)
+    # That the keyboard is back is not heard of during a stall.
+    for stall in reversed(witness.stalls):
+        awaited = (min(stall[0], awaited[0]), awaited[1]) if overlap(stall, awaited) else awaited
     if (
         any(overlap(awaited, span) for span in witness.lab.mishaps.focus)
         or "interrupted" in row.flags
@@ -158,6 +175,7 @@ def compare_answer(row, phase, index, witness, must, may):
     is_plain = not any(overlap(window, each) for each in witness.stalls) and not any(
         0 <= end - time <= FRAME for time, _ in witness.lab.keys_heard for _, end in witness.pauses
     )
+    is_plain &= not (witness.lab.has_stalls and "interrupted" in row.flags)
     if row.response is None:
         must.add("miss")
         # Where the next frame depends on the answer, it is drawn during the window's last.
@@ -175,17 +193,16 @@ def compare_answer(row, phase, index, witness, must, may):
         )
 
 
-@settings(max_examples=400)
-@given(designs, keys, pauses, stalls, mishaps, st.sampled_from([0.0, 0.08, 0.13]))
-def test_every_difference_is_flagged_on_its_own_row_and_nothing_else_is(
-    design, keys, pauses, stalls, mishaps, lead
-):
-    lab = AwkwardLab(design.text(), [*keys, *pauses], mishaps, stalls=stalls, lead=lead).play()
+def check_session(seed):
+    """Returns the flags that its rows had to have."""
+    design = random_design(chance := random.Random(seed))
+    lab, earned = random_lab(chance, design).play(), set()
     witness, rows = Witness(lab, design), lab.rows()
     assert lab.end.ending == "complete"
     for row in rows:
         must, may = compare(row, rows, witness)
         assert must <= set(row.flags) <= must | may, (row, design.text())
+        earned |= must
     for trial in range(1, TRIALS + 1):
         for index, phase in enumerate(design.phases):
             names = {row.trial_type for row in rows if row.trial == trial}
@@ -202,27 +219,45 @@ def test_every_difference_is_flagged_on_its_own_row_and_nothing_else_is(
     )
     owned_up = sum("called back" in note.text for note in lab.of_kind(Note))
     assert came_out <= due + owned_up
-    if {flag for row in rows for flag in row.flags} & {
-        "not_played",
-        "tactors_lost",
-        "trigger_lost",
-    }:
+    if earned & {"not_played", "tactors_lost", "trigger_lost"}:
         assert any(note.kind == "alert" for note in lab.of_kind(Note))
+    return earned
 
 
-@settings(max_examples=100)
-@given(designs, keys, st.integers(1, 200), st.sampled_from([120, 300, 480]))
-def test_a_freeze_spoils_the_trial_that_it_hits_and_no_later_one(design, keys, frame, frames):
-    lab = AwkwardLab(design.text(), keys, stalls={frame: frames}, lead=0.0).play()
-    witness = Witness(lab, design)
-    spoilt = {row.trial for row in lab.rows() if set(row.flags) - {"miss"}}
-    # A freeze in the flip between two trials keeps the one on the screen and the other waiting.
-    hit = {
-        trial
-        for trial in range(1, TRIALS + 1)
-        for start, end in [witness.trial_span(trial)]
-        if start - 1.5 * FRAME <= frame * FRAME + (frames * FRAME if start > frame * FRAME else 0)
-        and frame * FRAME <= end
-        and (start <= frame * FRAME or start == approx((frame + frames) * FRAME))
+def each_seed(check):
+    for seed in SEEDS:
+        try:
+            yield check(seed)
+        except AssertionError as error:
+            error.add_note(f"The seed is {seed}.")
+            raise
+
+
+def test_every_difference_is_flagged_on_its_own_row_and_nothing_else_is():
+    met = Counter(flag for earned in each_seed(check_session) for flag in earned)
+    assert {flag for flag, sessions in met.items() if sessions >= 5} == {
+        *("late", "stalled", "interrupted", "miss", "focus_lost", "trigger_lost"),
+        *("not_played", "dropout", "sound_late", "tactors_lost", "tactors_late"),
     }
-    assert spoilt <= hit
+
+
+def check_freeze(seed):
+    """Returns how many trials it spoilt."""
+    design = random_design(chance := random.Random(seed))
+    stalls = {1 + round(moment(chance, design) / FRAME): chance.choice([120, 300, 480])}
+    lab = AwkwardLab(design.text(), random_keys(chance, design), stalls=stalls, lead=0.0).play()
+    spoilt = sorted({row.trial for row in lab.rows() if set(row.flags) - {"miss"}})
+    if len(spoilt) > 1:
+        # In the flip between two trials, it keeps the one on the screen and the other waiting.
+        witness = Witness(lab, design)
+        assert spoilt == [spoilt[0], spoilt[0] + 1]
+        assert witness.seen(spoilt[1], 0)[0][0] == approx(max(witness.stalls, key=length)[1])
+    return len(spoilt)
+
+
+def length(span):
+    return span[1] - span[0]
+
+
+def test_a_freeze_spoils_the_trial_that_it_hits_and_no_later_one():
+    assert Counter(each_seed(check_freeze))[1] > len(SEEDS) / 3

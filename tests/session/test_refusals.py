@@ -77,7 +77,7 @@ def test_triggers_that_are_planned_to_collide(lab):
     [
         (("--subject", "anna_b"), "anna_b"),
         (("--data", "rig.yaml/data"), "Cannot write to"),
-        (("--resume",), "Leave out --resume"),
+        (("--resume",), "leave out --resume"),
     ],
     ids=["subject", "folder", "resume"],
 )

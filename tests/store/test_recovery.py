@@ -112,7 +112,7 @@ def test_resuming_goes_on_from_the_last_trial_that_a_full_disk_did_not_take(driv
     with meeting_a_full_disk(drive):
         pass
     drive.make_room()
-    assert find_unfinished(Dataset(drive.path), "01", None, "demo").progress.serial == 80
+    assert find_unfinished(Dataset(drive.path), "01", None, "demo").history.trial == 80
 
 
 def test_the_lines_go_to_a_copy_and_to_the_original_but_to_no_other_dataset(drive, places):

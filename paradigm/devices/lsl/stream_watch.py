@@ -8,6 +8,7 @@ from typing import NamedTuple
 from paradigm.devices.lsl.streams import Stream
 from paradigm.devices.lsl.subscription import Subscription
 from paradigm.devices.repeater import Repeater
+from paradigm.devices.silence import Silence
 from paradigm.engine.ports import Fault, Report
 
 _INTERVAL = 0.2
@@ -52,7 +53,7 @@ class _Watched:
         self._report = report
         self._source = f"stream {stream.name}"
         self._patience = max(stall_after, _MISSED_SAMPLES / stream.rate if stream.rate else 0)
-        self._heard = time.monotonic()
+        self._heard, self._silence = time.monotonic(), Silence()
         self._lost = False
         self._change: str | None = None
         self._counts: deque[tuple[float, int]] = deque(maxlen=_RATE_WINDOW)
@@ -70,7 +71,7 @@ class _Watched:
         # Silence says nothing about a stream with no fixed rate, but a closed connection does.
         if count or (self.subscription.connected and not self._stream.rate):
             self._alive(now)
-        elif not self.subscription.connected or now - self._heard > self._patience:
+        elif not self.subscription.connected or self._silence.seconds() > self._patience:
             self._lose()
         if (change := self.subscription.change) != self._change:
             self._change = change
@@ -98,6 +99,7 @@ class _Watched:
             # However quick the restart was, samples are missing.
             self._lose()
         gap, self._heard, self._stream = now - self._heard, now, stream
+        self._silence.end()
         if not self._lost:
             return
         self._lost = False

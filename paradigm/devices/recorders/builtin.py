@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from paradigm.devices.lsl.streams import Stream, as_they_are_now
 from paradigm.devices.recorders.interface import START_ANEW, recorder_fault
 from paradigm.devices.recorders.process import Overlooked, Recording, find_labrecorder
 from paradigm.devices.repeater import Repeater
+from paradigm.devices.silence import Silence
 from paradigm.engine.ports import DeviceError, Fault, Report
 
 
@@ -103,8 +103,7 @@ class _Watch:
         self._recording = recording
         self._report = report
         self._stall_after = stall_after
-        self._size = 0
-        self._grew = time.monotonic()
+        self._size, self._silence = 0, Silence()
         self._stalled = self._dead = False
 
     def look(self) -> None:
@@ -115,12 +114,12 @@ class _Watch:
             message = f"LabRecorder ended with status {status}; nothing is being recorded."
             self._report(recorder_fault(f"{message} {START_ANEW}"))
         elif self._has_grown():
-            self._grew = time.monotonic()
+            self._silence.end()
             if self._stalled:
                 self._stalled = False
                 self._report(Fault("recorder", "The recording is growing again.", over=True))
         else:
-            self._judge(time.monotonic() - self._grew)
+            self._judge(self._silence.seconds())
 
     def _has_grown(self) -> bool:
         before = self._size

@@ -12,8 +12,9 @@ import numpy as np
 from pylsl import local_clock
 
 from paradigm.devices.outstanding import Outstanding
+from paradigm.devices.sound.files import Samples
 from paradigm.devices.sound.sample_clock import SampleClock
-from paradigm.devices.sound.synthesis import Samples, Source, raised_cosine
+from paradigm.devices.sound.synthesis import Source, raised_cosine
 from paradigm.engine.ports import DeviceError, Fault, Report
 
 # The callback waits its turn for Python's interpreter lock, so the buffer must outlast that wait.

@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paradigm.devices.cache import Cache
-from paradigm.devices.sound.files import Samples as Samples
-from paradigm.devices.sound.files import check_sound as check_sound
-from paradigm.devices.sound.files import read_sound
+from paradigm.devices.sound.files import Samples, read_sound
 from paradigm.devices.sound.modulation import Modulation
 from paradigm.engine.ports import Fault, Report
 from paradigm.plan.percepts import Sound

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
 
+from paradigm.devices.psychopy_start import start_psychopy
 from paradigm.devices.serial_ports import SerialPort
 from paradigm.devices.triggers.presets import PRESETS, Preset
 from paradigm.engine.ports import DeviceError
@@ -92,6 +93,7 @@ class _ParallelLine:
     def __init__(self, port: str | int) -> None:
         address = _parallel_address(port)
         # Only this device needs PsychoPy, which is slow to import.
+        start_psychopy()
         from psychopy import parallel
 
         if parallel.ParallelPort is None:

@@ -12,7 +12,7 @@ from paradigm.session.checks.flicker import check_flicker
 from paradigm.session.checks.layout import check_layout
 from paradigm.session.checks.lengths import check_lengths
 from paradigm.session.checks.reach import Reach
-from paradigm.session.checks.sounds import check_clipping, check_leading_silence
+from paradigm.session.checks.sounds import check_clipping, check_leading_silence, check_restarts
 from paradigm.session.checks.tactors import check_default_limits, check_tactors
 from paradigm.session.checks.texts import unusable_texts
 from paradigm.session.checks.timing import check_timing
@@ -59,6 +59,7 @@ def _on_any_rig(explored: Explored) -> Iterator[ProtocolWarning]:
         yield from (ProtocolWarning(w.kind, on_path(w.message, path), w.place) for w in found)
     yield from check_timing(explored)
     yield from check_clipping(explored)
+    yield from check_restarts(explored)
     yield from check_leading_silence(explored)
     # A resumed session has its start behind it, so what it never comes to says nothing.
     if explored.dry.progress[:2] == (0, 0):

@@ -21,6 +21,23 @@ def check_clipping(explored: Explored) -> Iterator[ProtocolWarning]:
             yield ProtocolWarning(WarningKind.CLIPPING, on_path(message, path), place)
 
 
+def check_restarts(explored: Explored) -> Iterator[ProtocolWarning]:
+    """A file that has ended by the next phase is meant to be heard again."""
+    restarts = {k: gap for path in explored.paths for k, gap in path.dry.observed.restarts.items()}
+    if not restarts:
+        return
+    from paradigm.devices.sound.files import check_sound
+
+    for (place, file), gap in restarts.items():
+        with suppress(BadInput):
+            if (length := check_sound(file)) > gap + _NOTICED_SILENCE:
+                message = (
+                    f"{file.name} lasts {length:.2f} s, and this phase starts it again while it "
+                    "still sounds. A file plays to its end, so present it in the first phase alone."
+                )
+                yield ProtocolWarning(WarningKind.RESTARTED_SOUND, message, place)
+
+
 def check_leading_silence(explored: Explored) -> Iterator[ProtocolWarning]:
     """Only files that start with an event or a response window count, as nothing times the rest."""
     files = {f: at for path in explored.paths for f, at in path.dry.observed.timed_sounds.items()}

@@ -19,6 +19,12 @@ def check_timing(explored: Explored) -> Iterator[ProtocolWarning]:
             message = "earlier phases can use up this time, so that the trial lasts longer."
             message = on_path(f"{message} Raise 'ends_at'.", path)
             yield ProtocolWarning(WarningKind.NO_TIME_LEFT, message, place)
+        for place, name in observed.unended.items():
+            message = (
+                f"this window closes in the middle of '{name}', so a press does not end that "
+                f"phase. If it should, write 'through: {name}' in place of 'within', or split it."
+            )
+            yield ProtocolWarning(WarningKind.UNENDED_PHASE, on_path(message, path), place)
     for (place, event), stampers in stamps.items():
         if "screen" in stampers and (signals := sorted(filter(None, stampers - {"screen"}))):
             marks = explored.dry.observed.steps[place].mark

@@ -1,13 +1,10 @@
 """What the launcher must know before it offers to start a session."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from paradigm.engine.records import Cell
-from paradigm.protocol.document import plain_value
 from paradigm.protocol.loading import load
 from paradigm.protocol.parameters import settle
 from paradigm.protocol.problems import BadInput
@@ -74,10 +71,6 @@ def _typed(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return ", ".join(map(_typed, value)) if type(value) is tuple else as_text(value)
-
-
-def participant_details(typed: Mapping[str, str]) -> dict[str, Cell]:
-    return {name: plain_value(text.strip()) for name, text in typed.items() if text.strip()}
 
 
 def review(request: Request) -> Review:

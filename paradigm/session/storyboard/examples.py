@@ -147,7 +147,7 @@ def _screens(takes: list[Take]) -> tuple[list[Take], bool]:
     distinct: dict[Hashable, Take] = {}
     for take in takes:
         phase, scene, *_ = take.shown[0]
-        is_wording = phase.name == "say" or (phase.listener and phase.listener.question)
+        is_wording = phase.is_text or (phase.listener and phase.listener.question)
         texts = [p.text for p in scene.pictures if type(p) is Text and is_wording]
         # 'Run 2 of 6' is the same screen as 'Run 1 of 6'.
         distinct.setdefault((_traits(phase), re.sub(r"\d+", "", " ".join(texts))), take)

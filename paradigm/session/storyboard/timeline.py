@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from paradigm.devices.sound.synthesis import check_sound
+from paradigm.devices.sound.files import check_sound
 from paradigm.devices.virtual import Played
 from paradigm.engine.records import Event, Update
 from paradigm.plan.items import Listener

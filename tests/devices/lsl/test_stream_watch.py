@@ -1,3 +1,4 @@
+import time
 from contextlib import closing
 
 import pylsl
@@ -12,6 +13,19 @@ LOST, BACK, ALERT = ("stream_lost", True, False), (None, False, True), (None, Tr
 
 def kinds(faults):
     return [(fault.flag, fault.pause, fault.over) for fault in faults]
+
+
+def test_a_freeze_of_this_program_is_not_blamed_on_the_stream(monkeypatch):
+    faults, monotonic = [], time.monotonic
+    with (
+        TimeStream() as amp,
+        closing(StreamWatch([found(amp.selector)], faults.append, 60)) as watch,
+    ):
+        amp.stall()
+        wait_until(lambda: watch.health()[0].silence > 0.5)
+        monkeypatch.setattr(time, "monotonic", lambda: monotonic() + 100)
+        time.sleep(1)
+    assert faults == []
 
 
 def test_a_stall_and_its_end_are_each_reported_once():
