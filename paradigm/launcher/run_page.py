@@ -37,7 +37,7 @@ from paradigm.session.request import Request, Version
 Excerpt = tuple[str, bool]
 _STOP_PATIENCE = 30_000
 _LEVELS = {"good": "ok", "check": "warning", "bad": "fault"}
-_ENDINGS = {"complete": "ok", "stopped": "warning"}
+_ENDINGS = {"complete": "ok", "stopped": "warning", "changed": "warning"}
 
 
 @dataclass
@@ -200,6 +200,7 @@ class RunPage(QWidget):
             case Uncalibrated():
                 without = ("Go on without", lambda: self.engine.send(Command("skip_run")))
                 self.alert.say("warning", news.text, without)
+                p.doing = "Calibrating the tactors"
             case Ready():
                 p.ready, p.doing = news, ""
                 self.alert.hide()
@@ -348,11 +349,10 @@ class RunPage(QWidget):
 
         self.outcome.say(
             "warning",
-            "The protocol has changed since this session began. The details show how.",
+            f"The protocol has changed since this session began:\n{difference}",
             ("Resume as it began", resume("journal")),
             ("Resume with the changes", resume("mended")),
             ("Back", self.back.emit),
-            details=difference,
         )
 
     def _tell_kept(self, head: str, kept: Kept, *, is_complete: bool, details: str = "") -> None:

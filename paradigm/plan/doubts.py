@@ -1,5 +1,6 @@
 """Warnings that only a walk can find: names that do not hold what a step seems to expect."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -63,6 +64,16 @@ class Doubts:
         for name in step.set.keys() & self._unset.keys():
             if name not in names_read([step.set[name]], self._protocol.definitions):
                 del self._unset[name]
+
+    def emptying(self, name: str, setting: Setting[Any]) -> None:
+        """A variable that builds on itself has become none."""
+        if id(setting) not in self._looked_at and not re.search(r"\bnone\b", setting.text):
+            self._looked_at.add(id(setting))
+            message = (
+                f"'{name}' becomes none here, as arithmetic with a missing value does, and then "
+                "stays none. Give that value a stand-in, as in (response_time or 1 s), or a 'when'."
+            )
+            self._warn(WarningKind.LOST_VARIABLE, message, setting.place)
 
     def marking(self, variables: Scope) -> None:
         """An event is planned, and logs these variables."""

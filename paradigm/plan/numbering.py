@@ -65,7 +65,11 @@ class Numbering:
     def _place_window(self, phase: PlannedPhase, through: str | None) -> None:
         if self._window is not None:
             if phase.listener is not None:
-                message = "an earlier window is still open here. End it sooner with 'through'."
+                message = (
+                    "an earlier window is open 'through' this phase, and such a window cannot "
+                    "overlap another. Give that one 'within' instead, or end it sooner."
+                )
+                self._window = None
                 raise BadInput(message, phase.place)
             phase.spanned, last = self._window
             if phase.name == last:

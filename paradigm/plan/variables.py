@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import filterfalse
 from typing import Any
 
@@ -11,7 +12,7 @@ from paradigm.protocol.phases import Set
 from paradigm.protocol.problems import BadInput, nearest
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.steps import Variables
-from paradigm.protocol.values import Later, NotYet, Scope
+from paradigm.protocol.values import Later, NotYet, Scope, known
 
 
 def declare(state: State, variables: Variables, context: Context) -> None:
@@ -19,11 +20,20 @@ def declare(state: State, variables: Variables, context: Context) -> None:
         if name in context.columns:
             raise setting.fail(f"'{name}' is both a column and a variable. Rename one.")
         scope = state.scope(context, f"variable {name}")
-        state.variables[name] = _now_or_later(_assignment(setting, scope, name, True))
+        state.variables[name] = _now_or_later(partial(setting.get, scope))
 
 
-def assign(state: State, step: Set, context: Context, applied: Callable[[], None]) -> None:
-    """`applied` is called once the step's `when` is known to hold."""
+def assign(
+    state: State,
+    step: Set,
+    context: Context,
+    applied: Callable[[], None],
+    emptied: Callable[[str, Setting[Any]], None],
+) -> None:
+    """`applied` is called once the step's `when` is known to hold.
+
+    `emptied` is told of each variable that had a value, builds on it, and is given none.
+    """
     variables = state.variables
     for name in filterfalse(variables.__contains__, step.set):
         meant = nearest(name, variables)
@@ -42,7 +52,7 @@ def assign(state: State, step: Set, context: Context, applied: Callable[[], None
     applies = _now_or_later(holds)
     scope = first
     for name, setting in step.set.items():
-        variables[name] = value = _now_or_later(_assignment(setting, scope, name, applies))
+        variables[name] = value = _now_or_later(_assignment(setting, scope, name, applies, emptied))
         if type(value) is Later:
             state.pending.append(value)
         scope = {**scope, name: value}
@@ -81,10 +91,21 @@ def _now_or_later(work: Callable[[], Any]) -> Any:
         return Later(work)
 
 
-def _assignment(setting: Setting[Any], scope: Scope, name: str, applies: Any) -> Callable[[], Any]:
+def _assignment(
+    setting: Setting[Any],
+    scope: Scope,
+    name: str,
+    applies: Any,
+    emptied: Callable[[str, Setting[Any]], None],
+) -> Callable[[], Any]:
     def work() -> Any:
-        if applies.get() if isinstance(applies, Later) else applies:
-            return setting.get(scope)
-        return Evaluation(scope, name).look_up(name)
+        if not known(applies):
+            return Evaluation(scope, name).look_up(name)
+        value = setting.get(scope)
+        if value is None and name in setting.names:
+            with suppress(NotYet):
+                if known(scope[name]) is not None:
+                    emptied(name, setting)
+        return value
 
     return work

@@ -101,7 +101,7 @@ class Walk:
                 elif isinstance(step, Set):
                     self.doubts.setting(step)
                     note = partial(self.coverage.steps.add, id(step))
-                    variables.assign(self._state, step, context, note)
+                    variables.assign(self._state, step, context, note, self.doubts.emptying)
                 else:
                     yield from self._structure(step, context)
             except BadInput as error:

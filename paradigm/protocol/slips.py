@@ -12,6 +12,7 @@ from paradigm.protocol.fields import entry, key_spelling
 from paradigm.protocol.hiding import check_parameters
 from paradigm.protocol.model import Protocol
 from paradigm.protocol.origins import Origins
+from paradigm.protocol.pitfalls import COMPUTED_RANGE, check_pitfalls
 from paradigm.protocol.problems import Place, Problem
 from paradigm.protocol.reading import Reading, Role
 from paradigm.protocol.setting import undrawn_range
@@ -47,6 +48,7 @@ def find_slips(root: Node, protocol: Protocol, state: Reading, names: Set[str]) 
     check_comparisons(root, state, origins)
     if not state.problems:
         check_parameters(protocol, state)
+        check_pitfalls(root, state)
     for name, formula in getattr(protocol, "definitions", {}).items():
         if formula and formula.random:
             message = (
@@ -89,7 +91,9 @@ def _name_in_text(node: Scalar, state: Reading, names: Set[str]) -> None:
     if node.text.startswith("$") and not node.text.startswith("${"):
         return
     for name in re.findall(r"(?<!\$)\$(\w+)", node.text):
-        if name in names:
+        if name in names and re.match(r"[\d.]+\s*\w*\s+to\s+\$", node.text):
+            state.complain(f"a range cannot hold '${name}'. {COMPUTED_RANGE}", node.place)
+        elif name in names:
             state.complain(f"inside text, write '${{{name}}}' for the value.", node.place)
 
 

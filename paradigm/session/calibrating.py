@@ -3,7 +3,7 @@
 Both dialogues are protocols, in the files beside this one, and the one engine plays them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -49,10 +49,12 @@ class Dialogue:
         equipment: Equipment,
         inbox: Inbox,
         values: Mapping[str, Any],
+        on_start: Callable[[], None] | None = None,
         **wiring: Any,
     ) -> None:
         loaded = load(Path(__file__).with_name(f"{name}.yaml"))
         self.events: list[Event] = []
+        self._on_start = on_start
         devices = equipment.devices(self, **wiring)
         display = devices.screen.display
         parameters = settle(loaded.protocol.parameters, {}) | dict(values)
@@ -72,6 +74,8 @@ class Dialogue:
             self.events.append(record)
 
     def start_run(self, run: RunStart) -> bool:
+        if self._on_start is not None:
+            self._on_start()
         return True
 
     def end_run(self, run: RunStart, ending: Ending) -> None:
@@ -87,13 +91,20 @@ def stored_calibration(
 
 
 def offer_calibration(
-    equipment: Equipment, dataset: Dataset, subject: str, inbox: Inbox, *, ask: bool = True
+    equipment: Equipment,
+    dataset: Dataset,
+    subject: str,
+    inbox: Inbox,
+    announce: Callable[[], None] | None = None,
 ) -> tuple[bool, Calibration | None]:
-    """Whether to go on, and the calibration if one was made. It is stored."""
+    """Whether to go on, and the calibration if one was made. It is stored.
+
+    With `announce`, it opens with a text, and calls that once the operator can skip it.
+    """
     tactors = equipment.rig.tactors
     assert tactors is not None
-    values = {"tactors": tactors.channels, "ceiling": tactors.limits.level, "offer": ask}
-    dialogue = Dialogue("calibrate_tactors", equipment, inbox, values)
+    values = {"tactors": tactors.channels, "ceiling": tactors.limits.level, "offer": bool(announce)}
+    dialogue = Dialogue("calibrate_tactors", equipment, inbox, values, announce)
     if not (levels := dialogue.variables.get("levels")):
         return dialogue.is_complete, None
     calibration = matched(dict(zip(tactors.channels, levels, strict=True)))
@@ -120,7 +131,7 @@ def calibrate_tactors(rig_path: Path | None, data: Path, subject: str) -> Result
     with Equipment(rig, inbox.put) as equipment, stopping_on_signals(lambda: _stop(inbox)):
         equipment.open_tactors()
         equipment.open_window(on_close=lambda: _stop(inbox))
-        _, found = offer_calibration(equipment, dataset, subject, inbox, ask=False)
+        _, found = offer_calibration(equipment, dataset, subject, inbox)
     if found is None:
         return Result(False, "Stopped. Nothing was stored.")
     gains = ", ".join(f"{name} {gain:.2f}" for name, gain in found.gains.items())
@@ -150,7 +161,7 @@ def calibrate_latency(
         equipment.open_window(on_close=lambda: _stop(inbox))
         values = {"sound": of == "audio", "trials": trials}
         wiring = {"screen_latency": 0.0, "audio_latency": 0.0}
-        dialogue = Dialogue("calibrate_latency", equipment, inbox, values, **wiring)
+        dialogue = Dialogue("calibrate_latency", equipment, inbox, values, None, **wiring)
         if not dialogue.is_complete:
             return Result(False, "Stopped. The rig is as it was.")
         lag = sensor.measure([event.time for event in dialogue.events])

@@ -26,6 +26,10 @@ _DIFFERENCE_LINES = 40
 class ProtocolChanged(BadInput):
     """Only the operator can say whether a session goes on with the changes or without them."""
 
+    def __init__(self, changes: list[str], fix: str) -> None:
+        super().__init__(_refusal(changes, fix))
+        self.changes = changes
+
 
 @dataclass(frozen=True)
 class Start:
@@ -58,7 +62,7 @@ def starting_point(request: Request, dataset: Dataset) -> Start:
         if not (has_failed or request.resume_from == "mended"):
             fix = "Change it back, or add --mended to go on with the change on record."
             fix += " --as-begun goes on from the journal's own copy." * (not changed_values)
-            raise ProtocolChanged(_refusal(changes, fix))
+            raise ProtocolChanged(changes, fix)
         _check_codes(loaded, earlier)
         remark = "\n".join(["The session goes on from a mended protocol:", *changes])
     progress = find_progress(Walk(loaded, setup), history, is_mended=bool(changes))

@@ -228,18 +228,16 @@ class Sitting:
         if equipment.tactors is None:
             return
         full = preflight.uncalibrated(self._rig.rig)
-        level = f"A touch at full level is played at the rig's limit, {full.level:g}."
+        level = f"A touch at full level is then played at the rig's limit, {full.level:g}."
         is_attended = request.autopilot is None and not self.simulated
         # A resumed session keeps the levels that it began with, calibrated or not.
         if is_offered := self._calibration is None and is_attended and not request.resume:
-            self._tell(
-                Uncalibrated(
-                    f"The tactors are not calibrated for sub-{request.subject}, so the "
-                    f"participant does that now. To go on without, press Esc and then F9. {level}"
-                )
+            news = Uncalibrated(
+                f"The tactors are not calibrated for sub-{request.subject}, so the participant "
+                f"does that now. To go on without, press Esc and then F9. {level}"
             )
             goes_on, self._calibration = offer_calibration(
-                equipment, self._dataset, request.subject, self._inbox
+                equipment, self._dataset, request.subject, self._inbox, lambda: self._tell(news)
             )
             if not goes_on:
                 raise _StoppedEarly

@@ -44,7 +44,31 @@ LOUD = "{type: tone, level: -3 dB}"
 WORD = "{phase: p, for: %s, present: {type: sound, file: bundled/voice/left.wav}}"
 GO = "{phase: go, for: 300 ms, mark: go, response: {keys: f, within: 1 s, ends: true}}"
 
+PLAIN = "{phase: p, for: 1 s, mark: go, response: {keys: f, premature: %s}}"
+PRESS, EARLY = PLAIN % "false", PLAIN % "true"
+POOL = '{draw: "$sample([1, 2, 3, 4], 3)"}'
+GAIN = "{set: {level: '$level + %s / 1 s'}}"
+
 DOUBTFUL = {
+    "two random pools": ("shared_chance", 8, trial(PRESS, design=f"let: {{a: {POOL}, b: {POOL}}}")),
+    "a range in text": ("formula_as_text", 8, trial(PRESS, design='let: {a: "0 to ${2 + 2}"}')),
+    "a sum in text": (
+        "formula_as_text",
+        8,
+        trial(PRESS, '{set: {level: "${level} + 1"}}', top=LEVEL),
+    ),
+    "an early press in time": (
+        "premature_time",
+        8,
+        trial(EARLY, "{say: Won, for: 1 s, when: $response_time <= 500 ms}"),
+    ),
+    "a total after a miss": ("lost_variable", 8, trial(PRESS, GAIN % "response_time", top=LEVEL)),
+    "a score that nothing gives": ("missing_shown", 8, trial(PRESS, '{say: "Got ${accuracy}"}')),
+    "a criterion on trials": (
+        "early_until",
+        8,
+        trial(CHOICE, design="times: 9, until: $accuracy > 0.7"),
+    ),
     "a word over itself": ("restarted_sound", 8, trial(WORD % "100 ms", WORD % "1 s")),
     "a window that ends in mid-phase": ("unended_phase", 7, trial(GO, "{phase: p, for: 1 s}")),
     "a staircase after a rating": ("unscored_response", 9, trial(CHOICE, RATING, STEP, top=LEVEL)),
@@ -134,6 +158,13 @@ DOUBTFUL = {
 }
 
 SOUND = {
+    "one random pool": trial(PRESS, design=f"let: {{a: {POOL}, b: {{draw: [1, 2]}}}}"),
+    "a sum to be shown": trial("{say: $task, mark: go}", design='let: {task: "${2} + ${3}"}'),
+    "an anticipation": trial(EARLY, "{say: Too soon, for: 1 s, when: $response_time < 100 ms}"),
+    "a total with a stand-in": trial(PRESS, GAIN % "(response_time or 0 s)", top=LEVEL),
+    "a criterion after some trials": trial(
+        CHOICE, design="times: 9, until: $accuracy > 0.7 and repetition >= 5"
+    ),
     "a word twice": trial(WORD % "2 s", WORD % "2 s"),
     "a word in each trial": trial(WORD % "100 ms"),
     "a window that ends with a phase": trial(GO, "{phase: p, for: 700 ms}", "{phase: q, for: 1 s}"),

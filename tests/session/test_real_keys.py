@@ -5,6 +5,7 @@ import time
 from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 
 from tests.bench.lab import Lab
@@ -125,3 +126,17 @@ def test_a_freeze_spoils_its_own_trial_and_the_rest_are_played_whole(session):
     others = session.output.count("It stalled") - 1
     assert sum("interrupted" in row["flags"] for row in cues) <= 1 + others
     assert np.median([float(row["duration"]) for row in cues[5:]]) == pytest.approx(0.7, abs=0.05)
+
+
+def test_a_tactor_goes_off_when_the_screen_s_server_dies_in_mid_touch(lab):
+    long_touch = "{phase: on, for: 8 s, present: {type: vibration, tactors: a}}"
+    lab.write("study.yaml", f"format: 1\ntask: on\nsession: {{run: {{steps: {long_touch}}}}}\n")
+    with SerialLine(lab.folder) as line:
+        lab.rig(tactors={"driver": "text", "port": line.port, "channels": ["a"], "line": "{a}\n"})
+        live = lab.run("--autopilot")
+        live.until(lambda: b"255\n" in line.data)
+        for child in psutil.Process().children(recursive=True):
+            if child.name() == "Xvfb" and str(lab.screen.framebuffer.parent) in child.cmdline():
+                child.kill()
+        assert live.finish() != 0
+        line.wait_for(lambda data: data.endswith(b"\n0\n"))

@@ -14,7 +14,7 @@ from paradigm.session.checks.lengths import check_lengths
 from paradigm.session.checks.reach import Reach
 from paradigm.session.checks.sounds import check_clipping, check_leading_silence, check_restarts
 from paradigm.session.checks.tactors import check_default_limits, check_tactors
-from paradigm.session.checks.texts import unusable_texts
+from paradigm.session.checks.texts import check_missing_values, unusable_texts
 from paradigm.session.checks.timing import check_timing
 from paradigm.session.checks.triggers import check_triggers
 from paradigm.session.exploring import Explored
@@ -57,6 +57,7 @@ def _on_any_rig(explored: Explored) -> Iterator[ProtocolWarning]:
             moving |= dry.observed.motions.keys()
             found += check_flicker(dry)
         yield from (ProtocolWarning(w.kind, on_path(w.message, path), w.place) for w in found)
+    yield from check_missing_values(explored.dry)
     yield from check_timing(explored)
     yield from check_clipping(explored)
     yield from check_restarts(explored)

@@ -1,8 +1,12 @@
-"""Whether this machine's fonts can draw a session's texts."""
+"""Finds texts that the participant could not read: with no font, or with a value missing."""
+
+from collections.abc import Iterator
 
 from paradigm.plan.percepts import Text
 from paradigm.protocol.problems import BadInput, Problem
 from paradigm.protocol.reading import in_order
+from paradigm.protocol.values import as_text
+from paradigm.protocol.warnings import ProtocolWarning, WarningKind
 from paradigm.session.dry_run import DryRun
 
 
@@ -33,3 +37,22 @@ def _is_plain(text: Text) -> bool:
     return (
         text.font is None and len(letters) < 5_000 and letters.isascii() and letters.isprintable()
     )
+
+
+def check_missing_values(dry: DryRun) -> Iterator[ProtocolWarning]:
+    """A protocol that has the word itself, in its text or its tables, may mean to show it."""
+    missing, loaded = as_text(None), dry.loaded
+    shown = {
+        place: picture.text
+        for picture, place in dry.observed.stills.items()
+        if type(picture) is Text and missing in picture.text
+    }
+    cells = (cell for row, _ in loaded.rows for cell in row.values() if type(cell) is str)
+    if shown and not any(missing in text for text in (*loaded.files.values(), *cells)):
+        for place, text in shown.items():
+            line = next(line for line in text.splitlines() if missing in line)
+            message = (
+                f"the participant reads '{line}', because a value here is none. Give it a "
+                "stand-in, or leave the text out with 'when'."
+            )
+            yield ProtocolWarning(WarningKind.MISSING_SHOWN, message, place)

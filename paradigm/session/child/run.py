@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from paradigm.session.saving import Saved
 
 _CLOSING = 20.0
+_SHOWN_CHANGES = 10
 
 
 class LslSettings(NamedTuple):
@@ -49,7 +50,8 @@ def run(request: Request) -> Ended:
         with _telling() as tell:
             outcome = sitting.run(request, tell, context.inbox)
     except resuming.ProtocolChanged as error:
-        return Ended("changed", str(error), None)
+        shown = [line for line in error.changes if not line.startswith(("---", "+++", "@@"))]
+        return Ended("changed", "\n".join(shown[:_SHOWN_CHANGES]), None)
     return Ended(outcome.ending, outcome.error, _kept(outcome.saved) if outcome.saved else None)
 
 
