@@ -30,19 +30,18 @@ for _name in ("DISPLAY", "WAYLAND_DISPLAY"):
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-# These wait for real devices, or start the command many times. All else is in the quick tier.
+# These wait for real devices, or start the command or the validator many times. All else is quick.
 _SLOW = (
-    *(
-        "bundled/test_live",
-        "bundled/test_watched",
-        "bundled/test_kgu_live",
-        "bundled/test_datasets",
-    ),
-    *("bundled/test_depth", "cli/test_commands", "export/test_live", "launcher/", "session/"),
-    *("devices/lsl/", "devices/recorders/", "devices/sound/test_speaker", "devices/test_"),
-    *("devices/tactors/test_audio", "devices/tactors/test_firmware"),
-    *("test_demo", "test_field_faults", "test_manual", "test_read_only"),
-)
+    "launcher/", "released/", "session/", "cli/test_commands",
+    "authoring/test_list", "authoring/test_preview",
+    "bundled/test_datasets", "bundled/test_depth", "bundled/test_kgu_live", "bundled/test_live",
+    "bundled/test_watched",
+    "devices/lsl/", "devices/recorders/", "devices/sound/test_speaker", "devices/test_",
+    "devices/tactors/test_audio", "devices/tactors/test_firmware",
+    "export/test_attach", "export/test_live", "export/test_matching", "export/test_recorded",
+    "store/test_recovery", "store/test_stimuli",
+    "test_demo", "test_field_faults", "test_manual", "test_read_only",
+)  # fmt: skip
 
 
 def pytest_itemcollected(item):
