@@ -23,7 +23,7 @@ stimuli:
   buzz: {type: vibration, tactors: a, duration: 200 ms}
 trials:
   one:
-    - {phase: cue, for: 700 ms, present: {type: cross}, mark: cue,
+    - {phase: cue, for: 1500 ms, present: {type: cross}, mark: cue,
        response: {keys: [f, j, q], correct: f}}
     - {phase: gap, for: 300 ms}
     - {phase: beep, for: 300 ms, when: $outcome == 'miss', present: beep, mark: beep}
@@ -125,7 +125,7 @@ def test_a_freeze_spoils_its_own_trial_and_the_rest_are_played_whole(session):
     # A busy machine has short stalls of its own, and each of those is told.
     others = session.output.count("It stalled") - 1
     assert sum("interrupted" in row["flags"] for row in cues) <= 1 + others
-    assert np.median([float(row["duration"]) for row in cues[5:]]) == pytest.approx(0.7, abs=0.05)
+    assert np.median([float(row["duration"]) for row in cues[5:]]) == pytest.approx(1.5, abs=0.05)
 
 
 def test_a_tactor_goes_off_when_the_screen_s_server_dies_in_mid_touch(lab):
