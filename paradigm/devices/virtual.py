@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Generic, TypeVar
 
 from paradigm.engine.ports import Display, Press, Report
-from paradigm.plan.percepts import Colour, Picture, Sound, Touch
+from paradigm.plan.percepts import Colour, Picture, Sound, Touch, file_of
 
 Percept = TypeVar("Percept", Sound, Touch)
 
@@ -57,8 +56,7 @@ class Played(Generic[Percept]):
     @property
     def length(self) -> float:
         """No file is read, so one counts as over at once."""
-        is_file = isinstance(self.percept, Sound) and isinstance(self.percept.source, Path)
-        return self.percept.duration or (0.0 if is_file else math.inf)
+        return self.percept.duration or (0.0 if file_of(self.percept) else math.inf)
 
     def stop(self, at: float) -> bool:
         self.end = min(self.end, at)

@@ -19,6 +19,7 @@ from paradigm.engine.projector import Projector
 from paradigm.engine.records import End, FileShown, Reached, Start
 from paradigm.engine.responses import Responses
 from paradigm.plan.items import PlannedPhase, RunEnd, RunStart, Scene, TrialEnd
+from paradigm.plan.percepts import file_of
 from paradigm.plan.walk import Walk
 from paradigm.protocol.problems import BadInput
 
@@ -315,8 +316,8 @@ class Engine:
         if phase.signals:
             self._playbacks.phase_began(entry.sustained | entry.started, sent, phase.trial, stamp)
             for playback in entry.started.values():
-                if isinstance(file := getattr(playback.signal.percept, "source", None), Path):
-                    self._note_file(file)
+                if sound := file_of(playback.signal.percept):
+                    self._note_file(sound)
         if phase.listener is not None:
             self._responses.begin(phase, stamp, stamp if zero is None else zero, self._row)
             if phase.listener.logged:

@@ -106,6 +106,4 @@ def _settings_of(reader: Any) -> Iterator[Setting[Any]]:
         listens = isinstance(reader, Ask) or getattr(reader, "response", None)
         later = ("mark", "response") if listens else ()
         return contents([value for key, value in vars(reader).items() if key not in later], Setting)
-    return contents(
-        (getattr(reader, "block", None) or getattr(reader, "run", reader)).when, Setting
-    )
+    return contents(s.unwrapped(reader).when, Setting)

@@ -111,8 +111,8 @@ class _Search:
     def steps(self, steps: Iterable[s.Step], outer: Possible, depth: int) -> None:
         outer = outer.after_a_response()
         for step in steps if depth <= limits.NESTING else ():
-            inner = getattr(step, "block", None) or getattr(step, "run", None) or step
-            if (possible := outer.where(inner.when)) is None:  # type: ignore[union-attr]
+            inner = s.unwrapped(step)
+            if (possible := outer.where(inner.when)) is None:
                 continue
             if isinstance(inner, Design):
                 self._design(inner, possible, depth + 1)

@@ -103,3 +103,9 @@ class Touch(NamedTuple):
     """Seconds since its start → each tactor's amplitude, 0 to 1. Any thread may call it."""
     duration: float | None
     """None lasts until it is stopped."""
+
+
+def file_of(percept: Sound | Touch) -> Path | None:
+    """None for a tone, a noise or a touch."""
+    source = percept.source if isinstance(percept, Sound) else None
+    return source if isinstance(source, Path) else None

@@ -1,13 +1,12 @@
 """Works out all that a phase presents: once where it can, and for each frame where it must."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from paradigm.plan import signals
 from paradigm.plan.context import TRIAL_LUCK
 from paradigm.plan.items import Scene, Signal
-from paradigm.plan.percepts import Colour, Image, Picture, Sound, Text, Touch
+from paradigm.plan.percepts import Colour, Image, Picture, Sound, Text, Touch, file_of
 from paradigm.plan.pictures import Look, Painter, members
 from paradigm.plan.setup import Setup
 from paradigm.protocol import stimuli as s
@@ -204,8 +203,8 @@ class Stage:
         else:
             assert isinstance(stimulus, s.Tactile)
             percept = signals.touch(stimulus, lambda time: in_phase(time + delay), setup)
-        source = getattr(percept, "source", None)
-        file = self.labels[source] if isinstance(source, Path) else None
+        source = file_of(percept)
+        file = self.labels[source] if source else None
         return Signal(name, percept, delay, percept.duration is None and file is None, file)
 
     def _needs_of(self, thing: s.Kind | s.Presented | Setting[Any]) -> _Needs:

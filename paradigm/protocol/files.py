@@ -20,6 +20,10 @@ def bundled_protocols() -> dict[str, Path]:
     return {path.stem: path for path in sorted((_BUNDLE / "protocols").glob("*.yaml"))}
 
 
+def is_bundled_protocol(path: Path) -> bool:
+    return path.resolve() in bundled_protocols().values()
+
+
 def is_bundled_name(name: str) -> bool:
     """Whether a file's name, as a protocol gives it, is that of one that comes with Paradigm."""
     return name.strip().replace("\\", "/").lower().startswith(_PREFIX)

@@ -106,6 +106,14 @@ def _list_of(allowed: dict[str, type[Model]]) -> Any:
 
 Step = Phase | Say | Ask | Set | Trials | BlockStep | RunStep | Use | Questionnaire
 
+
+def unwrapped(step: Step) -> Phase | Say | Ask | Set | Design | Use | Questionnaire:
+    """What holds a step's keys, such as `when`: for a block or a run, that is its design."""
+    if isinstance(step, BlockStep):
+        return step.block
+    return step.run if isinstance(step, RunStep) else step
+
+
 if TYPE_CHECKING:
     Steps = tuple[Step, ...]
     TrialSteps = Steps

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from paradigm import __version__
 from paradigm.protocol import document, fields, limits
 from paradigm.protocol.decoding import read_text
-from paradigm.protocol.files import bundled_protocols
+from paradigm.protocol.files import bundled_protocols, is_bundled_protocol
 from paradigm.protocol.loading import load, read_yaml
 from paradigm.protocol.problems import BadInput
 from paradigm.protocol.reading import Reading
@@ -67,7 +67,7 @@ def _has_session(path: Path) -> bool:
 
 
 def entry(path: Path) -> Entry:
-    is_bundled = path.resolve() in bundled_protocols().values()
+    is_bundled = is_bundled_protocol(path)
     try:
         head = "".join(_HEAD.findall(read_text(path, limits.FILE_BYTES)[0]))
         root, _ = read_yaml(path, head or None, Reading())

@@ -8,7 +8,7 @@ from pathlib import Path
 from paradigm.engine.records import Event
 from paradigm.plan.contents import contents
 from paradigm.plan.items import PlannedPhase, Scene, Signal
-from paradigm.plan.percepts import Image, Picture, Sound, Text, Touch
+from paradigm.plan.percepts import Image, Picture, Sound, Text, Touch, file_of
 from paradigm.plan.staging import Stage
 from paradigm.protocol.model import Protocol
 from paradigm.protocol.phases import Ask, Phase, Say
@@ -76,12 +76,11 @@ class Observations:
             if planned.at is None and not all(signal.sustained for signal in phase.signals):
                 self.stamps[place, event.name].add(event.stamped_by)
         for signal in phase.signals if phase.events or phase.listener else ():
-            if isinstance(source := getattr(signal.percept, "source", None), Path):
+            if source := file_of(signal.percept):
                 self.timed_sounds[source] = place
         if before is not None and (before.part, before.trial) == (phase.part, phase.trial):
             for signal in set(phase.signals) & set(before.signals):
-                source = getattr(signal.percept, "source", None)
-                if isinstance(source, Path) and signal.percept.duration is None:
+                if (source := file_of(signal.percept)) and signal.percept.duration is None:
                     gap = self.restarts.get((place, source), math.inf)
                     self.restarts[place, source] = min(gap, before.seconds or 0.0)
 

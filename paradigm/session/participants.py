@@ -8,7 +8,6 @@ from paradigm.engine.autopilot import AUTO, CORRECT, MISS, WRONG, Reply
 from paradigm.plan.items import Listener
 from paradigm.plan.questions import Typed
 from paradigm.protocol.chance import Stream
-from paradigm.protocol.problems import Place
 from paradigm.protocol.values import as_text
 
 _QUICK, _VERY_SLOW = 0.15, 60.0
@@ -63,9 +62,6 @@ class Seen:
     @property
     def is_answer_read(self) -> bool:
         return not self.is_key and "response" in self.read
-
-
-SeenSteps = dict[Place | None, Seen]
 
 
 class Participant(NamedTuple):

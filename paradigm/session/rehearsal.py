@@ -101,7 +101,7 @@ class _Rehearsal(Sitting):
 
     def _narrow_to(self, excerpt: Excerpt) -> None:
         phases: list[PlannedPhase] = []
-        dry = DryRun(self._loaded, self._start.setup, on_phase=phases.append)
+        dry = DryRun(self._start.loaded, self._start.setup, on_phase=phases.append)
         first = next((phase for phase in phases if phase.trial_name == excerpt.trial), None)
         if first is None:
             hint = suggest(excerpt.trial, {p.trial_name for p in phases if p.trial_name})

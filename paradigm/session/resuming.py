@@ -8,7 +8,7 @@ from paradigm.plan.history import find_progress
 from paradigm.plan.replay import Progress
 from paradigm.plan.setup import Setup, numbers_in
 from paradigm.plan.walk import Walk
-from paradigm.protocol.files import bundled_protocols, find_protocol, is_bundled_name
+from paradigm.protocol.files import find_protocol, is_bundled_name, is_bundled_protocol
 from paradigm.protocol.loading import Loaded, load
 from paradigm.protocol.parameters import settle
 from paradigm.protocol.problems import BadInput
@@ -90,7 +90,7 @@ def _protocol(
 
 def _own(current: Loaded, *versions: tuple[dict[str, str], dict[str, Any]]) -> list[Any]:
     """Each version without the files and tables that come with Paradigm."""
-    bundled = {path.name for path in map(Path, current.files) if _is_bundled(path)}
+    bundled = {path.name for path in map(Path, current.files) if is_bundled_protocol(path)}
     if current.path.name in bundled:
         return [({}, {}) for _ in versions]
     return [
@@ -100,10 +100,6 @@ def _own(current: Loaded, *versions: tuple[dict[str, str], dict[str, Any]]) -> l
         )
         for files, tables in versions
     ]
-
-
-def _is_bundled(path: Path) -> bool:
-    return path.resolve() in bundled_protocols().values()
 
 
 def _setup(request: Request, loaded: Loaded, earlier: Header) -> tuple[Setup, list[str]]:

@@ -66,7 +66,6 @@ class Sitting:
         self._inbox = inbox or Inbox()
         self._dataset = Dataset(request.data)
         self._start = starting_point(request, self._dataset)
-        self._loaded = self._start.loaded
         self._known = set(self._dataset.runs(request.subject, request.session))
         self._monitor = Monitor(tell, self._inbox, self._dataset)
         self._tell, self._report = self._monitor.tell, self._monitor.report
@@ -118,7 +117,7 @@ class Sitting:
     def _preflight(self) -> None:
         request, rig, start = self._request, self._rig.rig, self._start
         self._step("Checking the protocol and the rig")
-        for note in filter(None, (start.remark, *self._loaded.notes)):
+        for note in filter(None, (start.remark, *start.loaded.notes)):
             self._remark(str(note))
         monitor = check_screen(rig.screen.index)
         size = (monitor.width, monitor.height) if rig.screen.fullscreen else rig.screen.size
@@ -179,7 +178,7 @@ class Sitting:
                 self._open_speaker()
         codes = {name: code for name, (code, _) in explored.dry.walk.marker.codes.items()}
         labels = {"subject": request.subject, "session": request.session}
-        equipment.open_markers(codes, **labels, task=self._loaded.protocol.task)
+        equipment.open_markers(codes, **labels, task=self._start.loaded.protocol.task)
         equipment.open_recorder()
 
     @contextmanager
@@ -194,7 +193,7 @@ class Sitting:
             self._warn([ProtocolWarning(WarningKind.UNMET_NEED, message, place)])
 
     def _open_sources(self, explored: Explored) -> None:
-        equipment, declared = self._equipment, self._loaded.protocol.inputs
+        equipment, declared = self._equipment, self._start.loaded.protocol.inputs
         equipment.open_streams()
         read = explored.inputs_read
         suspected = {name: at for name, at in explored.needs.inputs.items() if name not in read}
@@ -252,7 +251,7 @@ class Sitting:
         assert equipment.window is not None
         display = equipment.window.display
         inputs = equipment.inputs.values if equipment.inputs else dict
-        walk = Walk(self._loaded, replace(dry.setup, refresh=display.refresh, inputs=inputs))
+        walk = Walk(self._start.loaded, replace(dry.setup, refresh=display.refresh, inputs=inputs))
         walk.end = self._end
         with ExitStack() as stack:
             desk = self._open_desk(stack, dry, display, self._calibration)
@@ -298,7 +297,8 @@ class Sitting:
                 if not engine.ask_operator(protocol_fault(error)):
                     return False
             else:
-                self._start = start if start.is_mended else replace(start, loaded=self._loaded)
+                loaded = start.loaded if start.is_mended else self._start.loaded
+                self._start = replace(start, loaded=loaded)
                 return True
 
     def _take_mended(self, start: Start, display: Display) -> None:
@@ -307,7 +307,7 @@ class Sitting:
             if is_needed and not self._explored.devices[device]:
                 raise BadInput(f"it now needs the rig's {device}. Stop, and use --resume.")
         warnings = preflight.check_plan(explored, self._rig, self._calibration)
-        self._explored, self._loaded = explored, start.loaded
+        self._explored = explored
         self._remark(start.remark or "")
         self._warn(warnings)
 
@@ -320,7 +320,7 @@ class Sitting:
         # Another sitting may have come and gone since preflight.
         if not request.resume and set(dataset.runs(request.subject, request.session)) - self._known:
             raise BadInput(f"another sitting has just saved runs of sub-{request.subject}.")
-        name = claim.reserve_sitting(self._loaded.protocol.task)
+        name = claim.reserve_sitting(self._start.loaded.protocol.task)
         header = self._header(dry, display, name.sitting, calibration)
         between = stack.enter_context(JournalWriter(dataset.journal(name), header, self._report))
         relay = Relay(equipment.markers, equipment.triggers, self._tell, self._report)

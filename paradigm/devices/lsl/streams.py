@@ -12,7 +12,7 @@ from pylsl.util import TimeoutError as LslTimeout
 
 from paradigm.engine.ports import DeviceError
 from paradigm.protocol.problems import Problem, suggest
-from paradigm.protocol.prose import counted
+from paradigm.protocol.prose import counted, listed
 
 OWN_NAMES = frozenset(
     {"paradigm", "paradigm-codes", "paradigm-events", "paradigm-tactors", "paradigm-heartbeat"}
@@ -232,10 +232,9 @@ def change_of(before: Stream, now: Stream) -> str | None:
     ]
     if not differences:
         return None
-    listed = " and ".join(filter(None, (", ".join(differences[:-1]), differences[-1])))
     return (
-        f"The LSL stream {now.name!r} is back with {listed}. Set its program as it was and start "
-        "it again; or stop, and resume with the new settings."
+        f"The LSL stream {now.name!r} is back with {listed(differences)}. Set its program as it "
+        "was and start it again; or stop, and resume with the new settings."
     )
 
 

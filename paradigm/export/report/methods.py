@@ -8,13 +8,12 @@ from paradigm.export.report import summaries
 from paradigm.export.report.session import Run, Session, is_virtual
 from paradigm.export.report.wording import (
     duration,
-    listed,
     milliseconds,
     number,
     percent,
     span,
 )
-from paradigm.protocol.prose import counted
+from paradigm.protocol.prose import counted, listed
 from paradigm.store.header import Header
 from paradigm.store.tsv import cell_text
 

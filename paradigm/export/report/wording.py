@@ -1,13 +1,4 @@
-"""Numbers and lists as they are written in a sentence."""
-
-from collections.abc import Iterable
-
-
-def listed(items: Iterable[str], most: int = 1000) -> str:
-    names = list(dict.fromkeys(items))
-    if len(names) > most + 1:
-        names[most:] = [f"{len(names) - most} more"]
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+"""Numbers as they are written in a sentence."""
 
 
 def number(value: float, decimals: int = 2) -> str:

@@ -85,7 +85,7 @@ class Reach:
         found = list(self._unplayed_in(protocol.session))
         for kind, named in (("trial", protocol.trials), ("part", protocol.parts)):
             for name, steps in named.items():
-                inner = [_inner(step) for step in steps]
+                inner = [s.unwrapped(step) for step in steps]
                 if any(id(step) in self._played for step in inner):
                     found += self._unplayed_in(steps)
                 elif inner:
@@ -95,7 +95,7 @@ class Reach:
 
     def _unplayed_in(self, steps: Iterable[s.Step]) -> Iterator[tuple[str, Any]]:
         for outer in steps:
-            if id(step := _inner(outer)) not in self._played:
+            if id(step := s.unwrapped(outer)) not in self._played:
                 kind = next(name for name, model in s.STEPS.items() if isinstance(outer, model))
                 what = f"the phase '{step.phase}'" if isinstance(step, Phase) else f"this '{kind}'"
                 yield what, step
@@ -104,11 +104,6 @@ class Reach:
             pause = step.pause if isinstance(step, Design) else None
             if pause is not None and id(pause) not in self._played and not _is_plain(pause):
                 yield "this break", pause
-
-
-def _inner(step: s.Step) -> Any:
-    """A block or run counts by its design."""
-    return getattr(step, "block", None) or getattr(step, "run", None) or step
 
 
 def _is_plain(pause: Break) -> bool:

@@ -9,7 +9,7 @@ from paradigm.devices.sound.files import check_sound
 from paradigm.devices.virtual import Played
 from paradigm.engine.records import Event, Update
 from paradigm.plan.items import Listener
-from paradigm.plan.percepts import Sound, Touch
+from paradigm.plan.percepts import Sound, Touch, file_of
 from paradigm.protocol.values import as_text
 from paradigm.session.dry_run import DryRun
 from paradigm.session.storyboard.examples import Shown, Take
@@ -89,7 +89,7 @@ class Timeline:
             if name is None:
                 continue
             length = percept.duration
-            if length is None and isinstance(source := getattr(percept, "source", None), Path):
+            if length is None and (source := file_of(percept)):
                 length = check_sound(source)
             end = min(played.end, played.onset + (math.inf if length is None else length))
             end = last if end == math.inf else end
