@@ -32,13 +32,14 @@ settings.load_profile("seeded")
 
 # These wait for real devices, or start the command or the validator many times. All else is quick.
 _SLOW = (
-    "launcher/", "released/", "session/", "cli/test_commands",
+    "backend/", "launcher/", "released/", "session/doctor/", "session/live/", "cli/test_commands",
     "authoring/test_list", "authoring/test_preview",
     "bundled/test_datasets", "bundled/test_depth", "bundled/test_kgu_live", "bundled/test_live",
     "bundled/test_watched",
     "devices/lsl/", "devices/recorders/", "devices/sound/test_speaker", "devices/test_",
     "devices/tactors/test_audio", "devices/tactors/test_firmware",
-    "export/test_attach", "export/test_live", "export/test_matching", "export/test_recorded",
+    "export/test_attach", "export/test_live",
+    "recordings/test_matching", "recordings/test_recorded",
     "store/test_recovery", "store/test_stimuli",
     "test_demo", "test_field_faults", "test_manual", "test_read_only",
 )  # fmt: skip
@@ -47,3 +48,19 @@ _SLOW = (
 def pytest_itemcollected(item):
     if item.path.relative_to(Path(__file__).parent).as_posix().startswith(_SLOW):
         item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture
+def author(tmp_path):
+    from tests.bench.checks import Author
+
+    return Author(tmp_path)
+
+
+@pytest.fixture
+def lab(tmp_path):
+    # Imported here, since liblsl must not load before the settings above hold.
+    from tests.bench.lab import Lab
+
+    with Lab(tmp_path) as lab:
+        yield lab

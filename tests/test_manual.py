@@ -21,8 +21,8 @@ from ruamel.yaml import YAML
 from paradigm.cli.app import app
 from paradigm.devices.rig import Rig
 from paradigm.devices.rig_file import read_rig
-from paradigm.protocol.model import Protocol
-from paradigm.protocol.schema import json_schema
+from paradigm.protocol.model.top import Protocol
+from paradigm.protocol.schema.json_schema import json_schema
 from paradigm.session import checking
 from paradigm.session.request import Request
 from tests.bench.command import paradigm

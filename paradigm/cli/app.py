@@ -11,7 +11,7 @@ import typer
 
 from paradigm import __version__
 from paradigm.cli import authoring, calibrate, check, doctor, export, plan, run
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 app = typer.Typer(
     add_completion=False,
@@ -48,7 +48,7 @@ def _start(
         print(__version__)
         raise typer.Exit
     if context.invoked_subcommand is None:
-        from paradigm.launcher.start import launch
+        from paradigm.launcher.app import launch
 
         raise typer.Exit(launch())
 

@@ -8,18 +8,18 @@ from typer import Argument, Option
 
 from paradigm.cli import options as o
 from paradigm.cli.progress import bar
-from paradigm.protocol.problems import BadInput
-from paradigm.protocol.prose import counted, rough_length
+from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import counted, rough_length
 
 if TYPE_CHECKING:
-    from paradigm.session.catalogue import Entry
+    from paradigm.authoring.catalogue import Entry
 
 
 def list_protocols(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where your own protocols are.")] = Path(),
 ) -> None:
     """List the bundled protocols and your own, with their lengths."""
-    from paradigm.session import catalogue
+    from paradigm.authoring import catalogue
 
     if not folder.is_dir():
         raise BadInput(f"there is no folder '{folder}'. Name the one that holds your protocols.")
@@ -34,7 +34,7 @@ def list_protocols(
 
 
 def _figures(entry: "Entry") -> str:
-    from paradigm.session import catalogue
+    from paradigm.authoring import catalogue
 
     try:
         runs, trials, seconds, _ = catalogue.length(entry)
@@ -52,7 +52,7 @@ def new(
     ] = None,
 ) -> None:
     """Start a protocol of your own. No file is ever replaced."""
-    from paradigm.session.new_protocol import new_protocol
+    from paradigm.authoring.new_protocol import new_protocol
 
     path, copied = new_protocol(name, source)
     along = f", and copied {counted(len(copied), 'file')} for it" if copied else ""
@@ -66,8 +66,8 @@ def schema(
 ) -> None:
     """Print the JSON Schema of protocol files, for completion in an editor."""
     from paradigm.devices.rig import Rig
-    from paradigm.protocol.model import Protocol
-    from paradigm.protocol.schema import schema_text
+    from paradigm.protocol.model.top import Protocol
+    from paradigm.protocol.schema.json_schema import schema_text
 
     sys.stdout.write(schema_text(Rig if rig else Protocol))
 
@@ -89,10 +89,10 @@ def preview(
     subject_number: o.SubjectNumber = None,
 ) -> None:
     """Draw a storyboard: each phase's picture on a timeline, with its sounds and events."""
+    from paradigm.authoring.storyboard import page as storyboard_page
+    from paradigm.authoring.storyboard.making import make_storyboard
     from paradigm.protocol.files import find_protocol
     from paradigm.session.request import Request
-    from paradigm.session.storyboard import page as storyboard_page
-    from paradigm.session.storyboard.making import make_storyboard
 
     pilot = o.autopilot(accuracy, response_time, answers)
     request = Request(

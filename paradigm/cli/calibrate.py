@@ -20,7 +20,7 @@ class Output(StrEnum):
 @app.command()
 def tactors(subject: o.Subject, rig: o.Rig = None, data: o.Data = Path("data")) -> None:
     """Let the participant set a level, and match the tactors to each other."""
-    from paradigm.session.calibrating import calibrate_tactors
+    from paradigm.session.live.calibrating import calibrate_tactors
 
     _tell(*calibrate_tactors(rig, data, subject))
 
@@ -34,7 +34,7 @@ def latency(
     trials: Annotated[int, Option(min=5, max=1000, help="How many flashes or tones.")] = 30,
 ) -> None:
     """Measure the screen's or speaker's lag with a photodiode or microphone, and store it."""
-    from paradigm.session.calibrating import calibrate_latency
+    from paradigm.session.live.calibrating import calibrate_latency
 
     _tell(*calibrate_latency(rig, of.value, stream, channel, trials))
 

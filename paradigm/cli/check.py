@@ -9,8 +9,8 @@ import typer
 
 from paradigm.cli import options as o
 from paradigm.cli.progress import clock_time
-from paradigm.protocol.problems import BadInput
-from paradigm.protocol.prose import counted
+from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import counted
 
 if TYPE_CHECKING:
     from paradigm.session.checking import Checked

@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from paradigm.cli import options as o
-from paradigm.protocol.prose import counted
+from paradigm.problems.prose import counted
 
 if TYPE_CHECKING:
     from paradigm.session.doctor.listing import Inventory

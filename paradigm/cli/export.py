@@ -9,8 +9,8 @@ import typer
 from typer import Argument, Option
 
 from paradigm.cli.progress import bar, tell_saved
-from paradigm.protocol.problems import BadInput
-from paradigm.protocol.prose import counted
+from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import counted
 
 _Label = Annotated[
     str | None, Option(metavar="LABEL", help="For a table or --attach: only the runs with it.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 if TYPE_CHECKING:
     from paradigm.engine.autopilot import Autopilot
@@ -50,7 +50,7 @@ def autopilot(accuracy: float, response_time: str, answers: str = "") -> "Autopi
     from paradigm.engine.autopilot import Autopilot
     from paradigm.protocol.document import plain_value
     from paradigm.protocol.parsers import measure
-    from paradigm.session.answers import read_script
+    from paradigm.session.dry.answers import read_script
 
     try:
         seconds = measure("a time", ("s",), "ms", "s")(plain_value(response_time)).value

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from paradigm.protocol.prose import counted
+from paradigm.problems.prose import counted
 
 if TYPE_CHECKING:
     from paradigm.session.saving import Saved

@@ -8,11 +8,11 @@ import typer
 
 from paradigm.cli import options as o
 from paradigm.cli.progress import Bar, bar, clock_time, tell_saved
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 if TYPE_CHECKING:
-    from paradigm.session.news import News, RunBegan
-    from paradigm.session.sitting import Outcome
+    from paradigm.session.live.news import News, RunBegan
+    from paradigm.session.live.sitting import Outcome
 
 _KEYS = (
     "Keys: F5 pauses after the trial. Esc pauses now, and Esc again stops. F6 marks a trial bad."
@@ -73,11 +73,11 @@ def run(
     )
     with bar() as shown:
         if rehearse:
-            from paradigm.session import rehearsal
+            from paradigm.session.live import rehearsal
 
             outcome = rehearsal.rehearse(request, _Teller(shown).tell)
         else:
-            from paradigm.session import sitting
+            from paradigm.session.live import sitting
 
             outcome = sitting.run(request, _Teller(shown).tell)
     if outcome.ending == "stopped" and outcome.saved is not None:
@@ -93,7 +93,7 @@ def run(
 
 def demo(data: o.Data = Path("paradigm-demo")) -> None:
     """Play one minute of motor imagery for real, with a simulated amplifier."""
-    from paradigm.session import rehearsal
+    from paradigm.session.live import rehearsal
 
     with bar() as shown:
         outcome = rehearsal.demo(data, _Teller(shown).tell)
@@ -129,7 +129,7 @@ class _Teller:
 
     def tell(self, news: "News") -> None:
         from paradigm.engine.records import Note
-        from paradigm.session import news as n
+        from paradigm.session.live import news as n
 
         shown = self._shown
         if isinstance(news, n.Doing):

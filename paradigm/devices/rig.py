@@ -5,11 +5,11 @@ from typing import Annotated, Any
 from paradigm.devices.tactors import settings as tactor_settings
 from paradigm.devices.tactors.limits import Limits
 from paradigm.devices.triggers import presets
+from paradigm.problems.errors import BadInput
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, key
-from paradigm.protocol.model import Format
-from paradigm.protocol.problems import BadInput
+from paradigm.protocol.model.top import Format
 
 
 def _fixed(what: str, parse: p.Parser, *, as_typed: bool = False) -> Reads:

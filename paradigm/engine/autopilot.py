@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from paradigm.engine.ports import Press
+from paradigm.expressions.rng import Stream
 from paradigm.plan.items import Listener
 from paradigm.plan.questions import Question, Typed
-from paradigm.protocol.chance import Stream
 
 _BETWEEN_KEYS = 0.02
 

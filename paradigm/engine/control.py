@@ -4,7 +4,7 @@ from collections import deque
 from typing import Literal, NamedTuple
 
 from paradigm.engine.ports import Fault
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 Action = Literal[
     "pause", "pause_now", "continue", "stop", "mark_bad", "note", "repeat_run", "skip_run"

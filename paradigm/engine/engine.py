@@ -21,7 +21,7 @@ from paradigm.engine.responses import Responses
 from paradigm.plan.items import PlannedPhase, RunEnd, RunStart, Scene, TrialEnd
 from paradigm.plan.percepts import file_of
 from paradigm.plan.walk import Walk
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 _LATE_SIGNAL = 0.001
 _UNSHOWABLE = "stimulus_error"

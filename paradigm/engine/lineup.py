@@ -9,7 +9,7 @@ from paradigm.engine.grid import Grid
 from paradigm.engine.playbacks import Playback, Playbacks
 from paradigm.plan.items import Item, PlannedPhase, RunEnd, RunStart, Signal, TrialEnd, Wait
 from paradigm.plan.percepts import Sound
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 _SPARE_FRAMES = 4
 """Beyond the devices' own lead, so that a missed frame or two makes no sound late."""

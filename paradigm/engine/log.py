@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from paradigm.engine.ports import Output
 from paradigm.engine.records import Event, TrialFlag, Update
+from paradigm.expressions.values import Later, NotYet
 from paradigm.plan.items import PlannedEvent, PlannedPhase
-from paradigm.protocol.values import Later, NotYet
 
 NOTICEABLE = 0.1
 """A picture that is frozen, prolonged or cut by more seconds than this is flagged `stalled`."""

@@ -7,7 +7,7 @@ from paradigm.engine.log import EventLog
 from paradigm.engine.ports import Clock, Fault, Output, Press
 from paradigm.engine.records import Note
 from paradigm.plan.percepts import Picture
-from paradigm.plan.pictures import Look
+from paradigm.plan.stimuli.pictures import Look
 
 Ending = Literal["complete", "stopped", "skipped", "repeated", "failed"]
 _ENDINGS: dict[str, Ending] = {"stop": "stopped", "repeat_run": "repeated", "skip_run": "skipped"}

@@ -10,7 +10,7 @@ from paradigm.engine.log import EventLog
 from paradigm.engine.ports import Fault, Player, Playing
 from paradigm.plan.items import PlannedEvent, Signal
 from paradigm.plan.percepts import Sound
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 _LATE = 0.005
 """A sound or touch that follows its place in the phase by more than this is flagged."""

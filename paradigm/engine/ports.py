@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 from paradigm.engine.records import Record
 from paradigm.plan.percepts import Colour, Picture
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 Percept_contra = TypeVar("Percept_contra", contravariant=True)
 

@@ -11,7 +11,7 @@ from paradigm import __version__
 from paradigm.export.ledger import Ledger, json_text
 from paradigm.export.shared_tables import merge_table
 from paradigm.export.sidecars import AUTOPILOT, HED_VERSION, SIMULATED, task_sidecar
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.tsv import MISSING, cell_text, inert_text

@@ -6,12 +6,12 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from paradigm.export.attachment import Attachment, read_attachment, take_run
 from paradigm.export.bids import Exported, Progress, export_dataset
-from paradigm.export.locating import Locator, overlap, window_of
-from paradigm.export.outside import companions, main_file, read_outside
-from paradigm.export.xdf import RecordingError
-from paradigm.protocol.problems import BadInput, suggest
+from paradigm.problems.errors import BadInput, suggest
+from paradigm.recordings.attachment import Attachment, read_attachment, take_run
+from paradigm.recordings.locating import Locator, overlap, window_of
+from paradigm.recordings.outside import companions, main_file, read_outside
+from paradigm.recordings.xdf import RecordingError
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import digest, pieces, write_new, write_whole
 from paradigm.store.journal import Journal, JournalError, read_journal

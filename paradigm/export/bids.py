@@ -9,12 +9,12 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from paradigm.export import about
-from paradigm.export.facts import RunFacts, exported_runs, read_facts
 from paradigm.export.ledger import Ledger
 from paradigm.export.phenotype import standing_answers, write_phenotype
 from paradigm.export.run import export_run, fingerprint
 from paradigm.export.shared_tables import merge_table
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
+from paradigm.recordings.facts import RunFacts, exported_runs, read_facts
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, JournalError, read_end, read_header, read_journal

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
-from paradigm.export.signal import Signal
+from paradigm.recordings.signal import Signal
 from paradigm.store.rows import Row
 
 

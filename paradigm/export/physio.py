@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.export.facts import StreamReport
-from paradigm.export.losses import tamed
-from paradigm.export.markers import TACTORS
-from paradigm.export.recorded import Track, describe
-from paradigm.export.signal import unique_names
+from paradigm.recordings.facts import StreamReport
+from paradigm.recordings.losses import tamed
+from paradigm.recordings.markers import TACTORS
+from paradigm.recordings.recorded import Track, describe
+from paradigm.recordings.signal import unique_names
 
 _HELD_RATES = (10.0, 1000.0)
 _LONGEST_HELD = 86400.0

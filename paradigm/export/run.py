@@ -8,12 +8,12 @@ from typing import Literal
 from paradigm import __version__
 from paradigm.engine.records import Event, FileShown, Start
 from paradigm.export import brainvision, sidecars
-from paradigm.export.attachment import from_attachment
-from paradigm.export.facts import RunFacts, read_facts, run_rows
 from paradigm.export.ledger import Ledger, json_text
 from paradigm.export.physio import physio_files
-from paradigm.export.recorded import Recorded, describe, from_xdf
-from paradigm.export.xdf import RecordingError, read_xdf
+from paradigm.recordings.attachment import from_attachment
+from paradigm.recordings.facts import RunFacts, read_facts, run_rows
+from paradigm.recordings.recorded import Recorded, describe, from_xdf
+from paradigm.recordings.xdf import RecordingError, read_xdf
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import digest, remove_drafts
 from paradigm.store.journal import Journal

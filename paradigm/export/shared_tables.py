@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from paradigm.export.ledger import Ledger
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.tsv import MISSING
 
 Entries = Mapping[str, Mapping[str, str]]

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from paradigm.export.facts import GAP
-from paradigm.export.signal import Signal
+from paradigm.recordings.facts import GAP
+from paradigm.recordings.signal import Signal
 from paradigm.store.header import Column, Header, RecordingFacts
 from paradigm.store.rows import Row
 from paradigm.store.tsv import MISSING, cell_text, column_names, inert_text, render_table

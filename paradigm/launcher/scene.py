@@ -19,7 +19,7 @@ from PyQt6.QtWidgets import QWidget
 from paradigm.launcher import theme
 from paradigm.plan.items import Scene
 from paradigm.plan.percepts import Colour, Grating, Image, Shape, Text
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 _DETAIL = 256
 """Pixels along the longer side of an image or a grating."""

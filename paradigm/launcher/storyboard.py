@@ -7,12 +7,12 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
+from paradigm.authoring.sketch import Panel, Sketch, Stretch, Strip
 from paradigm.launcher import theme
 from paradigm.launcher.scene import paint_scene
 from paradigm.launcher.widgets import tip
 from paradigm.launcher.words import clock
-from paradigm.protocol.prose import counted, rough_length
-from paradigm.session.child.sketch import Panel, Sketch, Stretch, Strip
+from paradigm.problems.prose import counted, rough_length
 
 _GAP = 8
 _NARROWEST, _WIDEST = 90, 240

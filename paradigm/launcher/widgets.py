@@ -23,10 +23,10 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from paradigm.backend.link import Failure
 from paradigm.launcher import theme
 from paradigm.launcher.signals import signal
 from paradigm.launcher.words import sentence
-from paradigm.session.child.link import Failure
 
 Part = QWidget | QLayout | None
 """None takes up the room that is left."""

@@ -7,16 +7,16 @@ from PyQt6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
 from PyQt6.QtWidgets import QButtonGroup, QFrame, QStackedWidget, QWidget
 
 from paradigm import __version__
+from paradigm.backend.pages.data import Unfinished
 from paradigm.launcher import dialogs, theme
-from paradigm.launcher.author_page import AuthorPage
-from paradigm.launcher.data_page import DataPage
+from paradigm.launcher.author.page import AuthorPage
+from paradigm.launcher.data.page import DataPage
 from paradigm.launcher.memory import Memory
-from paradigm.launcher.rig_page import RigPage
-from paradigm.launcher.run_page import Excerpt, RunPage
-from paradigm.launcher.start_page import StartPage
+from paradigm.launcher.rig.page import RigPage
+from paradigm.launcher.run.page import Excerpt, RunPage
+from paradigm.launcher.start.page import StartPage
 from paradigm.launcher.widgets import Banner, button, column, label, row
 from paradigm.launcher.worker import Worker
-from paradigm.session.child.data import Unfinished
 from paradigm.session.request import Request
 
 _SIZE = (1360, 820)

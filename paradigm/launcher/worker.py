@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 
 from PyQt6.QtCore import QObject
 
+from paradigm.backend.link import Call, Failure, Returned, name_of
+from paradigm.backend.process import Child
 from paradigm.launcher.signals import signal
-from paradigm.session.child.link import Call, Failure, Returned, name_of
-from paradigm.session.child.process import Child
 
 T = TypeVar("T")
 Ts = TypeVarTuple("Ts")

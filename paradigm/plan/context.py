@@ -4,14 +4,14 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from paradigm.plan.draws import Deck
+from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.quantities import Quantity
+from paradigm.expressions.values import Later, Row, Scope, known
+from paradigm.plan.design.draws import Deck
 from paradigm.plan.items import NO_REPLY, Cell
 from paradigm.plan.setup import Setup, numbers_in
-from paradigm.protocol.evaluation import LUCK
+from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.problems import BadInput
-from paradigm.protocol.quantities import Quantity
-from paradigm.protocol.values import Later, Row, Scope, known
 
 TRIAL_LUCK = f"{LUCK}trial"
 """As LUCK, but the same for all the steps of a trial."""

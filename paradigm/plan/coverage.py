@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from paradigm.expressions.values import Later
 from paradigm.plan.contents import contents
 from paradigm.plan.items import NO_REPLY, Listener, PlannedPhase
+from paradigm.plan.needs.possible import names_read
 from paradigm.plan.percepts import Touch
-from paradigm.plan.possible import names_read
-from paradigm.protocol.designs import Design
+from paradigm.problems.errors import Place
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.phases import Ask, Mark, Phase, Say
-from paradigm.protocol.problems import Place
+from paradigm.protocol.model.designs import Design
+from paradigm.protocol.model.phases import Ask, Mark, Phase, Say
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.values import Later
 
 
 @dataclass(eq=False)

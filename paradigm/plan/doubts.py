@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from paradigm.expressions.values import Scope
 from paradigm.plan.contents import contents
 from paradigm.plan.items import Listener
-from paradigm.plan.possible import names_read
-from paradigm.protocol import steps as s
+from paradigm.plan.needs.possible import names_read
+from paradigm.problems.errors import Place
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.phases import Ask, Phase, Say, Set
-from paradigm.protocol.problems import Place
+from paradigm.protocol.model import steps as s
+from paradigm.protocol.model.phases import Ask, Phase, Say, Set
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.values import Scope
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
 
 
 class Doubts:

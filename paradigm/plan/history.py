@@ -7,11 +7,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from paradigm.expressions.values import as_text
 from paradigm.plan.items import Cell, PlannedEvent, PlannedPhase, RunEnd, RunStart, TrialEnd
 from paradigm.plan.replay import Progress
 from paradigm.plan.walk import Walk
-from paradigm.protocol.problems import BadInput
-from paradigm.protocol.values import as_text
+from paradigm.problems.errors import BadInput
 
 _FIX = "Mend it so that it changes only what is still to come."
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from paradigm.expressions.quantities import Quantity
+from paradigm.expressions.values import Later, NotYet, as_text
 from paradigm.plan.percepts import Colour, Picture, Sound, Touch
-from paradigm.protocol.problems import Place
-from paradigm.protocol.quantities import Quantity
-from paradigm.protocol.values import Later, NotYet, as_text
+from paradigm.problems.errors import Place
 
 if TYPE_CHECKING:
     from paradigm.plan.questions import Question

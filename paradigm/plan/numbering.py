@@ -2,7 +2,7 @@
 
 from paradigm.plan.context import Context
 from paradigm.plan.items import Listener, PlannedPhase
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 _ROUNDING = 1e-6
 

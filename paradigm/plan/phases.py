@@ -2,20 +2,20 @@
 
 from typing import Any
 
+from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.quantities import Quantity
+from paradigm.expressions.values import Scope, as_cell, as_text
 from paradigm.plan.context import HISTORY_NAMES, Context, State
+from paradigm.plan.events import Marker
 from paradigm.plan.items import NO_REPLY, Listener, PlannedEvent, PlannedPhase, Scene
-from paradigm.plan.marks import Marker
 from paradigm.plan.percepts import Colour, Picture
 from paradigm.plan.questions import Choice, Question, Scale, Typed
 from paradigm.plan.setup import Setup
-from paradigm.plan.staging import Stage, Staged
-from paradigm.protocol.evaluation import LUCK
-from paradigm.protocol.model import Wording
-from paradigm.protocol.phases import Ask, Mark, Phase, Response, Say
-from paradigm.protocol.problems import BadInput, suggest
-from paradigm.protocol.quantities import Quantity
+from paradigm.plan.stimuli.staging import Stage, Staged
+from paradigm.problems.errors import BadInput, suggest
+from paradigm.protocol.model.phases import Ask, Mark, Phase, Response, Say
+from paradigm.protocol.model.top import Wording
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.values import Scope, as_cell, as_text
 
 
 class PhaseMaker:

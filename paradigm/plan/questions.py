@@ -4,10 +4,10 @@ import re
 from abc import ABC, abstractmethod
 from typing import Any
 
+from paradigm.expressions.quantities import plain
+from paradigm.expressions.values import as_text
 from paradigm.plan.percepts import Picture, Shape
-from paradigm.plan.pictures import DISC, SQUARE, Look
-from paradigm.protocol.quantities import plain
-from paradigm.protocol.values import as_text
+from paradigm.plan.stimuli.pictures import DISC, SQUARE, Look
 
 _LONGEST_ANSWER = 500
 

@@ -5,19 +5,19 @@ from collections.abc import Callable, Generator, Mapping
 from functools import partial
 from typing import TypeVar
 
+from paradigm.expressions import limits
+from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.values import NotYet, Scope
 from paradigm.plan.context import Context, State
-from paradigm.plan.counts import Cells, rows_of, too_many
-from paradigm.plan.draws import Deck, drawn
+from paradigm.plan.design.counts import Cells, rows_of, too_many
+from paradigm.plan.design.draws import Deck, drawn
+from paradigm.plan.design.order import ordered
+from paradigm.plan.events import Marker
 from paradigm.plan.items import WAIT, Item, Listener, PlannedPhase
-from paradigm.plan.marks import Marker
-from paradigm.plan.order import ordered
 from paradigm.plan.setup import Setup
-from paradigm.protocol import limits
-from paradigm.protocol.designs import Design, Draw, Let
-from paradigm.protocol.evaluation import LUCK
-from paradigm.protocol.problems import BadInput, Place
+from paradigm.problems.errors import BadInput, Place
+from paradigm.protocol.model.designs import Design, Draw, Let
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.values import NotYet, Scope
 
 T = TypeVar("T")
 Walking = Generator[Item, None, T]

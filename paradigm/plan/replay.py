@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from paradigm.plan.items import Cell, PlannedPhase, RunEnd, RunStart
 from paradigm.plan.walk import Walk
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 
 class Progress(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from paradigm.protocol.quantities import Quantity
+from paradigm.expressions.quantities import Quantity
 
 
 @dataclass(frozen=True)

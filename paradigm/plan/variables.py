@@ -6,13 +6,13 @@ from functools import partial
 from itertools import filterfalse
 from typing import Any
 
+from paradigm.expressions.evaluation import Evaluation
+from paradigm.expressions.values import Later, NotYet, Scope, known
 from paradigm.plan.context import Context, State
-from paradigm.protocol.evaluation import Evaluation
-from paradigm.protocol.phases import Set
-from paradigm.protocol.problems import BadInput, nearest
+from paradigm.problems.errors import BadInput, nearest
+from paradigm.protocol.model.phases import Set
+from paradigm.protocol.model.steps import Variables
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.steps import Variables
-from paradigm.protocol.values import Later, NotYet, Scope, known
 
 
 def declare(state: State, variables: Variables, context: Context) -> None:

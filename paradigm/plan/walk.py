@@ -11,24 +11,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from paradigm.expressions import limits
+from paradigm.expressions.values import Later, Row, Scope, known
 from paradigm.plan import variables
 from paradigm.plan.context import HISTORY_NAMES, TRIAL_LUCK, Block, Context, State, root_context
 from paradigm.plan.coverage import Coverage
 from paradigm.plan.doubts import Doubts
+from paradigm.plan.events import Marker
 from paradigm.plan.items import NO_REPLY, Item, PlannedPhase, RunEnd, RunStart, TrialEnd
-from paradigm.plan.marks import Marker
-from paradigm.plan.needs import COUNTERBALANCED
+from paradigm.plan.needs.survey import COUNTERBALANCED
 from paradigm.plan.numbering import Numbering
 from paradigm.plan.phases import PhaseMaker
 from paradigm.plan.repetition import Repeater, Stopwatch, Walking, once_known
 from paradigm.plan.setup import Setup
-from paradigm.plan.staging import Stage
-from paradigm.protocol import limits
-from paradigm.protocol import steps as s
+from paradigm.plan.stimuli.staging import Stage
+from paradigm.problems.errors import BadInput, Problem
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.phases import Ask, Phase, Say, Set
-from paradigm.protocol.problems import BadInput, Problem
-from paradigm.protocol.values import Later, Row, Scope, known
+from paradigm.protocol.model import steps as s
+from paradigm.protocol.model.phases import Ask, Phase, Say, Set
 
 _MOST_FAULTS = 200
 

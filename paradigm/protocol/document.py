@@ -8,8 +8,8 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
-from paradigm.protocol import limits
-from paradigm.protocol.problems import BadInput, Place, Problem
+from paradigm.expressions import limits
+from paradigm.problems.errors import BadInput, Place, Problem
 
 # Narrower than YAML's own, so that 007 and 1e5 stay as typed.
 _INTEGER = re.compile(r"[-+]?(0|[1-9]\d{0,17})")

@@ -12,14 +12,14 @@ from typing import Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import core_schema
 
+from paradigm.expressions.compiler import CONSTANTS
+from paradigm.expressions.values import Row, from_cell
+from paradigm.problems.errors import BadInput, Place, nearest, suggest
+from paradigm.problems.warnings import WarningKind
 from paradigm.protocol.document import Entries, Items, Node, Scalar, node_of
-from paradigm.protocol.expressions import CONSTANTS
 from paradigm.protocol.parsers import Parser, is_none
-from paradigm.protocol.problems import BadInput, Place, nearest, suggest
 from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.values import Row, from_cell
-from paradigm.protocol.warnings import WarningKind
 
 REQUIRED: Any = ...
 _SPELLINGS = {"color": "colour", "text_color": "text_colour"}

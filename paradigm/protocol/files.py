@@ -6,7 +6,7 @@ import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
-from paradigm.protocol.problems import BadInput, suggest
+from paradigm.problems.errors import BadInput, suggest
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the two folders inside the package; a checkout has them beside it.

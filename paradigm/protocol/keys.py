@@ -3,7 +3,7 @@
 import re
 from string import ascii_lowercase, digits
 
-from paradigm.protocol.problems import nearest
+from paradigm.problems.errors import nearest
 
 PARTICIPANT_KEYS = frozenset(
     {

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Annotated, Any
 
+from paradigm.expressions.quantities import Quantity
+from paradigm.problems.errors import BadInput, suggest
 from paradigm.protocol import parsers as p
 from paradigm.protocol.colours import scale_fault
 from paradigm.protocol.document import Items, Node, Scalar
 from paradigm.protocol.fields import Reads, constant
 from paradigm.protocol.files import endings
 from paradigm.protocol.keys import PARTICIPANT_KEYS
-from paradigm.protocol.problems import BadInput, suggest
-from paradigm.protocol.quantities import Quantity
 from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
 

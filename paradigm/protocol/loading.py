@@ -7,18 +7,18 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from paradigm.protocol import limits
-from paradigm.protocol.decoding import read_text
+from paradigm.expressions import limits
+from paradigm.expressions.values import as_text
+from paradigm.problems.errors import BadInput, Place, Problem, nearest, suggest
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.document import Entries, Items, Node, Scalar, read_document, walk
+from paradigm.protocol.encodings import read_text
 from paradigm.protocol.fields import entry, key_spelling
 from paradigm.protocol.files import bundled_protocols, find_protocol
 from paradigm.protocol.kinds import folder_of
-from paradigm.protocol.model import FORMAT, Protocol
-from paradigm.protocol.problems import BadInput, Place, Problem, nearest, suggest
+from paradigm.protocol.model.top import FORMAT, Protocol
 from paradigm.protocol.reading import Reading, StoredProtocol, in_order, reading
-from paradigm.protocol.slips import find_slips, reply_readers
-from paradigm.protocol.values import as_text
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
+from paradigm.protocol.slips.search import find_slips, reply_readers
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.reading import Table

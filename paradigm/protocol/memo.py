@@ -3,8 +3,8 @@
 from collections.abc import Collection, Hashable
 from typing import Any, Generic, TypeVar
 
-from paradigm.protocol import limits
-from paradigm.protocol.values import ABSENT, Later, Scope
+from paradigm.expressions import limits
+from paradigm.expressions.values import ABSENT, Later, Scope
 
 T = TypeVar("T")
 _PATIENCE = 256

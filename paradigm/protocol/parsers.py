@@ -5,11 +5,11 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from paradigm.protocol import limits
+from paradigm.expressions import limits
+from paradigm.expressions.quantities import Between, Quantity, plain
+from paradigm.expressions.values import FLAGS, Row, as_text, describe, digits_hint, from_cell
+from paradigm.problems.errors import suggest
 from paradigm.protocol.keys import key_name, listed_keys
-from paradigm.protocol.problems import suggest
-from paradigm.protocol.quantities import Between, Quantity, plain
-from paradigm.protocol.values import FLAGS, Row, as_text, describe, digits_hint, from_cell
 
 Parser = Callable[[Any], Any]
 TIME_UNITS = ("s", "frames")

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from paradigm.problems.errors import Place, Problem
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.document import Entries, Node
 from paradigm.protocol.files import Finder
-from paradigm.protocol.problems import Place, Problem
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.reading import Table

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Container
 from typing import Any, Generic, TypeVar
 
+from paradigm.expressions.compiler import Compiler, is_computed
+from paradigm.expressions.evaluation import Compute, Definition, Evaluation, NoValue
+from paradigm.expressions.quantities import Between
+from paradigm.expressions.values import Row, Scope, from_cell
+from paradigm.problems.errors import BadInput, Place, Problem
 from paradigm.protocol.document import Items, Node, Scalar
-from paradigm.protocol.evaluation import Compute, Definition, Evaluation, NoValue
-from paradigm.protocol.expressions import Compiler, is_computed
 from paradigm.protocol.memo import Memo
-from paradigm.protocol.problems import BadInput, Place, Problem
-from paradigm.protocol.quantities import Between
-from paradigm.protocol.values import Row, Scope, from_cell
 
 T = TypeVar("T")
 

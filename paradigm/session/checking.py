@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 from paradigm.devices.rig import Rig
 from paradigm.engine.records import Event
+from paradigm.problems.errors import BadInput, Problem
+from paradigm.problems.warnings import ProtocolWarning, WarningKind, worth_showing
 from paradigm.protocol.loading import Loaded, load
-from paradigm.protocol.problems import BadInput, Problem
 from paradigm.protocol.reading import in_order
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind, worth_showing
 from paradigm.session.checks.everything import while_authoring
 from paradigm.session.checks.files import outside_files
 from paradigm.session.checks.findings import warnings_or_refusal
 from paradigm.session.checks.lengths import rounding_lines
 from paradigm.session.checks.reach import Reach
-from paradigm.session.dry_run import DryRun
-from paradigm.session.exploring import Explored, explore
+from paradigm.session.checks.subjects import with_other_subjects
+from paradigm.session.dry.dry_run import DryRun
+from paradigm.session.dry.exploring import Explored, explore
 from paradigm.session.request import Request
-from paradigm.session.subjects import with_other_subjects
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """`plan`: the whole session's events, as the autopilot would play it."""
 
 from paradigm.protocol.loading import load
-from paradigm.session.dry_run import DryRun
+from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.request import Request
 from paradigm.store.rows import Row, fold
 

@@ -7,12 +7,12 @@ from paradigm.devices.rig_file import LoadedRig
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.engine.ports import Fault
 from paradigm.plan.setup import ASSUMED_SCREEN, Geometry
-from paradigm.protocol.problems import BadInput
-from paradigm.protocol.warnings import ProtocolWarning
+from paradigm.problems.errors import BadInput
+from paradigm.problems.warnings import ProtocolWarning
 from paradigm.session.checks.everything import before_a_session
 from paradigm.session.checks.files import add_spare_files
 from paradigm.session.checks.findings import warnings_or_refusal
-from paradigm.session.exploring import Explored
+from paradigm.session.dry.exploring import Explored
 from paradigm.store.dataset import Dataset
 
 _SPARE_DISK, _LOW_DISK = 50_000_000, 20_000_000

@@ -7,10 +7,10 @@ from typing import Literal
 
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.records import Cell
+from paradigm.expressions.rng import default_seed
 from paradigm.plan.setup import Setup
-from paradigm.protocol.chance import default_seed
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.parameters import settle
+from paradigm.protocol.model.parameters import settle
 from paradigm.store.names import check_label
 
 DEFAULT_DATA = Path("data")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from paradigm.protocol.problems import BadInput
-from paradigm.session.dry_run import DryRun
+from paradigm.problems.errors import BadInput
+from paradigm.session.dry.dry_run import DryRun
 from paradigm.store.dataset import Dataset
 from paradigm.store.listing import list_sittings
 from paradigm.store.names import Name, RunName
@@ -83,7 +83,7 @@ def _never_began(dataset: Dataset, name: Name) -> bool:
         return False
     if not isinstance(name, RunName) or not (path := dataset.recording(name)).exists():
         return True
-    from paradigm.export.xdf import RecordingError, read_xdf
+    from paradigm.recordings.xdf import RecordingError, read_xdf
 
     try:
         streams = [stream for stream in read_xdf(path).streams if len(stream.stamps)]

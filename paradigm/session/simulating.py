@@ -7,7 +7,7 @@ from paradigm.engine.ports import Display
 from paradigm.engine.records import End
 from paradigm.protocol.loading import Loaded, load
 from paradigm.session import headers
-from paradigm.session.dry_run import DryRun
+from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.request import Request
 from paradigm.session.saving import Progressed, Saved, check_dataset, export
 from paradigm.store.dataset import Dataset

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 
 from filelock import FileLock, Timeout
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.files import write_whole
 from paradigm.store.names import Name, RunName, SittingName, check_label, session_stem
 from paradigm.store.presence import FolderAway, presence_of

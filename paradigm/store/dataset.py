@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path, PurePosixPath
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.claim import Claim, busy, is_being_written, is_claimed, unwritable
 from paradigm.store.files import digest, folders_made_by, pieces, write_new
 from paradigm.store.journal import JournalError, read_header

@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from paradigm.engine.ports import Report
 from paradigm.engine.records import End, Event, Reached, Record, Start
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.files import sync_file, write_all
 from paradigm.store.header import FORMAT, Header
 from paradigm.store.journal_file import JournalFile, new_journal_id

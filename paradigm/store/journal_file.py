@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from paradigm.engine.ports import Fault, Report
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.files import make_folder, sync_file, sync_folder, write_all
 from paradigm.store.presence import FolderAway
 from paradigm.store.spare import About, SpareWriter

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 if TYPE_CHECKING:
     from paradigm.store.header import Header

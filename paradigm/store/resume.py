@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from paradigm.engine.records import Answer, Event, Reached
 from paradigm.plan.history import FirstEvent, GivenAnswer, History, PlayedPart
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, read_journal

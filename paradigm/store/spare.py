@@ -13,7 +13,7 @@ from typing import BinaryIO, Literal, NamedTuple
 from filelock import FileLock
 from pydantic import BaseModel
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.files import sync_file, sync_folder, write_all
 from paradigm.store.presence import CAUSES
 from paradigm.store.user_folders import state_folders

@@ -10,7 +10,7 @@ from typing import Self
 from pydantic import BaseModel
 
 from paradigm.engine.records import FileShown, Record
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.journal import FileStored, JournalWriter
 from paradigm.store.spare import SpareWriter, json_line

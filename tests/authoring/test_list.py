@@ -1,8 +1,8 @@
 import pytest
 
+from paradigm.authoring import catalogue
 from paradigm.cli.authoring import list_protocols
 from paradigm.protocol.files import bundled_protocols
-from paradigm.session import catalogue
 
 WORDS = """\
 format: 1

@@ -3,11 +3,11 @@ from pathlib import Path
 
 import pytest
 
+from paradigm.authoring.new_protocol import new_protocol
+from paradigm.problems.errors import BadInput
 from paradigm.protocol.files import BUNDLED_STIMULI, bundled_protocols
 from paradigm.protocol.loading import load
-from paradigm.protocol.problems import BadInput
 from paradigm.session.checking import check
-from paradigm.session.new_protocol import new_protocol
 from paradigm.session.request import Request
 
 STUDY = """\

@@ -8,11 +8,11 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from paradigm.protocol.problems import BadInput
+from paradigm.authoring.storyboard import page as storyboard_page
+from paradigm.authoring.storyboard.child import storyboard_apart
+from paradigm.authoring.storyboard.drawing import strip_png
+from paradigm.problems.errors import BadInput
 from paradigm.session.request import Request
-from paradigm.session.storyboard import page as storyboard_page
-from paradigm.session.storyboard.child import storyboard_apart
-from paradigm.session.storyboard.drawing import strip_png
 from tests.bench.command import paradigm
 
 PROTOCOL = """\

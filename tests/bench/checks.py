@@ -8,7 +8,7 @@ from textwrap import dedent
 from typing import NamedTuple
 
 from paradigm.cli.app import app
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from tests.bench.command import read_tsv
 from tests.bench.protocols import HEAD
 

@@ -21,7 +21,7 @@ from PyQt6.QtCore import QCoreApplication, QEvent, QEventLoop, Qt, QTimer
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QDialog, QFileDialog, QLabel, QLineEdit, QPushButton
 
-from paradigm.launcher.start import open_launcher
+from paradigm.launcher.app import open_launcher
 
 PATIENCE = 150
 

@@ -6,7 +6,7 @@ from textwrap import dedent
 import pytest
 
 from paradigm.engine.autopilot import Autopilot
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.session import checking, planning
 from paradigm.session.request import Request
 from paradigm.store.tsv import render_rows

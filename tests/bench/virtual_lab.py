@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from paradigm.devices.virtual import VirtualClock
+from paradigm.engine.conductor import conduct
 from paradigm.engine.control import Inbox
 from paradigm.engine.devices import Devices
 from paradigm.engine.engine import Engine
@@ -19,7 +20,6 @@ from paradigm.plan.percepts import Text
 from paradigm.plan.replay import Progress
 from paradigm.plan.walk import Walk
 from paradigm.protocol.loading import load
-from paradigm.session.conductor import conduct
 from paradigm.session.request import Request
 from paradigm.store.rows import fold
 

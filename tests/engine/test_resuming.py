@@ -11,7 +11,7 @@ from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.control import Command
 from paradigm.engine.records import Reached
 from paradigm.plan.history import History, find_progress
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.journal import Journal, decode, encode
 from paradigm.store.resume import add_run
 from paradigm.store.rows import fold

@@ -6,7 +6,7 @@ import pytest
 
 from paradigm.export.attach import attach
 from paradigm.export.bids import export_dataset
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import RecordingFacts
 from tests.bench.journals import read_tsv, snapshot, trials, write_run

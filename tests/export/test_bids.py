@@ -7,7 +7,7 @@ import pytest
 
 from paradigm.engine.records import Answer, FormAnswer, TrialFlag, Update
 from paradigm.export.bids import export_dataset
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Column
 from paradigm.store.journal import JournalWriter, encode

@@ -8,7 +8,7 @@ import pytest
 from paradigm.engine.records import End, Start, TrialFlag, Update
 from paradigm.export.bids import export_dataset
 from paradigm.export.tables.table import Selection, export_table
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from tests.bench.journals import event, read_tsv, snapshot, trials, write_run
 from tests.bench.sessions import task_run, write_recorded

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chisquare
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from tests.bench.protocols import column, errors, longest_streak, plan, runs
 
 ODDBALL = "conditions: [{kind: standard, n: %d}, {kind: deviant, n: %d}], each: $n"

@@ -2,7 +2,7 @@
 
 from paradigm.protocol.loading import load
 from paradigm.protocol.memo import Memo
-from paradigm.session.dry_run import DryRun
+from paradigm.session.dry.dry_run import DryRun
 from tests.bench.protocols import column, errors, plan, request
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from paradigm.protocol.chance import Stream, default_seed
+from paradigm.expressions.rng import Stream, default_seed
 from tests.bench.protocols import column, named, plan
 
 # Stored seeds rest on these. A change that moves one breaks every study that is under way.

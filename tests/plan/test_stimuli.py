@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from paradigm.protocol.loading import load
-from paradigm.session.dry_run import DryRun
+from paradigm.session.dry.dry_run import DryRun
 from tests.bench.protocols import request
 
 # The assumed screen.

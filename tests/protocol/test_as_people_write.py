@@ -8,9 +8,9 @@ import unicodedata
 import pytest
 from PIL import Image
 
+from paradigm.problems.errors import BadInput
 from paradigm.protocol.keys import key_name
 from paradigm.protocol.loading import load
-from paradigm.protocol.problems import BadInput
 from paradigm.protocol.tables.reading import read_table
 from tests.bench.protocols import HEAD, column, errors, plan
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from paradigm.session.calibrating import stored_calibration
+from paradigm.session.live.calibrating import stored_calibration
 from paradigm.store.dataset import Dataset
 from tests.bench.command import paradigm, read_tsv
 from tests.bench.lab import Lab

@@ -1,6 +1,6 @@
 import pytest
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.calibration import load_calibration, save_calibration
 from paradigm.store.dataset import Dataset
 

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.names import RunName
 from tests.bench.journals import snapshot, trials, write_run

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from paradigm.engine import records as r
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.journal import JournalError, JournalWriter, read_journal
 from tests.bench.journals import event, header
 

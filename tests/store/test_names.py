@@ -1,6 +1,6 @@
 import pytest
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.names import RunName, SittingName, check_label, parse_name
 
 

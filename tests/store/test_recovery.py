@@ -9,14 +9,14 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
+from paradigm.backend.pages.run import recover
 from paradigm.engine.records import End, KeyPress
 from paradigm.export import bids
 from paradigm.export.report import page
+from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import load
-from paradigm.protocol.problems import BadInput
 from paradigm.session import saving
-from paradigm.session.child.run import recover
-from paradigm.session.dry_run import DryRun
+from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.request import Request
 from paradigm.store.calibration import save_calibration
 from paradigm.store.dataset import Dataset

@@ -11,7 +11,7 @@ from paradigm.devices.amplifier.signal import CHANNELS
 from paradigm.devices.child_process import ChildProcess
 from paradigm.devices.lsl.streams import QUERY_WAIT, Selector, Stream
 from paradigm.engine.ports import DeviceError
-from paradigm.protocol.problems import suggest
+from paradigm.problems.errors import suggest
 
 _START_TIMEOUT = 30.0
 

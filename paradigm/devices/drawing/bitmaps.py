@@ -10,7 +10,7 @@ import PIL.ImageChops
 import PIL.ImageCms
 import PIL.ImageOps
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 MAX_PIXELS = 64_000_000
 

@@ -13,7 +13,7 @@ import freetype
 import uharfbuzz
 from uniseg.emoji import emoji_presentation
 
-from paradigm.protocol.problems import BadInput, suggest
+from paradigm.problems.errors import BadInput, suggest
 
 _SUFFIXES = {".ttf", ".otf", ".ttc", ".otc"}
 _FT_FACE_FLAG_COLOR = 1 << 14

@@ -22,7 +22,7 @@ from uniseg.linebreak import line_break_units
 
 from paradigm.devices.drawing.emoji import draw_emoji, is_emoji
 from paradigm.devices.drawing.fonts import Font, find_font, font_for
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 MAX_CHARACTERS = 20_000
 _LINE_SPACING = 1.3

@@ -13,7 +13,7 @@ import resvg_py
 from paradigm.devices.cache import Cache
 from paradigm.devices.drawing import bitmaps
 from paradigm.plan.percepts import Point
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 MAX_SIDE = 8192
 """Of what is rendered. Anything shown larger is scaled up from that."""

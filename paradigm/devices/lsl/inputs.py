@@ -11,7 +11,7 @@ from paradigm.devices.lsl.streams import Selector, Stream, channel_index, look_f
 from paradigm.devices.lsl.subscription import Subscription
 from paradigm.devices.repeater import Repeater
 from paradigm.engine.ports import DeviceError, Fault, Report
-from paradigm.protocol.problems import Problem
+from paradigm.problems.errors import Problem
 
 _PAUSE = 0.002
 """Between pulls, so that a fast stream does not wake us for every sample."""

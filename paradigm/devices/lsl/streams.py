@@ -11,8 +11,8 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeout
 
 from paradigm.engine.ports import DeviceError
-from paradigm.protocol.problems import Problem, suggest
-from paradigm.protocol.prose import counted, listed
+from paradigm.problems.errors import Problem, suggest
+from paradigm.problems.prose import counted, listed
 
 OWN_NAMES = frozenset(
     {"paradigm", "paradigm-codes", "paradigm-events", "paradigm-tactors", "paradigm-heartbeat"}

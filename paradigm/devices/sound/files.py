@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 Samples = NDArray[np.float32]
 """One row for each sample and one column for each channel."""

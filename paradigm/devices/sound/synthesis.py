@@ -14,7 +14,7 @@ from paradigm.devices.sound.files import Samples, read_sound
 from paradigm.devices.sound.modulation import Modulation
 from paradigm.engine.ports import Fault, Report
 from paradigm.plan.percepts import Sound
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 Source = Callable[[int, int], Samples]
 """The number of a sound's first wanted sample, and how many → those samples."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 WINDOW = 60.0
 """The duty cycle is the share of any stretch of this many seconds."""

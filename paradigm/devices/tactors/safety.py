@@ -8,7 +8,7 @@ from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.tactors.limits import ROUNDING, WINDOW, Limits, Usage
 from paradigm.devices.tactors.timeline import levels_at
 from paradigm.plan.percepts import Touch
-from paradigm.protocol.problems import BadInput, Problem
+from paradigm.problems.errors import BadInput, Problem
 
 _STEP = 0.02
 _MOST_STEPS = 30_000

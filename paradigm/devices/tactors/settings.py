@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from paradigm.devices.tactors import wire
 from paradigm.devices.tactors.template import Template
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 RATE = 200.0
 BAUD = 115_200

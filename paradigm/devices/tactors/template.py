@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from string import Formatter
 from typing import NamedTuple
 
-from paradigm.protocol.problems import BadInput, suggest
+from paradigm.problems.errors import BadInput, suggest
 
 _FORMAT = re.compile(r"(0?[1-9])?([dxX]|(\.\d)?f)?")
 _LONGEST = 500

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from paradigm.engine.ports import Fault, Report
 from paradigm.plan.percepts import Touch
-from paradigm.protocol.problems import BadInput, suggest
+from paradigm.problems.errors import BadInput, suggest
 
 _SEAM = 0.001
 """A touch that begins this soon after another ends was meant to follow on."""

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from paradigm.engine.records import Event
-from paradigm.protocol.problems import Problem
+from paradigm.problems.errors import Problem
 
 _ROUNDING = 1e-6
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from paradigm.protocol.problems import BadInput, suggest
+from paradigm.problems.errors import BadInput, suggest
 
 _PULSE = 0.008
 """Two samples at 250 Hz, and short enough for an event in every frame at 60 Hz."""

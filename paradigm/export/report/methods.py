@@ -13,7 +13,7 @@ from paradigm.export.report.wording import (
     percent,
     span,
 )
-from paradigm.protocol.prose import counted, listed
+from paradigm.problems.prose import counted, listed
 from paradigm.store.header import Header
 from paradigm.store.tsv import cell_text
 

@@ -11,7 +11,7 @@ import jinja2
 from paradigm.export.report import methods, plots, summaries, wording
 from paradigm.export.report.session import Session, is_virtual, read_session
 from paradigm.export.report.verdict import Verdict, judge
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import write_whole
 

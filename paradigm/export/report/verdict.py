@@ -8,7 +8,7 @@ from paradigm.export.report import summaries
 from paradigm.export.report.session import Run, Session, is_virtual
 from paradigm.export.report.wording import milliseconds, percent
 from paradigm.export.sidecars import FLAGS
-from paradigm.protocol.prose import counted, listed
+from paradigm.problems.prose import counted, listed
 from paradigm.store.changes import was_mended
 
 Level = Literal["good", "check", "bad"]

@@ -10,7 +10,7 @@ from typing import Literal
 
 from paradigm.engine.records import Cell
 from paradigm.export.tables.rows import Sheet
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.store.tsv import cell_text, inert, inert_text
 
 Form = Literal["csv", "tsv", "xlsx"]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from paradigm.engine.records import Cell
-from paradigm.export.facts import GAP
+from paradigm.recordings.facts import GAP
 from paradigm.store.header import Header
 from paradigm.store.names import RunName
 from paradigm.store.rows import Row

@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple, get_args
 
 from filelock import FileLock
 
-from paradigm.export.facts import read_facts, run_rows
 from paradigm.export.ledger import Ledger
 from paradigm.export.run import current_facts
 from paradigm.export.tables.files import Form, table_bytes
 from paradigm.export.tables.rows import Run, event_table, trial_table
-from paradigm.protocol.problems import BadInput, suggest
+from paradigm.problems.errors import BadInput, suggest
+from paradigm.recordings.facts import read_facts, run_rows
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import write_whole
 from paradigm.store.journal import JournalError, read_journal

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from paradigm.protocol.problems import BadInput, Place, Problem
+from paradigm.problems.errors import BadInput, Place, Problem
 
 MAX_BYTES = 32_000_000
 MAX_ROWS = 100_000

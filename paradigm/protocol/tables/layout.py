@@ -8,8 +8,8 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from paradigm.protocol.problems import BadInput, Place, Problem
-from paradigm.protocol.prose import counted
+from paradigm.problems.errors import BadInput, Place, Problem
+from paradigm.problems.prose import counted
 from paradigm.protocol.tables.grid import (
     MAX_TITLE_ROWS,
     Grid,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from paradigm.protocol.decoding import decode, read_bytes
-from paradigm.protocol.problems import BadInput, Place, Problem
-from paradigm.protocol.prose import counted
+from paradigm.problems.errors import BadInput, Place, Problem
+from paradigm.problems.prose import counted
+from paradigm.protocol.encodings import decode, read_bytes
 from paradigm.protocol.tables.cells import Column, Value, oddity, survey
 from paradigm.protocol.tables.grid import MAX_BYTES, Grid, Raw, quoted
 from paradigm.protocol.tables.layout import Layout, find_layout

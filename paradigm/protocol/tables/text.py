@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from paradigm.protocol.decoding import Decoded
-from paradigm.protocol.problems import BadInput, Place, Problem
+from paradigm.problems.errors import BadInput, Place, Problem
+from paradigm.protocol.encodings import Decoded
 from paradigm.protocol.tables.grid import MAX_TITLE_ROWS, Grid, Row, check_size, quoted, trim
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}

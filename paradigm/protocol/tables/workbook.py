@@ -12,8 +12,8 @@ import openpyxl
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.escape import unescape
 
-from paradigm.protocol.problems import BadInput, Place, Problem, suggest
-from paradigm.protocol.prose import counted
+from paradigm.problems.errors import BadInput, Place, Problem, suggest
+from paradigm.problems.prose import counted
 from paradigm.protocol.tables.grid import (
     MAX_TITLE_ROWS,
     Grid,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from paradigm.devices.rig import Rig
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.plan.percepts import Picture
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.files import check_files
 from paradigm.session.checks.findings import Finding, on_path
 from paradigm.session.checks.flicker import check_flicker
@@ -17,7 +17,7 @@ from paradigm.session.checks.tactors import check_default_limits, check_tactors
 from paradigm.session.checks.texts import check_missing_values, unusable_texts
 from paradigm.session.checks.timing import check_timing
 from paradigm.session.checks.triggers import check_triggers
-from paradigm.session.exploring import Explored
+from paradigm.session.dry.exploring import Explored
 
 
 def before_a_session(explored: Explored, rig: Rig, calibration: Calibration) -> Iterator[Finding]:

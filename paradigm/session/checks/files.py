@@ -5,13 +5,13 @@ from itertools import islice
 from pathlib import Path
 
 from paradigm.plan.percepts import Image, Sound
+from paradigm.problems.errors import BadInput, Place, Problem
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.files import BUNDLED_STIMULI
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.problems import BadInput, Place, Problem
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.findings import Finding
-from paradigm.session.dry_run import DryRun
-from paradigm.session.exploring import Explored
+from paradigm.session.dry.dry_run import DryRun
+from paradigm.session.dry.exploring import Explored
 
 _MOST_SPARE = 200
 _UNSEEN = "No session that was tried presents it, but another one can."

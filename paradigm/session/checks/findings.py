@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from paradigm.protocol.problems import BadInput, Problem
+from paradigm.problems.errors import BadInput, Problem
+from paradigm.problems.warnings import ProtocolWarning, worth_showing
 from paradigm.protocol.reading import in_order
-from paradigm.protocol.warnings import ProtocolWarning, worth_showing
-from paradigm.session.exploring import Path
+from paradigm.session.dry.exploring import Path
 
 Finding = Problem | ProtocolWarning
 """A problem refuses the session. A warning does not."""

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from paradigm.plan.items import Scene
 from paradigm.plan.percepts import Grating, Shape
-from paradigm.protocol.problems import BadInput
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
-from paradigm.session.dry_run import DryRun
-from paradigm.session.observations import last_moment
+from paradigm.problems.errors import BadInput
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
+from paradigm.session.dry.dry_run import DryRun
+from paradigm.session.dry.observations import last_moment
 
 _LOOKS_A_FRAME = 6.3
 _GLANCE, _CLOSE_LOOK = 6, 120

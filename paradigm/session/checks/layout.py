@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from paradigm.plan.items import PlannedPhase
 from paradigm.plan.percepts import Image, Picture, Shape, Text
 from paradigm.plan.setup import Geometry
-from paradigm.protocol.problems import BadInput
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
-from paradigm.session.dry_run import DryRun
-from paradigm.session.observations import last_moment
+from paradigm.problems.errors import BadInput
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
+from paradigm.session.dry.dry_run import DryRun
+from paradigm.session.dry.observations import last_moment
 
 _LINE_SPACING = 1.3
 _WIDEST_LETTER = 1.2

@@ -4,17 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from paradigm.expressions.quantities import Quantity, plain
 from paradigm.plan.contents import contents
-from paradigm.plan.possible import names_read
-from paradigm.protocol.designs import Design
-from paradigm.protocol.model import Protocol
-from paradigm.protocol.phases import Set
-from paradigm.protocol.problems import Place
-from paradigm.protocol.prose import counted
-from paradigm.protocol.quantities import Quantity, plain
+from paradigm.plan.needs.possible import names_read
+from paradigm.problems.errors import Place
+from paradigm.problems.prose import counted
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
+from paradigm.protocol.model.designs import Design
+from paradigm.protocol.model.phases import Set
+from paradigm.protocol.model.top import Protocol
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
-from paradigm.session.dry_run import DryRun
+from paradigm.session.dry.dry_run import DryRun
 
 _UNNOTICED, _RATE_ERROR = 0.0005, 0.002
 """Seconds, and the share by which a measured refresh rate may differ from its round figure."""

@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import Any
 
 from paradigm.engine.records import Event
-from paradigm.plan.needs import Needs, find_needs
-from paradigm.protocol import steps as s
-from paradigm.protocol.designs import Break, Design
-from paradigm.protocol.phases import Phase
-from paradigm.protocol.problems import Place, Problem
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
-from paradigm.session.exploring import Explored
+from paradigm.plan.needs.survey import Needs, find_needs
+from paradigm.problems.errors import Place, Problem
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
+from paradigm.protocol.model import steps as s
+from paradigm.protocol.model.designs import Break, Design
+from paradigm.protocol.model.phases import Phase
+from paradigm.session.dry.exploring import Explored
 
 
 class Reach:

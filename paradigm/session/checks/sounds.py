@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from paradigm.protocol.problems import BadInput, Place
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
+from paradigm.problems.errors import BadInput, Place
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.findings import on_path
-from paradigm.session.exploring import Explored
+from paradigm.session.dry.exploring import Explored
 
 _NOTICED_SILENCE = 0.01
 """Seconds. A file's own rise takes less."""

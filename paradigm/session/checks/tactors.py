@@ -6,10 +6,10 @@ from paradigm.devices.rig import Rig
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.tactors.limits import Limits
 from paradigm.devices.tactors.safety import check_touches
-from paradigm.protocol.problems import BadInput, Problem, suggest
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
+from paradigm.problems.errors import BadInput, Problem, suggest
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.findings import Finding, on_path
-from paradigm.session.exploring import Explored, Path
+from paradigm.session.dry.exploring import Explored, Path
 
 _UNSEEN = "No participant that was tried feels this touch. If one comes to it, it is flagged."
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from paradigm.expressions.values import as_text
 from paradigm.plan.percepts import Text
-from paradigm.protocol.problems import BadInput, Problem
+from paradigm.problems.errors import BadInput, Problem
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.reading import in_order
-from paradigm.protocol.values import as_text
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
-from paradigm.session.dry_run import DryRun
+from paradigm.session.dry.dry_run import DryRun
 
 
 def unusable_texts(*drys: DryRun) -> list[Problem]:

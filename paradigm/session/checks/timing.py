@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from paradigm.protocol.problems import Place
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
+from paradigm.problems.errors import Place
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.findings import on_path
-from paradigm.session.exploring import Explored
+from paradigm.session.dry.exploring import Explored
 
 
 def check_timing(explored: Explored) -> Iterator[ProtocolWarning]:

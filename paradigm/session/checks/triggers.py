@@ -6,10 +6,10 @@ from paradigm.devices.rig import Rig
 from paradigm.devices.triggers import presets
 from paradigm.devices.triggers.collisions import collision_problems, find_collisions
 from paradigm.engine.records import Event
-from paradigm.protocol.problems import Problem
-from paradigm.protocol.warnings import ProtocolWarning, WarningKind
+from paradigm.problems.errors import Problem
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.findings import Finding, on_path
-from paradigm.session.exploring import Explored
+from paradigm.session.dry.exploring import Explored
 
 _NO_BYTE = (
     "has no byte for the rig's trigger line. Give it 'trigger:' from 1 to 255, or 'trigger: none'."

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from paradigm.devices.rig import Rig
 from paradigm.engine.ports import DeviceError, Fault, Report
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.session.doctor import probes
 
 if TYPE_CHECKING:
-    from paradigm.session.equipment import Equipment
+    from paradigm.session.live.equipment import Equipment
 
 State = Literal["ok", "warning", "fault", "unused"]
 """With a warning, a run would still go ahead."""
@@ -37,7 +37,7 @@ class Visit(NamedTuple):
 
 def examine(part: str, rig: Rig, data: Path, depth: Depth = "quick") -> Finding:
     """Beyond quick, the screen and keys need the main thread."""
-    from paradigm.session.equipment import Equipment
+    from paradigm.session.live.equipment import Equipment
 
     faults: list[Fault] = []
     try:
@@ -123,7 +123,7 @@ def sound(visit: Visit) -> Verdict:
 def streams(visit: Visit) -> Verdict:
     from paradigm.devices.lsl.loopback import check_stamps_are_kept
     from paradigm.devices.lsl.streams import check_streams, find_streams
-    from paradigm.session.equipment import recorded_selectors
+    from paradigm.session.live.equipment import recorded_selectors
 
     check_stamps_are_kept()
     if not (selectors := recorded_selectors(visit.equipment.rig.recording)):
@@ -134,7 +134,7 @@ def streams(visit: Visit) -> Verdict:
 
 def inputs(visit: Visit) -> Verdict:
     from paradigm.devices.lsl.inputs import Inputs, InputSource
-    from paradigm.session.equipment import selector
+    from paradigm.session.live.equipment import selector
 
     if not (named := visit.equipment.rig.inputs):
         return "unused", "The rig names no input."

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from paradigm.devices.rig_file import default_rig_path, read_rig
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from paradigm.session.doctor.listing import Found, Inventory
 from paradigm.store.files import write_new
 

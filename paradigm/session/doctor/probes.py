@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from paradigm.devices.sound.speaker import Speaker
     from paradigm.devices.tactors.player import Tactors
     from paradigm.devices.window import Window
-    from paradigm.session.equipment import Equipment
+    from paradigm.session.live.equipment import Equipment
 
 KEY_PATIENCE = 15.0
 _PROBE, _APART = 0.3, 0.6

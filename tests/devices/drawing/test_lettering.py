@@ -4,7 +4,7 @@ from PIL import ImageFont
 
 from paradigm.devices.drawing.fonts import bundled_folder
 from paradigm.devices.drawing.lettering import check_text, lay_out, render
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 
 def lines(text, wrap=100):

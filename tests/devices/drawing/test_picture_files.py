@@ -5,7 +5,7 @@ import pytest
 from PIL import Image, ImageCms
 
 from paradigm.devices.drawing import raster
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 from tests.bench import colour_profiles
 from tests.bench.protocols import errors, plan
 

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from paradigm.devices.drawing.raster import check_image, render, shown_size
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 
 def svg(folder, body, size='viewBox="0 0 20 10"'):

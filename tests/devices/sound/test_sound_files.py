@@ -3,8 +3,8 @@ import pytest
 import soundfile
 
 from paradigm.devices.sound.files import check_sound, leading_silence
+from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import load
-from paradigm.protocol.problems import BadInput
 
 RATE = 48000
 TONE = 0.5 * np.cos(2 * np.pi * 1000 * np.arange(RATE // 5) / RATE)

@@ -6,7 +6,7 @@ from scipy.signal import chirp
 from paradigm.devices.sound.files import check_sound
 from paradigm.devices.sound.synthesis import Synthesiser
 from paradigm.plan.percepts import Sound
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 RATE = 48000
 

@@ -9,7 +9,7 @@ from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.tactors.limits import Limits, Usage
 from paradigm.devices.tactors.safety import check_touches
 from paradigm.plan.percepts import Touch
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 CHANNELS = ("centre", "right", "up")
 ON = Touch(lambda _: {"centre": 1.0}, None)

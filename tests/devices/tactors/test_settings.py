@@ -2,7 +2,7 @@ import pytest
 
 from paradigm.devices.tactors.settings import check_audio, check_firmware, check_text
 from paradigm.devices.tactors.template import Template
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from paradigm.devices.triggers.presets import baud_rate, timing
-from paradigm.protocol.problems import BadInput
+from paradigm.problems.errors import BadInput
 
 
 def test_by_default_code_and_zero_each_last_two_samples_at_250_hz_and_fit_in_a_frame():

@@ -1,0 +1,1 @@
+"""What helps to write a protocol: the catalogue, `new`, completion and the storyboard."""

@@ -1,0 +1,117 @@
+"""The protocols that there are to choose from."""
+
+import hashlib
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from paradigm import __version__
+from paradigm.expressions import limits
+from paradigm.problems.errors import BadInput
+from paradigm.protocol import document, fields
+from paradigm.protocol.encodings import read_text
+from paradigm.protocol.files import bundled_protocols, is_bundled_protocol
+from paradigm.protocol.loading import load, read_yaml
+from paradigm.protocol.reading import Reading
+from paradigm.store.files import write_whole
+
+_HEAD = re.compile(r"(?im)^(?:title|about|references) *:.*\n?(?:(?:[ #-].*|\r?)(?:\n|\Z))*")
+"""To parse whole files would hold up the launcher's first page."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    path: Path
+    bundled: bool
+    title: str
+    about: str = ""
+    references: tuple[str, ...] = ()
+
+    @property
+    def protocol(self) -> str:
+        """As commands take it. A file of the same name would hide a bundled protocol."""
+        return self.name if self.bundled and not Path(self.name).is_file() else str(self.path)
+
+
+class Length(NamedTuple):
+    runs: int
+    trials: int
+    seconds: float
+    waits: int
+    """For the participant. They add to `seconds`."""
+
+
+def bundled() -> list[Entry]:
+    return [entry(path) for path in bundled_protocols().values()]
+
+
+def own(folder: Path) -> list[Entry]:
+    """Those in a folder and in its `protocols` folder, faulty ones too."""
+    paths: list[Path] = []
+    for place in (folder, folder / "protocols"):
+        with suppress(OSError):
+            paths += sorted(p for p in place.iterdir() if p.suffix.lower() in (".yaml", ".yml"))
+    return [e for e in map(entry, filter(_has_session, paths)) if not e.bundled]
+
+
+def _has_session(path: Path) -> bool:
+    """By its text, because a protocol with faulty YAML is still one."""
+    try:
+        lines = read_text(path, limits.FILE_BYTES)[0].lower().splitlines() if path.is_file() else []
+    except (BadInput, OSError):
+        return False
+    return {line.partition(":")[0].rstrip() for line in lines} >= {"format", "session"}
+
+
+def entry(path: Path) -> Entry:
+    is_bundled = is_bundled_protocol(path)
+    try:
+        head = "".join(_HEAD.findall(read_text(path, limits.FILE_BYTES)[0]))
+        root, _ = read_yaml(path, head or None, Reading())
+    except BadInput:
+        return Entry(path.stem, path, is_bundled, path.stem)
+
+    def texts(key: str) -> tuple[str, ...]:
+        node = fields.entry(root, key)
+        found = document.walk(node) if node is not None else ()
+        return tuple(" ".join(n.text.split()) for n in found if isinstance(n, document.Scalar))
+
+    title, about = (" ".join(texts(key)) for key in ("title", "about"))
+    return Entry(path.stem, path, is_bundled, title or path.stem, about, texts("references"))
+
+
+def length(entry: Entry) -> Length:
+    """With the default parameters. It takes a whole dry run, so it is kept for the next time."""
+    from platformdirs import user_cache_path
+
+    key = hashlib.sha256(f"{__version__} {entry.path.resolve()}".encode(errors="replace"))
+    kept = user_cache_path("paradigm", appauthor=False) / "lengths" / f"{key.hexdigest()[:32]}.json"
+    with suppress(OSError, ValueError, TypeError):
+        states, figures = json.loads(kept.read_bytes())
+        if states == _states(list(states)):
+            return Length(*figures)
+    measured, files = measure(entry.path)
+    with suppress(OSError):
+        write_whole(kept, [json.dumps([_states(files), measured]).encode()])
+    return measured
+
+
+def measure(path: Path) -> tuple[Length, list[str]]:
+    """Its length, and the files on which that depends."""
+    from paradigm.session.dry.dry_run import DryRun
+    from paradigm.session.request import Request
+
+    loaded = load(path.absolute())
+    dry = DryRun(loaded, Request(str(path)).setup(loaded))
+    trials = sum(part.trials for _, part in dry.runs)
+    files = [*loaded.files, *map(str, loaded.labels)]
+    return Length(len(dry.runs), trials, dry.seconds, dry.waits), files
+
+
+def _states(files: list[str]) -> dict[str, list[int]]:
+    stats = {file: Path(file).stat() for file in files}
+    return {file: [stat.st_mtime_ns, stat.st_size] for file, stat in stats.items()}

@@ -1,0 +1,154 @@
+"""Plays a session, and picks the few trials and screens that stand for all of it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+from paradigm.engine.autopilot import Autopilot
+from paradigm.plan.items import Cell, PlannedPhase, Scene
+from paradigm.plan.percepts import Text
+from paradigm.plan.setup import Setup
+from paradigm.problems.errors import Place
+from paradigm.protocol.loading import Loaded
+from paradigm.session.dry.dry_run import DryRun, Part
+
+MOST_EXAMPLES = 8
+"""Of one kind of trial in one task."""
+_MOST_WORDINGS = 30
+"""Of one screen outside trials, such as an `ask` that is repeated for a table of items."""
+_FEW_LEVELS = 4
+"""A column with no more values than this is a condition, and each of them gets an example."""
+
+
+class Shown(NamedTuple):
+    phase: PlannedPhase
+    scene: Scene
+    """Its first frame, with a question still unanswered."""
+    start: float
+    end: float
+    """Both on the dry run's clock."""
+
+
+@dataclass(eq=False)
+class Take:
+    """A trial, or one phase outside trials."""
+
+    part: Part
+    shown: list[Shown]
+
+    @property
+    def trial_name(self) -> str | None:
+        return self.shown[0].phase.trial_name
+
+    @property
+    def columns(self) -> dict[str, Cell]:
+        events = [event for each in self.shown for event in each.phase.events]
+        return dict(events[0].columns) if events else {}
+
+
+@dataclass
+class Examples:
+    dry: DryRun
+    takes: dict[str | None, list[Take]] = field(default_factory=dict)
+    """By task label. None is what follows the last run."""
+    left_out: list[str] = field(default_factory=list)
+    """The kinds of trial and screen that have more variants than are shown."""
+    unreached: list[str] = field(default_factory=list)
+    lengths: dict[Place | None, set[int | None]] = field(default_factory=dict)
+    """Each phase's numbers of frames, over the session."""
+
+
+def examples(loaded: Loaded, setup: Setup, autopilot: Autopilot | None) -> Examples:
+    played: list[tuple[PlannedPhase, Scene]] = []
+
+    def note(phase: PlannedPhase) -> None:
+        played.append((phase, phase.with_question(phase.scene)))
+
+    found = Examples(DryRun(loaded, setup, autopilot, on_phase=note))
+    for phase, _ in played:
+        found.lengths.setdefault(phase.place, set()).add(phase.frames)
+    for task, takes in _by_task(found.dry, played).items():
+        kinds: dict[Hashable, list[Take]] = defaultdict(list)
+        for take in takes:
+            kinds[take.trial_name or take.shown[0].phase.place].append(take)
+        # A trial's examples stand together, where it first comes. Screens keep their own places.
+        chosen: dict[Take, list[Take]] = {}
+        for alike in kinds.values():
+            few, is_all = _trials(alike) if alike[0].trial_name else _screens(alike)
+            if alike[0].trial_name:
+                chosen[alike[0]] = [take for take in alike if take in few]
+            else:
+                chosen |= {take: [take] for take in few}
+            if not is_all:
+                found.left_out.append(alike[0].trial_name or alike[0].shown[0].phase.name)
+        found.takes[task] = [each for take in takes for each in chosen.get(take, ())]
+    if setup.only_task is None:
+        own = {place: step for place, step in found.dry.observed.steps.items() if place}
+        found.unreached = [
+            f"{getattr(step, 'phase', type(step).__name__.lower())} (line {place.line})"
+            for place, step in sorted(own.items(), key=lambda each: each[0].line)
+            if place not in found.lengths and place.file == str(loaded.path)
+        ]
+    return found
+
+
+def _by_task(dry: DryRun, played: list[tuple[PlannedPhase, Scene]]) -> dict[str | None, list[Take]]:
+    tasks: dict[str | None, list[Take]] = {}
+    waiting: list[Take] = []
+    phases = iter(played)
+    for part in dry.parts:
+        edges = [part.began + time for time in (*part.starts.values(), part.seconds)]
+        shown = [Shown(*next(phases), *edges[n : n + 2]) for n in range(len(part.starts))]
+        if shown and (frames := shown[-1].phase.frames) and shown[-1].phase.hold is None:
+            shown[-1] = shown[-1]._replace(end=shown[-1].start + frames / dry.setup.refresh)
+        for trial, together in groupby(shown, lambda each: each.phase.trial):
+            group = list(together)
+            groups = [[each] for each in group] if trial is None else [group]
+            waiting += [Take(part, group) for group in groups]
+        if part.run is not None:
+            tasks.setdefault(part.run.task, []).extend(waiting)
+            waiting = []
+    return tasks | ({None: waiting} if waiting else {})
+
+
+def _traits(phase: PlannedPhase) -> tuple[Hashable, ...]:
+    return (phase.name, *(e.name for e in phase.events), *(s.name for s in phase.signals))
+
+
+def _trials(takes: list[Take]) -> tuple[list[Take], bool]:
+    """Few trials that have every phase, event, signal, outcome and level between them."""
+    levels: dict[str, set[Cell]] = defaultdict(set)
+    columns = {take: take.columns for take in takes}
+    for row in columns.values():
+        for name, value in row.items():
+            levels[name].add(value)
+    candidates: dict[tuple[frozenset[Hashable], frozenset[Hashable]], Take] = {}
+    for take in takes:
+        course: set[Hashable] = set()
+        for phase, *_ in take.shown:
+            outcome = phase.listener.outcome if phase.listener and phase.listener.settled else None
+            course |= {(phase.place, trait) for trait in (*_traits(phase), outcome)}
+        cells = {cell for cell in columns[take].items() if len(levels[cell[0]]) <= _FEW_LEVELS}
+        candidates.setdefault((frozenset(course), frozenset(cells)), take)
+    wanted = {trait for both in candidates for traits in both for trait in traits}
+    chosen: list[Take] = []
+    while wanted and len(chosen) < MOST_EXAMPLES:
+        best = max(candidates, key=lambda both: [len(traits & wanted) for traits in both])
+        chosen.append(candidates[best])
+        wanted.difference_update(*best)
+    return chosen, not wanted
+
+
+def _screens(takes: list[Take]) -> tuple[list[Take], bool]:
+    """Every wording of a text or question, and of any other phase one example for each event."""
+    distinct: dict[Hashable, Take] = {}
+    for take in takes:
+        phase, scene, *_ = take.shown[0]
+        is_wording = phase.is_text or (phase.listener and phase.listener.question)
+        texts = [p.text for p in scene.pictures if type(p) is Text and is_wording]
+        # 'Run 2 of 6' is the same screen as 'Run 1 of 6'.
+        distinct.setdefault((_traits(phase), re.sub(r"\d+", "", " ".join(texts))), take)
+    return list(distinct.values())[:_MOST_WORDINGS], len(distinct) <= _MOST_WORDINGS

@@ -1,0 +1,159 @@
+"""The events, sounds, touches and responses of a take, as the engine played them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from paradigm.authoring.storyboard.examples import Shown, Take
+from paradigm.authoring.storyboard.model import Bar
+from paradigm.devices.sound.files import check_sound
+from paradigm.devices.virtual import Played
+from paradigm.engine.records import Event, Update
+from paradigm.expressions.values import as_text
+from paradigm.plan.items import Listener
+from paradigm.plan.percepts import Sound, Touch, file_of
+from paradigm.session.dry.dry_run import DryRun
+
+_INSTANT = 1e-6
+_SAME_TIME = 5e-4
+_LEVELS_A_SECOND = 200
+_MOST_LEVELS = 1000
+
+
+def time_words(seconds: float) -> str:
+    if seconds >= 60 and not round(seconds, 2) % 30:
+        return f"{seconds / 60:g} min"
+    return f"{round(seconds * 1000):g} ms" if abs(seconds) < 0.9995 else f"{round(seconds, 2):g} s"
+
+
+def keys_words(listener: Listener) -> str:
+    keys = listener.keys
+    return " or ".join(keys) if len(keys) <= 4 else f"one of {len(keys)} keys"
+
+
+class Timeline:
+    def __init__(self, dry: DryRun) -> None:
+        self._dry = dry
+        self._durations = {
+            record.id: record.duration
+            for part in dry.parts
+            for record in part.records
+            if type(record) is Update and record.duration is not None
+        }
+
+    def bars(self, take: Take) -> tuple[Bar, ...]:
+        zero = take.shown[0].start
+        events = self.events(take)
+        bars = [
+            Bar("event", e.name, e.time - zero, self._durations.get(e.id, 0.0), _codes(e))
+            for e in events
+        ]
+        for name, played, start, end in self._signals(take):
+            until = max(start + _INSTANT, min(end, take.shown[-1].end))
+            if isinstance(played.percept, Sound):
+                detail = _sound_words(played.percept, end - played.onset)
+                bars.append(Bar("sound", name, start - zero, until - start, detail))
+            else:
+                bars += _tactors(name, played, start, until, zero)
+        for shown in take.shown:
+            if shown.phase.listener is not None and shown.phase.listener.logged:
+                bars.append(_window(shown, take, events))
+        return tuple(bars)
+
+    def events(self, take: Take) -> list[Event]:
+        first = take.shown[0]
+        events = [r for r in take.part.records if type(r) is Event and r.trial == first.phase.trial]
+        if first.phase.trial is not None:
+            return events
+        return [e for e in events if e.phase == first.phase.name and _is_during(e.time, first)]
+
+    def _signals(
+        self, take: Take
+    ) -> Iterator[tuple[str, Played[Sound] | Played[Touch], float, float]]:
+        zero, last = take.shown[0].start, take.shown[-1].end
+        signals = [signal for shown in take.shown for signal in shown.phase.signals]
+        # Trials that are alike share their percepts, so a signal is known by its time too.
+        own: dict[int, list[tuple[float, str]]] = defaultdict(list)
+        for shown in take.shown:
+            for signal in shown.phase.signals:
+                own[id(signal.percept)].append((shown.start + signal.delay, signal.name))
+        sustained = {signal.percept: signal.name for signal in signals if signal.sustained}
+        every: list[Played[Sound] | Played[Touch]] = [*self._dry.speaker.played, *take.part.touches]
+        for played in every if signals else ():
+            percept = played.percept
+            starts = own.get(id(percept), ())
+            name = next((n for due, n in starts if abs(played.onset - due) < _SAME_TIME), None)
+            if name is None and played.onset < zero < played.end - _INSTANT:
+                name = sustained.get(percept)
+            if name is None:
+                continue
+            length = percept.duration
+            if length is None and (source := file_of(percept)):
+                length = check_sound(source)
+            end = min(played.end, played.onset + (math.inf if length is None else length))
+            end = last if end == math.inf else end
+            if end > played.onset + _INSTANT:
+                yield name, played, max(zero, played.onset), end
+
+
+def _is_during(time: float, shown: Shown) -> bool:
+    return shown.start - _INSTANT <= time < shown.end - _INSTANT
+
+
+def _codes(event: Event) -> str:
+    byte = "" if event.trigger in (None, event.code) else f", trigger {event.trigger}"
+    return f"code {event.code}{byte}"
+
+
+def _sound_words(sound: Sound, seconds: float) -> str:
+    source = sound.source
+    if isinstance(source, Path):
+        what = source.name
+    else:
+        what = f"{source} noise" if isinstance(source, str) else f"{round(source, 1):g} Hz"
+    words = [what, time_words(seconds)]
+    words += (
+        [f"{round(20 * math.log10(sound.gain), 1):g} dB".replace("-", "−")] if sound.gain else []
+    )
+    words += [f"pan {sound.pan:g}"] if sound.pan else []
+    return ", ".join(words + ["changing"] * (sound.follow is not None))
+
+
+def _tactors(
+    name: str, played: Played[Touch] | Played[Sound], start: float, end: float, zero: float
+) -> list[Bar]:
+    touch = played.percept
+    assert isinstance(touch, Touch)
+    count = max(2, min(_MOST_LEVELS, round((end - start) * _LEVELS_A_SECOND)))
+    levels: dict[str, list[float]] = defaultdict(lambda: [0.0] * count)
+    for step in range(count):
+        time = start - played.onset + (step + 0.5) * (end - start) / count
+        for tactor, level in touch.levels(time).items():
+            levels[tactor][step] = level
+    return [
+        Bar("touch", tactor, start - zero, end - start, name, tuple(course))
+        for tactor, course in levels.items()
+    ]
+
+
+def _window(opening: Shown, take: Take, events: list[Event]) -> Bar:
+    listener, zero = opening.phase.listener, take.shown[0].start
+    assert listener is not None
+    # Response times count from the phase's first event, which a delayed sound may stamp.
+    names = [event.name for event in opening.phase.events[:1]]
+    stamps = (e.time for e in events if e.name in names and _is_during(e.time, opening))
+    start = next(stamps, opening.start)
+    spanned = [shown.end for shown in take.shown if shown.phase.spanned is listener]
+    end = max([opening.end, *spanned]) if listener.within is None else start + listener.within
+    delay = listener.response_time
+    if listener.question is not None:
+        name, detail = listener.question.name, f"answer: {as_text(listener.response)}"
+    else:
+        pressed = "no press" if delay is None else f"{listener.response} at {time_words(delay)}"
+        is_scored = listener.settled and listener.right is not None
+        outcome = f": {listener.outcome.replace('_', ' ')}" if is_scored else ""
+        name, detail = keys_words(listener), pressed + outcome
+    press = None if delay is None else start + delay - zero
+    opens = min(start + listener.opens, end)
+    return Bar("response", name, opens - zero, end - opens, detail, press=press)

@@ -1,0 +1,153 @@
+"""The rig as a form, and its tests and calibrations, run in a child for the launcher."""
+
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from paradigm.backend import context
+from paradigm.problems.errors import BadInput, Place
+from paradigm.protocol.document import Entries, Items, Node, plain_value, read_document
+from paradigm.protocol.fields import key_spelling
+
+if TYPE_CHECKING:
+    from paradigm.session.doctor.examining import Depth, Finding
+    from paradigm.session.doctor.listing import Inventory
+
+_EMPTY = "format: 1\n"
+
+
+class RigFile(NamedTuple):
+    path: Path
+    exists: bool
+    text: str
+    values: dict[str, Any]
+    """By dotted key, such as 'screen.width', as they were typed."""
+
+
+class RigDraft(NamedTuple):
+    text: str
+    problems: dict[str, str]
+    """By the dotted key that each is about, or '' for the whole file."""
+
+
+def open_rig(path: Path | None) -> RigFile:
+    """Also one with wrong values, which the form can then mend."""
+    from paradigm.devices.rig_file import default_rig_path
+    from paradigm.expressions.limits import FILE_BYTES
+    from paradigm.protocol.encodings import read_text
+
+    path = path or default_rig_path()
+    text = read_text(path, FILE_BYTES)[0] if path.exists() else _EMPTY
+    root = read_document(text, str(path), [])
+    if not isinstance(root, Entries):
+        raise BadInput("this file must hold keys and values.", Place(str(path)))
+    values = {key: _value(node) for key, node, _ in _keys(root)}
+    if isinstance(device := values.get("audio"), str) and device.lower() != "none":
+        values["audio.device"] = device
+    return RigFile(path, path.exists(), text, values)
+
+
+def draft_rig(text: str, changes: Mapping[str, Any]) -> RigDraft:
+    """The file's text with these changes, as they were typed into a form. None removes a key."""
+    from paradigm.devices.rig_file import changed_text, read_rig
+
+    if changes:
+        text = changed_text(text, {key: _as_yaml(key, value) for key, value in changes.items()})
+    try:
+        read_rig(None, text)
+    except BadInput as error:
+        keys = list(_keys(read_document(text, "rig", [])))
+        problems: dict[str, str] = {}
+        for problem in error.problems:
+            key, message = _key_at(keys, problem.place), problem.message
+            if key and (lacks := re.search(r"needs '(\w+)'", message)):
+                key, message = f"{key}.{lacks[1]}", "This is needed."
+            problems.setdefault(key, message)
+        return RigDraft(text, problems)
+    return RigDraft(text, {})
+
+
+def store_rig(path: Path, text: str) -> RigFile:
+    from paradigm.devices.rig_file import save_rig
+
+    save_rig(path, text)
+    return open_rig(path)
+
+
+def _as_yaml(key: str, value: Any) -> Any:
+    from ruamel.yaml.scalarstring import DoubleQuotedScalarString
+
+    if key == "tactors.line" and value:
+        return DoubleQuotedScalarString(value.replace("\\n", "\n").replace("\\r", "\r"))
+    if isinstance(value, str) and re.fullmatch(r"[-+.\d]+", value):
+        return plain_value(value)
+    return value
+
+
+def _value(node: Node) -> Any:
+    if isinstance(node, Entries):
+        return {key_spelling(name): _value(item) for name, item in node.items()}
+    if isinstance(node, Items):
+        return [_value(item) for item in node]
+    return node.value if isinstance(node.value, bool) else node.text
+
+
+def _keys(node: Node, above: str = "") -> Iterator[tuple[str, Node, Place | None]]:
+    if isinstance(node, Entries):
+        for name, item in node.items():
+            key = above + key_spelling(name)
+            yield key, item, node.key_places[name]
+            yield from _keys(item, f"{key}.")
+
+
+def _key_at(keys: list[tuple[str, Node, Place | None]], place: Place | None) -> str:
+    if place is None:
+        return ""
+    # A fault of a whole part is placed at its start, which is also its first key's.
+    whole = (key for key, node, _ in keys if isinstance(node, Entries) and node.place == place)
+    at = (place.line, place.column)
+    before = [key for key, _, start in keys if start and (start.line, start.column) <= at]
+    return next(whole, before[-1] if before else "")
+
+
+def find_devices() -> "Inventory":
+    from paradigm.devices.lsl.loopback import quiet_lsl
+    from paradigm.session.doctor.listing import inventory
+
+    quiet_lsl()
+    return inventory()
+
+
+def try_part(part: str, text: str, data: Path, depth: "Depth") -> "Finding":
+    from paradigm.devices.lsl.loopback import quiet_lsl
+    from paradigm.devices.rig_file import read_rig
+    from paradigm.session.doctor.examining import examine
+
+    quiet_lsl()
+    return examine(part, read_rig(None, text).rig, data, depth)
+
+
+def check_rig(path: Path | None, data: Path) -> None:
+    """Tells of each part's `Finding`. Nothing is opened."""
+    from paradigm.devices.lsl.loopback import quiet_lsl
+    from paradigm.devices.rig_file import load_rig
+    from paradigm.session.doctor.examining import PARTS, examine
+
+    rig = load_rig(path).rig
+    quiet_lsl()
+    # The search for streams takes longest.
+    for part in sorted(PARTS, key=lambda part: part in ("streams", "inputs")):
+        context.tell(examine(part, rig, data))
+
+
+def calibrate_tactors(rig: Path, data: Path, subject: str) -> str:
+    from paradigm.session.live import calibrating
+
+    return calibrating.calibrate_tactors(rig, data, subject).text
+
+
+def calibrate_latency(rig: Path, of: Literal["screen", "audio"], stream: str, channel: str) -> str:
+    from paradigm.session.live import calibrating
+
+    return calibrating.calibrate_latency(rig, of, stream, channel).text

@@ -1,0 +1,149 @@
+"""A sitting or a rehearsal, run in a child for the launcher."""
+
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from paradigm.backend import context
+from paradigm.engine.control import Command
+from paradigm.problems.prose import counted
+from paradigm.session.live.news import News, Ready, Tell
+from paradigm.session.request import Request
+
+if TYPE_CHECKING:
+    from paradigm.session.saving import Saved
+
+_CLOSING = 20.0
+_SHOWN_CHANGES = 10
+
+
+class LslSettings(NamedTuple):
+    """A rehearsal's streams are hidden from every process that does not read this file."""
+
+    file: str | None
+
+
+class Kept(NamedTuple):
+    """What a sitting left in the dataset."""
+
+    lines: tuple[str, ...]
+    level: Literal["good", "check", "bad"]
+    report: Path | None
+
+
+class Ended(NamedTuple):
+    ending: str
+    """As a sitting's, or `changed` where the operator must choose what to resume from."""
+    error: str | None
+    kept: Kept | None
+
+
+def run(request: Request) -> Ended:
+    from paradigm.session.live import resuming, sitting
+
+    try:
+        with _telling() as tell:
+            outcome = sitting.run(request, tell, context.inbox)
+    except resuming.ProtocolChanged as error:
+        shown = [line for line in error.changes if not line.startswith(("---", "+++", "@@"))]
+        return Ended("changed", "\n".join(shown[:_SHOWN_CHANGES]), None)
+    return Ended(outcome.ending, outcome.error, _kept(outcome.saved) if outcome.saved else None)
+
+
+def rehearse(request: Request, excerpt: tuple[str, bool] | None) -> Ended:
+    """`excerpt` is a kind of trial, and whether to play its whole block."""
+    from paradigm.session.live import rehearsal
+
+    part = rehearsal.Excerpt(*excerpt) if excerpt else None
+    with _telling(needs_company=True) as tell:
+        outcome = rehearsal.rehearse(request, tell, context.inbox, part)
+    return Ended(outcome.ending, outcome.error, None)
+
+
+def warm_up() -> None:
+    """Loads ahead of time what a rehearsal will need."""
+    from paradigm.devices.monitors import screens
+    from paradigm.devices.window import load_psychopy
+
+    import_module("paradigm.session.live.rehearsal")
+    screens()
+    load_psychopy()
+
+
+def recover(data: Path, subject: str, session: str | None, runs: list[str]) -> Kept:
+    """After the engine's process has died: exports these runs, and says what they hold."""
+    from paradigm.engine.records import Event
+    from paradigm.session import saving
+    from paradigm.store.dataset import Dataset
+    from paradigm.store.journal import JournalError, read_journal
+    from paradigm.store.listing import list_runs
+    from paradigm.store.presence import CAUSES
+
+    dataset = Dataset(data)
+    if runs and not dataset.journals(subject):
+        gone = f"{data} is gone: {CAUSES}. Bring it back, and export it on the Data page."
+        return Kept((gone,), "bad", None)
+    if not (entries := [e for e in list_runs(dataset, subject) if str(e.name) in runs]):
+        return Kept(("No run had begun, so there was nothing to save.",), "check", None)
+    _await_closing(dataset.recording(max(entries, key=lambda e: runs.index(str(e.name))).name))
+    lines = []
+    for entry in entries:
+        try:
+            events = len(read_journal(dataset.journal(entry.name)).of(Event))
+        except JournalError:
+            continue
+        recording = " and its recording" if dataset.recording(entry.name).exists() else ""
+        state = "cut short" if entry.state == "crashed" else entry.state
+        lines.append(f"Saved {entry.name} ({state}): {counted(events, 'event')}{recording}.")
+    saved = saving.export(data, runs=[e.name for e in entries], subject=subject, session=session)
+    return _kept(saved)._replace(lines=(*lines, *saved.problems))
+
+
+def _await_closing(recording: Path) -> None:
+    """The recorder outlives the engine by a moment, to close its file."""
+    from paradigm.devices.recorders.progress import Progress
+
+    progress, deadline = Progress(recording), time.monotonic() + _CLOSING
+    while recording.exists() and time.monotonic() < deadline:
+        progress.update()
+        if progress.opened and progress.opened <= progress.closed:
+            return
+        time.sleep(0.2)
+
+
+def _kept(saved: "Saved") -> Kept:
+    count = len(saved.events_files)
+    lines = [f"{count} run{' is' if count == 1 else 's are'} saved."]
+    if not saved.reports:
+        return Kept((*lines, *saved.problems), "bad" if saved.problems else "good", None)
+    path, verdict = saved.reports[0]
+    lines[0] += f" {verdict.headline}"
+    points = [f.text for f in verdict.findings if f.level != "good" or verdict.level == "good"]
+    # That it was cut short is said already, unless there is nothing else to point to.
+    details = saved.problems or [text for text in points if "before its end" not in text] or points
+    return Kept((*lines, *details), "bad" if saved.problems else verdict.level, path.absolute())
+
+
+@contextmanager
+def _telling(needs_company: bool = False) -> Iterator[Tell]:
+    """A session that has begun goes on without the launcher. Anything less ends with it."""
+    begun = threading.Event()
+
+    def tell(news: News) -> None:
+        if isinstance(news, Ready):
+            begun.set()
+            context.tell(LslSettings(os.environ.get("LSLAPICFG")))
+        context.tell(news)
+
+    def stop_if_left() -> None:
+        context.alone.wait()
+        if needs_company or not begun.is_set():
+            context.inbox.put(Command("stop"))
+
+    threading.Thread(target=stop_if_left, name="company", daemon=True).start()
+    yield tell

@@ -1,0 +1,148 @@
+"""What the launcher must know before it offers to start a session."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from paradigm.authoring import catalogue
+from paradigm.expressions.values import as_text
+from paradigm.problems.errors import BadInput
+from paradigm.problems.warnings import ProtocolWarning
+from paradigm.protocol.loading import load
+from paradigm.protocol.model.parameters import settle
+from paradigm.session.request import Request
+from paradigm.store.dataset import Dataset
+from paradigm.store.names import check_label
+
+
+class Question(NamedTuple):
+    """A parameter, as a form asks for it."""
+
+    name: str
+    about: str
+    default: str
+    choices: tuple[str, ...]
+    is_switch: bool
+
+
+class Review(NamedTuple):
+    problems: dict[str, str]
+    """By field: 'subject', 'session', 'age', 'data', or 'parameter NAME'."""
+    next_subject: str
+    next_session: str | None
+    """For a subject who has been here before."""
+
+
+class Fit(NamedTuple):
+    """How a protocol suits a rig and a dataset."""
+
+    problems: dict[str, str]
+    """By field: 'subject' or 'protocol'."""
+    unneeded: tuple[str, ...]
+    """Parts of the rig that this protocol does without."""
+    needed: tuple[str, ...] = ()
+    """Both are empty if the protocol cannot be played far enough to tell."""
+    warnings: tuple[ProtocolWarning, ...] = ()
+
+
+def list_protocols(files: list[Path]) -> list[catalogue.Entry]:
+    """These files and those in the working folder, then the bundled ones."""
+    bundled = catalogue.bundled()
+    own = [*(catalogue.entry(f) for f in files if f.is_file()), *catalogue.own(Path.cwd())]
+    taken = {entry.path.resolve() for entry in bundled}
+    return [*{e.path.resolve(): e for e in own if e.path.resolve() not in taken}.values(), *bundled]
+
+
+def questions(protocol: str) -> list[Question]:
+    return [
+        Question(
+            name,
+            parameter.about or "",
+            _typed(parameter.default),
+            tuple(_typed(choice) for choice in parameter.choices or ()),
+            isinstance(parameter.default, bool),
+        )
+        for name, parameter in load(protocol).protocol.parameters.items()
+    ]
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return ", ".join(map(_typed, value)) if type(value) is tuple else as_text(value)
+
+
+def review(request: Request) -> Review:
+    """All that can be said of a form without a dry run."""
+    dataset, problems = Dataset(request.data), {}
+    for kind, label in (("subject", request.subject), ("session", request.session)):
+        try:
+            if label is not None:
+                check_label(kind, label)
+        except BadInput as error:
+            problems[kind] = str(error) if label else "Give the participant a label, such as 01."
+    age = str(request.participant.get("age", 0))
+    if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", age) or float(age) > 125:
+        problems["age"] = "Give the age in years, such as 24, or leave it empty."
+    problems |= _parameter_problems(request)
+    is_named = not problems.keys() & {"subject", "session"}
+    try:
+        dataset.check_writable()
+        if is_named:
+            dataset.check(request.subject, request.session, [], simulated=False)
+    except BadInput as error:
+        is_of_folder = str(dataset.root) in str(error) or not is_named
+        problems["data" if is_of_folder else "subject"] = str(error)
+    is_known = "subject" not in problems and request.subject in dataset.subjects()
+    return Review(problems, dataset.next_subject(), _next_session(request) if is_known else None)
+
+
+def _next_session(request: Request) -> str:
+    """A first visit that had no label counts as one."""
+    dataset = Dataset(request.data)
+    return dataset.next_session(request.subject) if dataset.sessions(request.subject) else "2"
+
+
+def _parameter_problems(request: Request) -> dict[str, str]:
+    if not request.parameters:
+        return {}
+    try:
+        settle(load(request.protocol).protocol.parameters, request.parameters)
+    except BadInput as error:
+        named = (re.match(r"parameter '(.+?)': (.*)", p.message, re.S) for p in error.problems)
+        return {f"parameter {found[1]}": found[2] for found in named if found}
+    return {}
+
+
+def fit(request: Request) -> Fit:
+    """Preflight, as far as it goes without opening a device."""
+    from paradigm.devices.rig_file import load_rig
+    from paradigm.session import preflight
+    from paradigm.session.dry.dry_run import DryRun
+    from paradigm.session.dry.exploring import explore
+    from paradigm.session.live.calibrating import stored_calibration
+
+    dataset, problems = Dataset(request.data), {}
+    try:
+        rig, loaded = load_rig(request.rig), load(request.protocol)
+        geometry = preflight.assumed_geometry(rig.rig)
+        setup = replace(request.setup(loaded, rig.rig.screen.refresh or 60.0), geometry=geometry)
+        explored = explore(DryRun(loaded, setup))
+    except BadInput as error:
+        return Fit({"protocol": error.problems[0].message}, ())
+    warnings: tuple[ProtocolWarning, ...] = ()
+    try:
+        calibration = stored_calibration(dataset, request.subject, None)
+        warnings = tuple(preflight.check_plan(explored, rig, calibration))
+    except BadInput as error:
+        problems["protocol"] = error.problems[0].message
+    tasks = {run.task for run, _ in explored.dry.runs}
+    if any(name.task in tasks for name in dataset.runs(request.subject, request.session)):
+        problems["subject"] = (
+            f"This session is already recorded. Use subject {dataset.next_subject()} for a new "
+            f"participant, or session {_next_session(request)} for another visit."
+        )
+    needs = explored.devices
+    needed = tuple(part for part, is_needed in needs.items() if is_needed)
+    return Fit(problems, tuple(part for part in needs if part not in needed), needed, warnings)

@@ -1,0 +1,1 @@
+"""Quantities, `$…` expressions, their functions and random numbers. No YAML and no pydantic."""

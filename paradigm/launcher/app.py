@@ -1,0 +1,82 @@
+"""Opens the launcher, or says in words why it cannot be opened."""
+
+import ctypes
+import os
+import signal
+import sys
+import traceback
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from paradigm.launcher.window import Launcher
+
+_WITHOUT = "Everything can also be done by command: see `paradigm --help`."
+_PACKAGES = (
+    "On Debian or Ubuntu, install libegl1, libxkbcommon-x11-0, libxcb-cursor0, libxcb-icccm4, "
+    "libxcb-keysyms1 and libxcb-shape0."
+)
+
+
+def launch() -> int:
+    on_desktop = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, on_desktop)):
+        return _refuse("There is no display, so the launcher cannot open.")
+    try:
+        from PyQt6.QtCore import qInstallMessageHandler
+        from PyQt6.QtWidgets import QApplication
+    except ImportError as error:
+        return _refuse(_lacking(error))
+    qInstallMessageHandler(_instead_of_aborting)
+    app = QApplication(["paradigm"])
+    qInstallMessageHandler(None)
+    # Python would not see Ctrl-C while Qt waits. A session under way is not affected.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = open_launcher()
+    # With no hook, PyQt aborts the process at an exception.
+    sys.excepthook = lambda _, error, __: window.own_fault(
+        "".join(traceback.format_exception(error))
+    )
+    return app.exec()
+
+
+def open_launcher() -> "Launcher":
+    """In a QApplication that exists already."""
+    from paradigm.backend.link import preload
+    from paradigm.launcher.worker import Worker
+
+    # Its imports go on beside ours.
+    quick = Worker()
+    quick.warm(preload, "paradigm.backend.pages.start")
+    from paradigm.launcher.window import Launcher
+
+    window = Launcher(quick)
+    window.show()
+    return window
+
+
+def _refuse(cause: str) -> int:
+    print(f"{cause}\n{_WITHOUT}", file=sys.stderr, flush=True)
+    return 1
+
+
+def _lacking(error: Exception) -> str:
+    fix = _PACKAGES if sys.platform == "linux" else "Install PyQt6 again."
+    return f"The launcher needs a system library that cannot be loaded: {error}. {fix}"
+
+
+def _instead_of_aborting(kind: Any, context: Any, message: str | None) -> None:
+    """Qt dumps core when it cannot reach a display, unless the process ends here first."""
+    from PyQt6.QtCore import QLibraryInfo, QtMsgType
+
+    if kind != QtMsgType.QtFatalMsg:
+        return
+    display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY") or "of this desktop"
+    cause = f"The launcher cannot reach the display {display}. Start it from a desktop."
+    plugin = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms/libqxcb.so")
+    try:
+        if plugin.exists():
+            ctypes.CDLL(str(plugin))
+    except OSError as error:
+        cause = _lacking(error)
+    os._exit(_refuse(cause))

@@ -1,0 +1,1 @@
+"""The Author page: writing a protocol beside its storyboard."""

@@ -1,0 +1,1 @@
+"""The Data page: what has been recorded, and its exports."""

@@ -1,0 +1,1 @@
+"""The Rig page: describing, testing and calibrating the lab's devices."""

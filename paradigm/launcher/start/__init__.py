@@ -1,0 +1,1 @@
+"""The Start page: choosing a protocol and a participant, and seeing that all is ready."""

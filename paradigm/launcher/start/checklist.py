@@ -1,0 +1,201 @@
+"""The rig and the data folder, and whether each part of the rig is ready."""
+
+import re
+from pathlib import Path
+
+from PyQt6.QtWidgets import QFrame
+
+from paradigm.backend.link import Failure
+from paradigm.backend.pages import rig as child_rig
+from paradigm.backend.pages.start import Fit
+from paradigm.launcher import dialogs
+from paradigm.launcher.memory import Memory
+from paradigm.launcher.signals import signal
+from paradigm.launcher.widgets import (
+    Line,
+    Status,
+    after,
+    button,
+    card,
+    column,
+    label,
+    row,
+    scrolled,
+)
+from paradigm.launcher.words import homely, sentence
+from paradigm.launcher.worker import Worker
+from paradigm.problems.prose import counted
+from paradigm.session.doctor.examining import PARTS, Finding
+
+_AGAIN = 8000
+"""Milliseconds until a rig with a fault is looked at again."""
+_FINE_PRINT = re.compile(r"type '.*?hostname '[^']*', ")
+"""What tells streams apart matters only when there is something to mend."""
+_LACKING = {
+    "sound": "The rig has no sound device, so this protocol's sounds will not be played.",
+    "tactors": "The rig has none. Add them on the Rig page.",
+    "inputs": "This protocol reads an LSL stream. Start its program before the session.",
+}
+_FIRST = {"fault": 0, "warning": 1, "waiting": 2, "ok": 2}
+
+
+class Checklist(QFrame):
+    changed = signal()
+    set_up = signal()
+
+    def __init__(self, memory: Memory) -> None:
+        super().__init__()
+        self._memory, self._worker = memory, Worker(once=True)
+        self._found: dict[str, Finding] = {}
+        self._fit: Fit | None = None
+        self._unreadable = ""
+        self._again = after(self, _AGAIN, self._check_if_seen)
+        self.rig_name, self.data_name = (Line(role="quiet", from_left=True) for _ in range(2))
+        self.rig_problem, self.data_problem = (label("", "problem", wrap=True) for _ in range(2))
+        width = self.fontMetrics().horizontalAdvance("Recorder") + 4
+        self.rows = {p: Status(p.capitalize(), name_width=width) for p in ("protocol", *PARTS)}
+        self._unused = label("", "hint", wrap=True)
+        self._list = column(*self.rows.values(), self._unused, None, gap=7)
+        self._recheck = button("Check again", self.check, "link")
+        places = card(
+            row(label("Data folder", "strong"), None, button("Change…", self._pick_data, "link")),
+            self.data_name,
+            self.data_problem,
+            row(
+                label("Rig", "strong"),
+                None,
+                button("Set up", self.set_up.emit, "link"),
+                button("Change…", self._pick_rig, "link"),
+            ),
+            self.rig_name,
+            self.rig_problem,
+            gap=2,
+        )
+        rows = scrolled(self._list)
+        checks = card(row(label("Checklist", "heading"), None, self._recheck), rows, grow=[rows])
+        self.setLayout(column(places, checks, gap=10, grow=[checks]))
+        self.flag_data("")
+        self._show()
+
+    def _pick_data(self) -> None:
+        def keep(path: Path) -> None:
+            self._memory.keep("data", str(path))
+
+        dialogs.pick_folder(self, "The study's data folder", self._memory.data, keep)
+
+    def _pick_rig(self) -> None:
+        def keep(path: Path) -> None:
+            self._memory.keep("rig", str(path))
+
+        start = (self._memory.rig or Path.cwd() / "rig.yaml").parent
+        dialogs.pick_file(self, "The rig file", start, "Rig files (*.yaml *.yml)", keep)
+
+    def check(self, *, keep_showing: bool = False) -> None:
+        self._again.stop()
+        self._worker.cancel()
+        if not keep_showing:
+            self._found, self._unreadable = {}, ""
+        self._worker.ask(
+            child_rig.check_rig,
+            self._memory.rig,
+            self._memory.data,
+            done=self._checked,
+            failed=self._failed,
+            news=self._hear,
+        )
+        self._show()
+
+    def rest(self) -> None:
+        self._again.stop()
+        self._worker.cancel()
+
+    def _check_if_seen(self) -> None:
+        if self.isVisible():
+            self.check(keep_showing=True)
+
+    def _hear(self, finding: Finding) -> None:
+        self._found[finding.part], self._unreadable = finding, ""
+        self._show()
+
+    def _checked(self, _: None) -> None:
+        if any(self._state(part)[0] == "fault" for part in PARTS):
+            self._again.start()
+        self._show()
+
+    def _failed(self, failure: Failure) -> None:
+        self._found, self._unreadable = {}, failure.message.split("\n")[0]
+        self._show()
+
+    def show_fit(self, fit: Fit | None) -> None:
+        """None while it is being worked out."""
+        if fit is not None or self._fit is not None:
+            self._fit = fit
+            self._show()
+
+    def flag_data(self, problem: str) -> None:
+        self.data_problem.setText(sentence(problem))
+        self.data_problem.setVisible(bool(problem))
+
+    def _state(self, part: str) -> tuple[str, str]:
+        if self._unreadable:
+            return "unused", ""
+        if part == "protocol":
+            if self._fit is None:
+                return "waiting", "Checking…"
+            return _verdict(self._fit)
+        if self._fit is not None and part in self._fit.unneeded:
+            return "unused", ""
+        finding = self._found.get(part)
+        if (
+            self._fit is not None
+            and finding
+            and finding.state == "unused"
+            and part in self._fit.needed
+        ):
+            return "warning", _LACKING[part]
+        return (finding.state, finding.text) if finding else ("waiting", "Checking…")
+
+    @property
+    def obstacle(self) -> str:
+        """Why a session cannot start yet."""
+        states = {part: self._state(part)[0] for part in self.rows}
+        if self._unreadable:
+            return "The rig file cannot be used. Mend it on the Rig page."
+        if states["protocol"] != "waiting" and "fault" in states.values():
+            faults = ", ".join(part for part, state in states.items() if state == "fault")
+            return f"Not ready: {faults}. The checklist says what to do."
+        return "Checking the rig…" if "waiting" in states.values() else ""
+
+    @property
+    def records_nothing(self) -> bool:
+        return self._state("recorder")[0] == "warning"
+
+    def _show(self) -> None:
+        self.data_name.setText(homely(self._memory.data))
+        self.rig_name.setText(homely(self._memory.rig or "This computer's, from the Rig page"))
+        self.rig_problem.setText(self._unreadable)
+        self.rig_problem.setVisible(bool(self._unreadable))
+        states = {part: self._state(part) for part in self.rows}
+        for place, part in enumerate(sorted(states, key=lambda p: _FIRST.get(states[p][0], 3))):
+            state, text = states[part]
+            self.rows[part].say(
+                state, sentence(_FINE_PRINT.sub("", text) if state == "ok" else text)
+            )
+            self.rows[part].setVisible(state != "unused")
+            self._list.insertWidget(place, self.rows[part])
+        unused = ", ".join(part for part, (state, _) in states.items() if state == "unused")
+        unused = f"Not used in this session: {unused}." if unused else ""
+        self._unused.setText("The rig file comes first." if self._unreadable else unused)
+        self.changed.emit()
+
+
+def _verdict(fit: Fit) -> tuple[str, str]:
+    """The state and the words of the protocol's row."""
+    if problem := fit.problems.get("protocol"):
+        return "fault", problem
+    if not fit.warnings:
+        return "ok", "This rig can play it."
+    first, others = fit.warnings[0], len(fit.warnings) - 1
+    where = f"Line {first.place.line}: " if first.place and first.place.line else ""
+    more = f" It has {counted(others, 'more warning')}." if others else ""
+    return "warning", f"{where}{first.message}{more}"

@@ -1,0 +1,53 @@
+"""Checks a finished order against its rules. It shares no logic with what built the order."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from itertools import groupby
+from typing import NamedTuple
+
+from paradigm.expressions.values import Row
+from paradigm.plan.design.counts import Cells
+from paradigm.problems.errors import Place
+
+
+class Rule(NamedTuple):
+    count: int  # type: ignore[assignment]
+    tag: Callable[[Cells], Hashable]
+    """Rows with the same tag are alike under this rule. None is outside it."""
+    place: Place | None
+    about: str
+
+
+class Rules(NamedTuple):
+    runs: list[Rule]
+    gaps: list[Rule]
+    first: Rule | None
+    require: Callable[[list[Row], Cells], bool] | None
+
+    def all(self) -> list[Rule]:
+        return [*self.runs, *self.gaps, *([self.first] if self.first else [])]
+
+
+def broken_rule(
+    before: list[Cells], given: list[Cells], result: list[Cells], rules: Rules
+) -> str | None:
+    if Counter(map(id, given)) != Counter(map(id, result)):
+        return "the counts"
+    whole = before + result
+    for rule in rules.runs:
+        if any(len(list(run)) > rule.count for _, run in groupby(whole, rule.tag)):
+            return "max_in_a_row"
+    for rule in rules.gaps:
+        last: dict[Hashable, int] = {}
+        for position, tag in enumerate(map(rule.tag, whole)):
+            if tag is not None and tag in last and position - last[tag] <= rule.count:
+                return "min_gap"
+            last[tag] = position
+    if rules.first and not all(map(rules.first.tag, result[: rules.first.count])):
+        return "first"
+    earlier = [Row(row) for row in before]
+    for row in result if rules.require else ():
+        if rules.require and not rules.require(earlier, row):
+            return "require"
+        earlier.append(Row(row))
+    return None

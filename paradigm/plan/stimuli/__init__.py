@@ -1,0 +1,1 @@
+"""The stimuli of a phase become pictures, sounds and touches."""

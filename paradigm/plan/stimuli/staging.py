@@ -1,0 +1,259 @@
+"""Works out all that a phase presents: once where it can, and for each frame where it must."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from paradigm.expressions.evaluation import LUCK, NeedsLuck
+from paradigm.expressions.quantities import Quantity
+from paradigm.expressions.values import Scope, known
+from paradigm.plan.context import TRIAL_LUCK
+from paradigm.plan.items import Scene, Signal
+from paradigm.plan.percepts import Colour, Image, Picture, Sound, Text, Touch, file_of
+from paradigm.plan.setup import Setup
+from paradigm.plan.stimuli import playbacks as signals
+from paradigm.plan.stimuli.pictures import Look, Painter, members
+from paradigm.protocol.fields import Model
+from paradigm.protocol.loading import Loaded
+from paradigm.protocol.memo import Memo
+from paradigm.protocol.model import stimuli as s
+from paradigm.protocol.setting import Setting
+
+ScopeAt = Callable[[float], Scope]
+_PICTURE_SIZE = 10
+"""About how many values a picture holds."""
+
+
+class Staged(NamedTuple):
+    scene: Scene
+    animate: Callable[[float], Scene] | None
+    signals: tuple[Signal, ...]
+    stim_file: str | None
+    names: list[str]
+    left_out: list[str]
+    """Those of them whose `when` does not hold."""
+    fleeting: list[str]
+    """Those whose `when` changes within the phase."""
+
+
+class _Needs(NamedTuple):
+    names: tuple[str, ...]
+    moves: bool
+
+
+class Stage:
+    def __init__(self, loaded: Loaded, setup: Setup, scope: Scope) -> None:
+        self._protocol = protocol = loaded.protocol
+        self.labels = loaded.labels
+        """Each stimulus file, with its name in the log."""
+        self._setup = setup
+        self._defaults = {name: source.default for name, source in protocol.inputs.items()}
+        self._moving = {"t", "progress", *protocol.inputs}
+        self._needs: dict[int, _Needs] = {}
+        self._memos: dict[int, Memo[Staged]] = {}
+        self._need_luck: set[int] = set()
+        self._swapped: dict[int, set[type]] = {}
+        self.look = _look(loaded, setup, scope)
+        self.inputs_used: set[str] = set()
+        self._painter = Painter(protocol.stimuli, self.look, lambda of: self._needs_of(of).names)
+
+    def stage(
+        self,
+        present: s.Presented,
+        background: Setting[Colour] | None,
+        scope: Scope,
+        seconds: float | None,
+    ) -> Staged:
+        if background is not None or (key := id(present)) in self._need_luck:
+            return self._stage(present, background, scope, seconds)
+        if (memo := self._memos.get(key)) is None:
+            memo = self._memos[key] = Memo()
+        if (found := memo.find(scope)) is not None:
+            return found[0]
+        try:
+            staged = self._stage(present, None, _without_luck(scope), seconds)
+        except NeedsLuck:
+            self._need_luck.add(key)
+            return self._stage(present, None, scope, seconds)
+        # A delay must fit the phase's length, which may differ next time.
+        if not (staged.signals and any(signal.delay for signal in staged.signals)):
+            size = _PICTURE_SIZE * len(staged.scene.pictures)
+            memo.keep(scope, self._needs_of(present).names, staged, size)
+        return staged
+
+    def _stage(
+        self,
+        present: s.Presented,
+        background: Setting[Colour] | None,
+        scope: Scope,
+        seconds: float | None,
+    ) -> Staged:
+        layers: list[list[Picture] | Callable[[float], list[Picture]]] = []
+        found: list[Signal] = []
+        names, left_out, fleeting, moves = [], [], [], False
+        for name, stimulus in members(present, self._protocol.stimuli, scope):
+            names.append(name)
+            needs = self._needs_of(stimulus)
+            if self._is_left_out(name, stimulus.when, scope):
+                left_out.append(name)
+            elif LUCK not in scope and (needs.moves or isinstance(stimulus, s.Tactile)):
+                raise NeedsLuck  # Its later moments may.
+            elif isinstance(stimulus, s.Timed):
+                own = self._own_luck(scope, name)
+                found.append(self._signal(name, stimulus, needs, own, seconds))
+            elif needs.moves:
+                layers.append(
+                    self._moving_layer(stimulus, needs, self._own_luck(scope, name), seconds)
+                )
+                moves = True
+                if self._needs_of(stimulus.when).moves:
+                    fleeting.append(name)
+            else:
+                layers.append(self._still_layer(name, stimulus, scope))
+        colour: Colour | Callable[[float], Colour] = self.look.background
+        if background is not None and (needs := self._needs_of(background)).moves:
+            scope_at = self._in_time(scope, needs, seconds)
+            colour, moves = lambda time: background.get(scope_at(time)), True
+        elif background is not None:
+            colour = background.get(scope)
+
+        def scene_at(time: float) -> Scene:
+            pictures: list[Picture] = []
+            for layer in layers:
+                pictures += layer(time) if callable(layer) else layer
+            return Scene(tuple(pictures), colour(time) if callable(colour) else colour)
+
+        scene = scene_at(0.0)
+        files = [self.labels[p.file] for p in scene.pictures if type(p) is Image]
+        files += [signal.stim_file for signal in found if signal.stim_file]
+        animate = scene_at if moves else None
+        return Staged(scene, animate, (*found,), (*files, None)[0], names, left_out, fleeting)
+
+    def swapped_in_time(self, present: s.Presented) -> set[type]:
+        """Of Image and Text, those of which a later frame can show one that the first does not."""
+        if (found := self._swapped.get(id(present))) is None:
+            found = self._swapped[id(present)] = set()
+            parts = list(self._parts_of(present))
+            keys = ("when", "file", "text", "items", "name")
+            choosing = (
+                vars(part).get(key) for part in parts if isinstance(part, Model) for key in keys
+            )
+            if any(setting and self._needs_of(setting).moves for setting in choosing):
+                kinds: dict[type, type] = {s.Image: Image, s.Text: Text}
+                found.update(kinds[type(part)] for part in parts if type(part) in kinds)
+        return found
+
+    def _is_left_out(self, name: str, when: Setting[bool], scope: Scope) -> bool:
+        if when.fixed:
+            return not when.get(scope)
+        return not self._needs_of(when).moves and not when.get(self._own_luck(scope, name))
+
+    def _still_layer(self, name: str, stimulus: s.Kind, scope: Scope) -> list[Picture]:
+        if LUCK not in scope:
+            return self._painter.paint(stimulus, scope)
+        try:
+            return self._painter.paint(stimulus, _without_luck(scope))
+        except NeedsLuck:
+            return self._painter.paint(stimulus, self._own_luck(scope, name))
+
+    def _own_luck(self, scope: Scope, name: str) -> Scope:
+        """A named stimulus is drawn once for a trial, so that it stays put from phase to phase."""
+        if LUCK not in scope:
+            return scope
+        lasts = name in self._protocol.stimuli and TRIAL_LUCK in scope
+        return {**scope, LUCK: f"{scope[TRIAL_LUCK if lasts else LUCK]}|{name}"}
+
+    def _moving_layer(
+        self, stimulus: s.Kind, needs: _Needs, scope: Scope, seconds: float | None
+    ) -> Callable[[float], list[Picture]]:
+        scope_at = self._in_time(scope, needs, seconds)
+        return lambda time: self._painter.paint(stimulus, scope_at(time))
+
+    def _in_time(self, scope: Scope, needs: _Needs, seconds: float | None) -> ScopeAt:
+        # A response that it reads must be known now, and not be found missing in mid-phase.
+        for name in needs.names:
+            known(scope.get(name))
+        listens = self._defaults.keys() & needs.names
+        self.inputs_used |= listens
+
+        def scope_at(time: float) -> Scope:
+            progress = min(1.0, max(0.0, time / seconds)) if seconds else 0.0
+            now = {**scope, "t": Quantity(float(time), "s"), "progress": progress}
+            return {**now, **self._defaults, **self._setup.inputs()} if listens else now
+
+        return scope_at
+
+    def _signal(
+        self, name: str, stimulus: s.Timed, needs: _Needs, scope: Scope, seconds: float | None
+    ) -> Signal:
+        setup = self._setup
+        in_phase = self._in_time(scope, needs, seconds)
+        start = in_phase(0.0) if needs.moves else scope
+        delay = setup.seconds(stimulus.delay.get(start))
+        if seconds is not None and delay >= seconds and stimulus.duration is None:
+            raise stimulus.delay.fail(
+                "the phase is over by then. Shorten this, or give 'duration'."
+            )
+        percept: Sound | Touch
+        if isinstance(stimulus, s.Audible):
+            percept = signals.sound(stimulus, start, setup)
+            if needs.moves:
+                percept = percept._replace(
+                    follow=lambda time: signals.sound(stimulus, in_phase(time + delay), setup)
+                )
+        else:
+            assert isinstance(stimulus, s.Tactile)
+            percept = signals.touch(stimulus, lambda time: in_phase(time + delay), setup)
+        source = file_of(percept)
+        file = self.labels[source] if source else None
+        return Signal(name, percept, delay, percept.duration is None and file is None, file)
+
+    def _needs_of(self, thing: s.Kind | s.Presented | Setting[Any]) -> _Needs:
+        if (needs := self._needs.get(id(thing))) is None:
+            settings = (part for part in self._parts_of(thing) if isinstance(part, Setting))
+            names = {name for setting in settings for name in setting.names}
+            needs = _Needs(tuple(sorted(names)), not self._moving.isdisjoint(names))
+            self._needs[id(thing)] = needs
+        return needs
+
+    def _parts_of(self, thing: Any) -> Iterator[Any]:
+        """All that it is made of or may read, through definitions and members too."""
+        waiting, protocol, seen = [thing], self._protocol, set[int]()
+        while waiting:
+            if id(thing := waiting.pop()) in seen:
+                continue
+            seen.add(id(thing))
+            yield thing
+            if isinstance(thing, Setting):
+                waiting += [
+                    protocol.definitions[n] for n in thing.names & protocol.definitions.keys()
+                ]
+            elif isinstance(thing, s.Reference):
+                possible = thing.name.get({}) if thing.name.fixed else protocol.stimuli
+                waiting += [thing.name, *(protocol.stimuli[name] for name in possible)]
+            elif isinstance(thing, Model):
+                waiting += vars(thing).values()
+            elif isinstance(thing, tuple):
+                waiting += thing
+
+
+def _without_luck(scope: Scope) -> Scope:
+    luckless = scope.copy()
+    del luckless[LUCK]
+    return luckless
+
+
+def _look(loaded: Loaded, setup: Setup, scope: Scope) -> Look:
+    appearance = loaded.protocol.appearance
+    background = appearance.background.get(scope)
+    contrasting = (0.0, 0.0, 0.0) if sum(background) > 1.8 else (1.0, 1.0, 1.0)
+    try:
+        size = setup.geometry.size(appearance.text_size.get(scope))
+    except ValueError as error:
+        raise appearance.text_size.fail(str(error)) from None
+    return Look(
+        background,
+        appearance.colour.get(scope) if appearance.colour else contrasting,
+        size,
+        appearance.font.get(scope) if appearance.font else None,
+        setup.geometry,
+    )

@@ -1,0 +1,186 @@
+"""What the models say about their keys, for editors and for the reference page."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
+
+from pydantic import Tag
+
+from paradigm.protocol.fields import Model, Reads, key_spelling
+from paradigm.protocol.model import steps
+from paradigm.protocol.model.stimuli import Kind, Reference
+
+
+@dataclass(frozen=True)
+class ListOf:
+    item: "Form"
+
+
+@dataclass(frozen=True)
+class ByName:
+    item: "Form"
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """Stimuli differ by their `type`, and all else by having the key that the tag names."""
+
+    options: Mapping[str, "Form"]
+
+    @property
+    def models(self) -> dict[str, type[Model]]:
+        options = self.options.items()
+        return {tag: f for tag, f in options if isinstance(f, type) and f is not Reference}
+
+    @property
+    def by_type(self) -> bool:
+        return all(issubclass(model, Kind) for model in self.models.values())
+
+    @property
+    def otherwise(self) -> "Form | None":
+        """What it is without any of those keys."""
+        return next((form for tag, form in self.options.items() if tag not in self.models), None)
+
+
+Form = Reads | ListOf | ByName | OneOf | type[Model]
+
+
+class Key(NamedTuple):
+    name: str
+    about: str
+    takes: str
+    default: str | None
+    """As it would be typed."""
+    required: bool
+    options: tuple[str, ...]
+    computed: bool
+    """Whether it may be an expression."""
+    form: Form
+
+
+_A_NAME = Reads("the name of one of the `stimuli`", str, {"type": "string"}, computed=False)
+LIKE = Key("like", "Starts from that one's keys.", _A_NAME.what, None, False, (), False, _A_NAME)
+"""It is resolved before a stimulus's model is chosen, so no model has it."""
+
+
+@cache
+def keys_of(model: type[Model]) -> dict[str, Key]:
+    # Models are built on first use, and only then are names such as "Steps" looked up.
+    model.model_rebuild(_types_namespace=vars(steps))
+    keys = {}
+    for attribute, field in model.model_fields.items():
+        if attribute != "place":
+            name, form = field.alias or attribute, _form(field.annotation, field.metadata)
+            default = None if field.is_required() else _as_typed(field.default)
+            keys[name] = Key(
+                name,
+                field.description or "",
+                takes(form),
+                default,
+                field.is_required(),
+                _options(form),
+                isinstance(form, Reads) and form.computed,
+                form,
+            )
+    return keys
+
+
+def _form(annotation: Any, notes: Iterable[Any] = ()) -> Form:
+    if reads := [note for note in notes if isinstance(note, Reads)]:
+        return reads[0]
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _form(parts[0], parts[1:])
+    if origin is tuple:
+        return ListOf(_form(parts[0]))
+    if origin is dict:
+        return ByName(_form(parts[1]))
+    if origin in (Union, UnionType):
+        options = [part for part in parts if part is not NoneType]
+        if len(options) == 1:
+            return _form(options[0])
+        tags = (next(n.tag for n in get_args(part) if isinstance(n, Tag)) for part in options)
+        return OneOf(dict(zip(tags, map(_form, options), strict=True)))
+    assert isinstance(annotation, type) and issubclass(annotation, Model), annotation
+    return annotation
+
+
+def _as_typed(default: Any) -> str | None:
+    if default in (None, [], {}):
+        return None
+    return str(default).lower() if isinstance(default, bool) else str(default)
+
+
+def _options(form: Form) -> tuple[str, ...]:
+    if not isinstance(form, Reads):
+        return ()
+    if form.schema == {"type": "boolean"}:
+        return ("true", "false")
+    return tuple(re.findall(r"(?:^|, |or )`([^`]+)`", form.what))
+
+
+def noun(model: type[Model]) -> str:
+    return re.sub(r"(?<=.)([A-Z])", r" \1", model.__name__).lower()
+
+
+def takes(form: Form) -> str:
+    if isinstance(form, Reads):
+        return form.what
+    if isinstance(form, ListOf):
+        return f"{takes(form.item)}, or a list of them"
+    if isinstance(form, ByName):
+        return f"for each name, {takes(form.item)}"
+    if isinstance(form, OneOf):
+        if form.by_type:
+            return "a stimulus" if form.otherwise is None else "a stimulus or its name"
+        return "a step" if form.otherwise is None else f"{takes(form.otherwise)} or a draw"
+    return f"the keys of {noun(form)}" + ", or `none`" * form.MAY_BE_NONE
+
+
+def keys_at(
+    model: type[Model], path: Sequence[str], siblings: Mapping[str, str] | None = None
+) -> dict[str, Key]:
+    """The keys that can be typed under `path`, beside those that are there already."""
+    form: Form | None = model
+    for name in path:
+        form = _unlisted(form)
+        if isinstance(form, ByName):
+            form = form.item
+        else:
+            spelt = key_spelling(name)
+            having = (keys_of(m)[spelt].form for m in _models(form) if spelt in keys_of(m))
+            form = next(having, None)
+    form = _unlisted(form)
+    if not isinstance(form, OneOf):
+        return dict(keys_of(form)) if isinstance(form, type) else {}
+    given = {key_spelling(name): key_spelling(text) for name, text in (siblings or {}).items()}
+    models = form.models
+    if form.by_type:
+        kind = keys_of(Kind)["type"]._replace(options=tuple(models))
+        if (chosen := models.get(given.get("type", ""))) is not None:
+            return {**keys_of(chosen), "type": kind}
+        inherited = {
+            n: k for m in models.values() for n, k in keys_of(m).items() if "like" in given
+        }
+        return {**inherited, "type": kind, "like": LIKE}
+    if (tag := next((tag for tag in models if tag in given), None)) is not None:
+        return dict(keys_of(models[tag]))
+    return {tag: keys_of(m)[tag]._replace(about=about(m, tag)) for tag, m in models.items()}
+
+
+def about(model: type[Model], tag: str) -> str:
+    """What a step or a kind of stimulus is."""
+    return model.__doc__ or keys_of(model)[tag].about
+
+
+def _unlisted(form: Form | None) -> Form | None:
+    return form.item if isinstance(form, ListOf) else form
+
+
+def _models(form: Form | None) -> list[type[Model]]:
+    if isinstance(form, OneOf):
+        return list(form.models.values())
+    return [form] if isinstance(form, type) else []

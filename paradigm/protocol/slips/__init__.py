@@ -1,0 +1,1 @@
+"""Warnings that a protocol's text alone shows. `search.py` runs them all."""

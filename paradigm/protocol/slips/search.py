@@ -1,0 +1,153 @@
+"""Slips that leave a protocol valid, and would quietly make it do something else."""
+
+import re
+from collections.abc import Iterator, Set
+from contextlib import suppress
+
+from paradigm.expressions.compiler import Compiler, is_computed
+from paradigm.problems.errors import Place, Problem
+from paradigm.problems.warnings import WarningKind
+from paradigm.protocol.colours import is_nearly_black, scale_fault
+from paradigm.protocol.document import Entries, Items, Node, Scalar, walk
+from paradigm.protocol.fields import entry, key_spelling
+from paradigm.protocol.model.top import Protocol
+from paradigm.protocol.reading import Reading, Role
+from paradigm.protocol.setting import undrawn_range
+from paradigm.protocol.slips.comparisons import PROSE, check_comparisons
+from paradigm.protocol.slips.hiding import check_parameters
+from paradigm.protocol.slips.origins import Origins
+from paradigm.protocol.slips.pitfalls import COMPUTED_RANGE, check_pitfalls
+
+_DRAWN_ONCE = ("set", "let", "variables")
+_TAKE_ANY_VALUE = (*_DRAWN_ONCE, "definitions", "log")
+_SHOWN_LISTS = ("choices", "labels")
+_PATH = re.compile(r"([A-Za-z]:|\.\.?)\\.*|.*\\[^\\]*\.[a-z][a-z0-9]{1,3}|\S*\\\S*\.[A-Z0-9]{3,4}")
+_REPLY = re.compile(r"(\.)?\b(response_time|response|correct|outcome)\b")
+_BEFORE_ANY_REPLY = ("correct", "keys", "let", "where", "each", "share", "order", "conditions")
+
+
+def find_slips(root: Node, protocol: Protocol, state: Reading, names: Set[str]) -> None:
+    """`names` are all that an expression can read."""
+    origins = Origins(root, state)
+    for node in walk(root):
+        key = key_spelling(node.key)
+        if isinstance(node, Entries) and key in _TAKE_ANY_VALUE:
+            for value in node.values():
+                _formula_as_text(value, state, names)
+                if key in _DRAWN_ONCE and entry(value, "draw") is None:
+                    _undrawn_ranges(value, state, origins)
+        elif isinstance(node, Scalar) and key not in PROSE:
+            _name_in_text(node, state, names)
+            if node.text in state.defined:
+                _name_without_dollar(node, state)
+    for role, node in state.values:
+        if role is Role.COLOUR:
+            _colour_on_another_scale(node, state, origins)
+        elif role is Role.SHOWN or key_spelling(node.key) in _SHOWN_LISTS:
+            _backslash_n(node, state, origins)
+    check_comparisons(root, state, origins)
+    if not state.problems:
+        check_parameters(protocol, state)
+        check_pitfalls(root, state)
+    for name, formula in getattr(protocol, "definitions", {}).items():
+        if formula and formula.random:
+            message = (
+                f"'{name}' is drawn anew at each use, so the log and the screen can differ. "
+                "For one value in a trial, put it under the trial's 'let'."
+            )
+            state.warn(WarningKind.RANDOM_DEFINITION, message, formula.place)
+
+
+def reply_readers(node: Node, early: bool = False) -> Iterator[tuple[str, Place | None]]:
+    """Where `correct` and its like may mean a response's, though a column of that name hides it."""
+    if isinstance(node, Entries):
+        for key, value in node.items():
+            yield from reply_readers(value, early or key_spelling(key) in _BEFORE_ANY_REPLY)
+    elif isinstance(node, Items):
+        for item in node:
+            yield from reply_readers(item, early)
+    elif is_computed(node.text) and (found := _REPLY.findall(node.text)):
+        with suppress(ValueError):
+            (compiler := Compiler()).text(node.text)
+            looks_back = not compiler.names.isdisjoint(("previous", "earlier"))
+            for dot, name in found:
+                if looks_back if dot else name in compiler.names and not early:
+                    yield name, node.place
+
+
+def _formula_as_text(node: Node, state: Reading, names: Set[str]) -> None:
+    if not isinstance(node, Scalar) or not isinstance(node.value, str) or is_computed(node.text):
+        return
+    if not re.search(r"\s([-+*/<>]|[=!<>]=|if|and|or)\s|^not\s|\w[(\[+*]", node.text):
+        return
+    with suppress(ValueError):
+        (compiler := Compiler()).text(f"${node.text}")
+        if (compiler.names or compiler.random) and compiler.names <= names:
+            message = "this is text, but looks like an expression. Begin it with '$'."
+            state.complain(f"{message} For text, write $'…'.", node.place)
+
+
+def _name_in_text(node: Scalar, state: Reading, names: Set[str]) -> None:
+    if node.text.startswith("$") and not node.text.startswith("${"):
+        return
+    for name in re.findall(r"(?<!\$)\$(\w+)", node.text):
+        if name in names and re.match(r"[\d.]+\s*\w*\s+to\s+\$", node.text):
+            state.complain(f"a range cannot hold '${name}'. {COMPUTED_RANGE}", node.place)
+        elif name in names:
+            state.complain(f"inside text, write '${{{name}}}' for the value.", node.place)
+
+
+def _name_without_dollar(node: Scalar, state: Reading) -> None:
+    fix = f"For the value of the column, variable or parameter, write '${node.text}'."
+    for index, problem in enumerate(state.problems):
+        if problem.place == node.place and f"'{node.text}'" in problem.message:
+            cause = problem.message.partition(". ")[0].rstrip(".")
+            state.problems[index] = Problem(f"{cause}. {fix}", node.place)
+    if key_spelling(node.key) in ("text", "say"):
+        message = f"this shows the word '{node.text}' itself. {fix}"
+        state.warn(WarningKind.NAME_AS_TEXT, message, node.place)
+
+
+def _undrawn_ranges(node: Node, state: Reading, origins: Origins) -> None:
+    for written in origins.written(node):
+        if span := undrawn_range(written.value):
+            function = "integer" if type(span.low) is type(span.high) is int else "uniform"
+            message = (
+                f"'{span}' is not drawn here, since it is in a list of more than three or in a "
+                "row. It is logged as text, and drawn anew at each use. To draw it once, write "
+                f'"${function}({span.low}, {span.high})" here, and likewise for the other ranges.'
+            )
+            state.warn(WarningKind.UNDRAWN_RANGES, message, node.place)
+            return
+
+
+def _colour_on_another_scale(node: Node, state: Reading, origins: Origins) -> None:
+    """A colour that is computed may be as dark as it likes, so only written ones count."""
+    colours = origins.written(node)
+    if any(is_nearly_black(colour.value) for colour in colours):
+        return
+    for colour in colours:
+        if (fault := scale_fault(colour.value)) and len(colour.value) == 3:
+            if row := colour.row:
+                where = f"This '{colour.name}' is on line {row.line} of {row.file}."
+                state.complain(f"{fault} {where}", node.place)
+            else:
+                state.complain(fault, colour.place)
+
+
+def _backslash_n(node: Node, state: Reading, origins: Origins) -> None:
+    warned: set[Place | None] = set()
+    for written in origins.written(node, shown=True):
+        text = written.value
+        if type(text) is not str or "\\n" not in text or _PATH.fullmatch(text.strip()):
+            continue
+        if written.place not in warned:
+            warned.add(written.place)
+            fix = "put the text in double quotes"
+            if written.row:
+                fix = "break the line inside the cell, as with Alt+Enter in a spreadsheet"
+            message = (
+                f"{written.about} holds \\n, which the participant will read as a backslash and an "
+                f"n. For a new line, {fix}."
+            )
+            state.warn(WarningKind.BACKSLASH_N, message, written.place)

@@ -1,0 +1,1 @@
+"""Reading recordings, with their clocks, gaps and channels, and matching their markers."""

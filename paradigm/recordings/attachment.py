@@ -1,0 +1,110 @@
+"""The note that ties a run to an outside recording, and the run's part of that recording."""
+
+import math
+from pathlib import Path
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from paradigm.engine.records import Start
+from paradigm.recordings.clocks import Line
+from paradigm.recordings.facts import MarkerCount, MatchReport, StreamReport, Timeline
+from paradigm.recordings.outside import VendorFile, read_outside
+from paradigm.recordings.recorded import Recorded, from_xdf, rig_of
+from paradigm.recordings.xdf import RecordingError, Xdf
+from paradigm.store.dataset import Dataset
+from paradigm.store.journal import Journal
+from paradigm.store.names import RunName
+
+FORMAT = 1
+
+
+class Attachment(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    format: int = FORMAT
+    file: str
+    """Relative to the run's journal."""
+    stream: str | None = None
+    source: str
+    """Which of the file's markers or channels matched."""
+    line: Line | None
+    """From the journal's clock to the file's. None if the file holds our own stamps."""
+    span: tuple[float, float]
+    """The first and last marker that matched, on the file's clock."""
+    window: tuple[float, float] | None = None
+    """The run's part of a file that holds more, on the journal's clock."""
+    missing: tuple[int, ...] = ()
+    match: MatchReport
+
+
+def read_attachment(path: Path) -> Attachment:
+    try:
+        attachment = Attachment.model_validate_json(path.read_bytes())
+    except (OSError, ValidationError) as error:
+        raise RecordingError(f"{path.name} is damaged. Attach the recording again.") from error
+    if attachment.format > FORMAT:
+        raise RecordingError(f"{path.name} has a newer format. Update Paradigm.")
+    return attachment
+
+
+def from_attachment(dataset: Dataset, run: RunName, journal: Journal) -> Recorded:
+    attachment = read_attachment(dataset.attachment(run))
+    return take_run(read_outside(journal.path.parent / attachment.file), attachment, journal)
+
+
+def take_run(recording: Xdf | VendorFile, attachment: Attachment, journal: Journal) -> Recorded:
+    match, line, window = attachment.match, attachment.line, attachment.window
+    if isinstance(recording, Xdf):
+        wanted = attachment.stream
+        found = from_xdf(journal, recording, match.file, wanted=wanted, line=line, window=window)
+    elif line is None:
+        raise RecordingError(f"The note on {match.file} is damaged. Attach it again.")
+    else:
+        found = _from_vendor(recording, line, window, journal, match.file)
+    if line is not None:
+        count = MarkerCount(stream=attachment.source, sent=match.sent, recorded=match.matched)
+        found.markers, found.missing = (count,), attachment.missing
+    if timeline := found.timeline:
+        start = next((start.time for start in journal.of(Start)), journal.header.lsl_time)
+        drift = (timeline.real_rate / timeline.rate - 1) * 1e6
+        match = match.model_copy(update={"offset": timeline.onset(start), "drift_ppm": drift})
+    found.match = match
+    found.notes.append(
+        f"{match.matched} of {match.sent} events match {match.file}, which has {match.spurious} "
+        f"other markers among them. Drift {match.drift_ppm:+z.0f} ppm; residuals "
+        f"{match.residual_rms * 1000:.2f} ms RMS, {match.residual_max * 1000:.2f} ms at most."
+    )
+    return found
+
+
+def _from_vendor(
+    file: VendorFile, line: Line, window: tuple[float, float] | None, journal: Journal, name: str
+) -> Recorded:
+    start, stop = 0, file.length
+    if window:
+        start = max(start, math.floor(line.at(window[0]) * file.rate))
+        stop = min(stop, math.ceil(line.at(window[1]) * file.rate))
+    if stop - start < 2:
+        raise RecordingError(f"{name} has no samples of this run.")
+    signal, assumed = file.signal(start, stop, rig_of(journal).unit)
+    real_rate = file.rate * line.slope
+    return Recorded(
+        eeg=signal,
+        timeline=Timeline(
+            times=(float(line.inverse().at(start / file.rate)),),
+            positions=(0.0,),
+            real_rate=real_rate,
+            rate=file.rate,
+            length=signal.length,
+        ),
+        report=StreamReport(
+            name=name,
+            type="EEG",
+            channels=len(signal.channels),
+            samples=signal.length,
+            nominal_rate=file.rate,
+            real_rate=real_rate,
+        ),
+        unit_assumed=assumed,
+        problems=[f"{name} may be cut short: {warning}" for warning in file.warnings],
+    )

@@ -1,0 +1,44 @@
+"""Which of a recording's streams is the EEG."""
+
+from collections.abc import Sequence
+
+from paradigm.recordings.markers import OURS
+from paradigm.recordings.xdf import RecordingError, Stream
+from paradigm.store.header import RecordingFacts, StreamFacts
+
+
+def choose_eeg(
+    streams: Sequence[Stream], rig: RecordingFacts, file: str, wanted: str | None = None
+) -> Stream:
+    usable = [s for s in streams if s.name not in OURS and not s.is_text and len(s.stamps) > 1]
+    if wanted is not None:
+        chosen = [s for s in usable if wanted in (s.name, s.source_id)]
+        chosen = [s for s in chosen if s.type.upper() == "EEG"] or chosen
+        what = f"the stream '{wanted}'"
+    elif rig.streams:
+        facts = next((s for s in rig.streams if s.type.upper() == "EEG"), rig.streams[0])
+        chosen = [s for s in usable if s.uid and s.uid == facts.uid]
+        chosen = chosen or [s for s in usable if _is_like(s, facts)]
+        what = f"the stream '{facts.name}'"
+    else:
+        chosen, what = [s for s in usable if s.type.upper() == "EEG"], "a stream of type EEG"
+    if len(chosen) == 1:
+        return chosen[0]
+    listed = ", ".join(f"'{s.name}' ({s.type}, id '{s.source_id}')" for s in chosen or usable)
+    if chosen:
+        raise RecordingError(f"{file} has more than one match for {what}. Name one of: {listed}.")
+    raise RecordingError(f"{file} has no samples of {what}." + (listed and f" It has {listed}."))
+
+
+def _is_like(stream: Stream, facts: StreamFacts) -> bool:
+    """A stream that is started again has a new uid, and is otherwise the same."""
+    return (stream.name, stream.type, stream.source_id, len(stream.channels)) == (
+        facts.name.strip(),
+        facts.type.strip(),
+        facts.source_id.strip(),
+        facts.channels,
+    )
+
+
+def facts_of(stream: Stream, rig: RecordingFacts) -> StreamFacts | None:
+    return next((facts for facts in rig.streams if _is_like(stream, facts)), None)

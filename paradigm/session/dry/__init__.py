@@ -1,0 +1,1 @@
+"""Sessions on a virtual clock, with stand-ins for the participant."""

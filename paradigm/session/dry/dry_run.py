@@ -1,0 +1,205 @@
+"""The whole session on a virtual clock, with the autopilot. Checks and plans are made from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from paradigm.devices.virtual import NoKeys, Played, VirtualClock, VirtualPlayer, VirtualScreen
+from paradigm.engine.autopilot import Autopilot
+from paradigm.engine.conductor import conduct
+from paradigm.engine.devices import Devices
+from paradigm.engine.engine import Engine
+from paradigm.engine.operator import Ending
+from paradigm.engine.ports import Display
+from paradigm.engine.records import Event, Record, Start, Update
+from paradigm.plan.items import PlannedPhase, RunStart
+from paradigm.plan.percepts import Picture, Sound, Touch
+from paradigm.plan.replay import Progress
+from paradigm.plan.setup import Setup
+from paradigm.plan.walk import TooManyFaults, Walk
+from paradigm.problems.errors import BadInput, Place, Problem, suggest
+from paradigm.protocol.loading import Loaded
+from paradigm.protocol.reading import in_order
+from paradigm.session.dry.actors import Actor, ScriptedActor
+from paradigm.session.dry.observations import MOST_PICTURES, Observations
+
+
+@dataclass
+class Part:
+    """A run, or a stretch between runs."""
+
+    run: RunStart | None
+    began: float
+    number: int = -1
+    seconds: float = 0.0
+    trials: int = 0
+    starts: dict[int, float] = field(default_factory=dict)
+    """Each phase's time in the part, by serial."""
+    records: list[Record] = field(default_factory=list)
+    pictures: dict[Picture, Place | None] = field(default_factory=dict)
+    sounds: dict[Sound, Place | None] = field(default_factory=dict)
+    touches: list[Played[Touch]] = field(default_factory=list)
+    times_responses: bool = False
+    instructions: list[str] = field(default_factory=list)
+
+
+class DryRun:
+    """Raises BadInput with every fault that it meets, unless it is `lenient`."""
+
+    def __init__(
+        self,
+        loaded: Loaded,
+        setup: Setup,
+        autopilot: Autopilot | None = None,
+        *,
+        progress: Progress | None = None,
+        on_phase: Callable[[PlannedPhase], None] | None = None,
+        lenient: bool = False,
+    ) -> None:
+        self.loaded, self.setup = loaded, setup
+        self.progress = progress or Progress()
+        self.parts = [Part(None, 0.0)]
+        self.waits = 0
+        """How many phases wait for the participant."""
+        self._faults = list(loaded.problems)
+        self._clock = VirtualClock()
+        self.speaker: VirtualPlayer[Sound] = VirtualPlayer()
+        self._tactors: VirtualPlayer[Touch] = VirtualPlayer()
+        self._events: list[Event] = []
+        """Those that the phase now beginning has sent."""
+        self._on_phase = on_phase
+        autopilot = autopilot or Autopilot()
+        autopilot = ScriptedActor(autopilot) if autopilot.script else autopilot
+        self._actor = autopilot if isinstance(autopilot, Actor) else None
+        self._windows: Place | None = None
+        try:
+            self.walk = Walk(loaded, setup, self._faults)
+            self.observed = Observations(loaded.protocol, self.walk.stage, setup.refresh)
+            if self._actor is not None:
+                self._actor.begin(self.walk, self._faults)
+            self._play(autopilot, self.progress)
+        except TooManyFaults:
+            pass
+        except BadInput as error:
+            self._faults += error.problems
+        if lenient:
+            return
+        if not self._faults and self._actor is not None:
+            self._faults += self._actor.problems()
+        if self._faults:
+            raise BadInput(in_order(self._faults))
+        if setup.only_task is not None and setup.only_task not in self.walk.runs:
+            hint = suggest(setup.only_task, self.walk.runs)
+            raise BadInput(f"no run has the task label '{setup.only_task}'. {hint}")
+
+    @property
+    def runs(self) -> list[tuple[RunStart, Part]]:
+        return [(part.run, part) for part in self.parts if part.run is not None]
+
+    @property
+    def seconds(self) -> float:
+        return sum(part.seconds for part in self.parts)
+
+    def instructions(self, task: str) -> tuple[str, ...]:
+        """What was last said between runs, before each run of this task."""
+        texts: list[str] = []
+        latest: list[str] = []
+        for part in self.parts:
+            if part.run is None:
+                latest = part.instructions or latest
+            elif part.run.task == task:
+                texts += latest
+        return tuple(dict.fromkeys(texts))
+
+    def slim(self) -> None:
+        """Lets go of what only a plan or a journal needs, where many dry runs are kept at once."""
+        self._actor = None
+        self.observed.lengths.clear()
+        for part in self.parts:
+            part.starts, part.records = {}, [r for r in part.records if type(r) is Event]
+
+    def _play(self, autopilot: Autopilot, progress: Progress) -> None:
+        geometry = self.setup.geometry
+        display = Display(geometry.width, geometry.height, self.setup.refresh, synced=True)
+        devices = Devices(
+            self._clock,
+            VirtualScreen(self._clock, display),
+            NoKeys(),
+            output=self,
+            speaker=self.speaker,
+            tactors=self._tactors,
+            autopilot=autopilot,
+            watcher=self,
+            every_frame=False,
+        )
+        end = conduct(Engine(self.walk, devices), self.walk, self, progress)
+        self._next_part(None)
+        self.parts.pop()
+        if end.error is not None:
+            raise end.error
+
+    def start_run(self, run: RunStart) -> bool:
+        self._next_part(run)
+        return True
+
+    def end_run(self, run: RunStart, ending: Ending) -> None:
+        self._next_part(None)
+
+    def _next_part(self, run: RunStart | None) -> None:
+        part, now = self.parts[-1], self._clock.now()
+        part.seconds = now - part.began if part.starts else 0.0
+        part.touches, self._tactors.played = self._tactors.played, []
+        self.parts.append(Part(run, now))
+
+    def send(self, record: Record) -> None:
+        part = self.parts[-1]
+        part.records.append(record)
+        if type(record) is Update and "window_cut" in record.flags:
+            message = (
+                "this window is still open when a later step needs its answer. Shorten 'within', "
+                "or keep the window open 'through' a phase."
+            )
+            self._faults.append(Problem(message, self._windows))
+        elif type(record) is Event and record.planned is not None:
+            self._events.append(record)
+        elif type(record) is Start:
+            part.began = record.time
+
+    def showing(self, phase: PlannedPhase, following: PlannedPhase | None, time: float) -> None:
+        part = self.parts[-1]
+        part.number, part.starts[phase.serial] = phase.part, time - part.began
+        part.trials = phase.trial or part.trials
+        if len(part.pictures) < MOST_PICTURES:
+            for picture in phase.scene.pictures:
+                part.pictures[picture] = phase.place
+        for signal in phase.signals:
+            if isinstance(signal.percept, Sound):
+                part.sounds[signal.percept._replace(follow=None)] = phase.place
+        self.observed.note(phase, self._events)
+        self._events = []
+        if phase.instruction and part.run is None:
+            part.instructions.append(phase.instruction)
+        if phase.listener is not None:
+            self._note_listener(phase, part)
+        self.waits += phase.frames is None
+        if phase.animate is not None or phase.signals:
+            self._try_in_motion(phase, part)
+        if self._on_phase is not None:
+            self._on_phase(phase)
+        if self._actor is not None:
+            self._actor.watch(phase, time)
+
+    def _note_listener(self, phase: PlannedPhase, part: Part) -> None:
+        listener = phase.listener
+        assert listener is not None
+        if listener.question is not None:
+            part.pictures |= dict.fromkeys(listener.question.pictures(), phase.place)
+        elif listener.logged:
+            part.times_responses = True
+            self._windows = listener.place if listener.within else self._windows or listener.place
+
+    def _try_in_motion(self, phase: PlannedPhase, part: Part) -> None:
+        try:
+            for picture in self.observed.later_pictures(phase):
+                part.pictures[picture] = phase.place
+        except BadInput as error:
+            self._faults += error.problems

@@ -1,0 +1,214 @@
+"""Sends many kinds of participant through a session, to find what only some of them meet."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from paradigm.engine.autopilot import AUTO, Reply
+from paradigm.expressions.rng import default_seed
+from paradigm.expressions.values import as_text
+from paradigm.plan.needs.survey import Needs, find_needs
+from paradigm.plan.percepts import Image
+from paradigm.plan.setup import Setup
+from paradigm.problems.errors import BadInput, Place, Problem
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
+from paradigm.protocol.files import bundled_protocols
+from paradigm.protocol.loading import Loaded
+from paradigm.protocol.reading import in_order
+from paradigm.session.dry import participants as p
+from paradigm.session.dry.answers import write_script
+from paradigm.session.dry.dry_run import DryRun, Part
+from paradigm.session.dry.visitors import Known, Visitor
+
+_MOST_CHOOSERS = 20
+_MOST_ADDED = 200
+"""Texts and shapes of other paths that are prepared for one part. Others are made when due."""
+
+
+class Path(NamedTuple):
+    """One way through the session."""
+
+    dry: DryRun
+    who: str = ""
+    """A sentence that names who takes it. It is empty for the first path."""
+    is_typical: bool = True
+    by_participant: bool = False
+    """Whether one of the kinds of participant takes it, and not the autopilot."""
+
+
+@dataclass
+class Explored:
+    """What a session can come to. The first path is the autopilot's."""
+
+    paths: list[Path]
+    needs: Needs
+    warnings: list[ProtocolWarning] = field(default_factory=list)
+
+    @property
+    def dry(self) -> DryRun:
+        return self.paths[0].dry
+
+    @property
+    def loaded(self) -> Loaded:
+        return self.dry.loaded
+
+    @property
+    def typical_paths(self) -> list[Path]:
+        return [path for path in self.paths if path.is_typical]
+
+    def parts(self) -> Iterator[tuple[Path, Part]]:
+        return ((path, part) for path in self.paths for part in path.dry.parts)
+
+    @property
+    def plays_sounds(self) -> bool:
+        """Whether a path does. `needs` may suspect it where none does."""
+        return any(path.dry.speaker.played for path in self.paths)
+
+    @property
+    def plays_touches(self) -> bool:
+        return any(part.touches for _, part in self.parts())
+
+    @property
+    def inputs_read(self) -> set[str]:
+        return {name for path in self.paths for name in path.dry.walk.stage.inputs_used}
+
+    @property
+    def devices(self) -> dict[str, bool]:
+        """For the speaker, the tactors and the inputs, whether the session can need them."""
+        return {
+            "sound": self.plays_sounds or bool(self.needs.sounds),
+            "tactors": self.plays_touches or bool(self.needs.touches),
+            "inputs": bool(self.inputs_read or self.needs.inputs),
+        }
+
+
+def explore(dry: DryRun, subject: str = "", *, with_participants: bool = True) -> Explored:
+    """Raises BadInput with the faults that any participant meets.
+
+    The parts of `dry` are widened by what the others can see and hear in them, and its code table
+    by their events. `subject` is how messages name a subject other than the one asked for.
+    """
+    explorer = _Explorer(dry, subject)
+    if with_participants:
+        explorer.send_all()
+    if explorer.faults:
+        raise BadInput(in_order(list(explorer.faults.values())))
+    explored = Explored(
+        explorer.paths, find_needs(dry.loaded, dry.setup), [*explorer.warnings.values()]
+    )
+    _widen(explored)
+    return explored
+
+
+def plan_command(loaded: Loaded, setup: Setup, answers: str = "") -> str:
+    """The command that plays this session."""
+    is_bundled = bundled_protocols().get(loaded.name) == loaded.path
+    usual_seed = default_seed(loaded.protocol.task, setup.subject, setup.session)
+    options = [
+        ("--subject", None if setup.subject == "01" else setup.subject),
+        ("--subject-number", setup.subject_number),
+        ("--session", setup.session),
+        ("--seed", None if setup.seed == usual_seed else setup.seed),
+        ("--task", setup.only_task),
+        ("--refresh", None if setup.refresh == 60 else f"{setup.refresh:.6g}"),
+        *(
+            ("--set", f"{name}={as_text(value)}")
+            for name, value in setup.parameters.items()
+            if as_text(value) != as_text(loaded.protocol.parameters[name].default)
+        ),
+        ("--answers", answers or None),
+    ]
+    words = ["paradigm", "plan", loaded.name if is_bundled else str(loaded.path)]
+    words += [str(word) for pair in options if pair[1] is not None for word in pair]
+    return " ".join(w if re.fullmatch(r"[\w./=:-]+", w) else f'"{w}"' for w in words)
+
+
+class _Explorer:
+    def __init__(self, dry: DryRun, subject: str) -> None:
+        self._dry = dry
+        self._as = f" as {subject}" if subject else ""
+        who = f"{subject.capitalize()} meets this." if subject else ""
+        self.paths = [Path(dry, who)]
+        self.faults: dict[Place | str, Problem] = {}
+        self.warnings: dict[Place | str, ProtocolWarning] = {}
+        self._known = Known(dry.walk.coverage.most_repetitions)
+        self._known.learn(dry.walk.coverage)
+
+    def send_all(self) -> None:
+        waiting, choosers, known = list(p.PARTICIPANTS), _MOST_CHOOSERS, self._known
+        while True:
+            # One participant's path can show that another one matters.
+            if participant := next(filter(known.steps_for, waiting), None):
+                waiting.remove(participant)
+                self._send(participant)
+            elif choosers and known.steps_for(p.OTHER_CHOICES):
+                before = known.choices_tried
+                self._send(p.OTHER_CHOICES)
+                choosers = choosers - 1 if known.choices_tried > before else 0
+            else:
+                return
+
+    def _send(self, participant: p.Participant) -> None:
+        """One who is stuck in a loop starts again, and plays that loop as the autopilot does."""
+        main, given_up = self._dry, set[int]()
+        while True:
+            visitor = Visitor(participant, self._known, given_up, main.setup.refresh)
+            dry = DryRun(main.loaded, main.setup, visitor, progress=main.progress, lenient=True)
+            self._known.learn(dry.walk.coverage)
+            self._report(participant, visitor, dry)
+            if not visitor.faults():
+                dry.slim()
+            if visitor.stuck_in is None or visitor.stuck_in in given_up:
+                return
+            given_up.add(visitor.stuck_in)
+
+    def _report(self, participant: p.Participant, visitor: Visitor, dry: DryRun) -> None:
+        who = f"A participant who {participant.does} meets this{self._as}"
+        self.paths.append(Path(dry, f"{who}.", participant.is_typical, True))
+        for problem, replies, is_overlong in visitor.faults():
+            key = problem.place or problem.message
+            command = plan_command(dry.loaded, dry.setup, _script(replies))
+            if not is_overlong:
+                message = f"{problem.message} {who}. To see it: {command}"
+                self.faults.setdefault(key, Problem(message, problem.place))
+            else:
+                message = (
+                    f"{problem.message} {who}, if a loop goes on for long. To see it: {command}"
+                )
+                warning = ProtocolWarning(WarningKind.LONG_LOOP, message, problem.place)
+                self.warnings.setdefault(key, warning)
+
+
+def _script(replies: list[Reply]) -> str:
+    """Without the replies that the autopilot would give anyway once the script is over."""
+    kept: list[Reply] = []
+    needed: set[str | None] = set()
+    for reply in reversed(replies):
+        if reply.question in needed or reply[:2] != (AUTO, None):
+            needed.add(reply.question)
+            kept.append(reply)
+    return write_script(reversed(kept))
+
+
+def _widen(explored: Explored) -> None:
+    """What is shown in a run that the autopilot does not play is prepared with the run before."""
+    dry = explored.dry
+    own = {run[:2]: part for run, part in dry.runs}
+    room: dict[int, int] = {}
+    for path in explored.paths[1:]:
+        dry.walk.marker.add_from(path.dry.walk.marker)
+        target = dry.parts[0]
+        for part in path.dry.parts:
+            if part.run is not None:
+                target = own.get(part.run[:2], target)
+                target.times_responses |= part.times_responses
+            elif part is not path.dry.parts[0]:
+                continue
+            target.sounds |= part.sounds
+            for picture in part.pictures.keys() - target.pictures.keys():
+                room[id(target)] = left = room.get(id(target), _MOST_ADDED) - 1
+                if left >= 0 or type(picture) is Image:
+                    target.pictures[picture] = part.pictures[picture]
+    for run, part in dry.runs:
+        part.times_responses |= run.task in explored.needs.timed_tasks

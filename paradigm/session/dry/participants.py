@@ -1,0 +1,192 @@
+"""The kinds of participant whom `check` and preflight send through a session."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from paradigm.engine.autopilot import AUTO, CORRECT, MISS, WRONG, Reply
+from paradigm.expressions.rng import Stream
+from paradigm.expressions.values import as_text
+from paradigm.plan.items import Listener
+from paradigm.plan.questions import Typed
+
+_QUICK, _VERY_SLOW = 0.15, 60.0
+"""Seconds: about as soon as anyone reacts, and a long think where nothing sets a limit."""
+_USUAL_NUMBERS = (0.0, 100.0)
+"""The extremes of a number that has no `min` or `max`."""
+_LONG_TEXT = "A rather long answer that goes on and on. " * 4 + "The end."
+_ODD_TEXT = "-1.5 / <Zoë> & Co?"
+_MOST_CHOICES = 21
+"""Of a longer scale, only so many points are tried."""
+_OF_SCORES = frozenset({"correct", "outcome"})
+
+
+class Window(NamedTuple):
+    """A response window or a question, as a participant meets it."""
+
+    listener: Listener
+    may_withhold: bool
+    length: float | None
+    """How long it stays open, if it has an end that is known."""
+    since_trial: float
+    """How long before it opened its trial began."""
+    untried: list[str]
+    """Its choices that nobody has taken yet."""
+
+
+@dataclass
+class Seen:
+    """What the sessions so far have shown of one step that listens."""
+
+    listener: Listener
+    first_part: int = 0
+    """The part of the session in which it first listens."""
+    is_missable: bool = False
+    steers: bool = False
+    """Whether its answer can change the plan, and not only what its own marks log."""
+    read: set[str] = field(default_factory=set)
+    """Which of `response`, `response_time`, `correct` and `outcome` the plan has read."""
+    tried: set[str] = field(default_factory=set)
+    choices: dict[str, None] = field(default_factory=dict)
+
+    @property
+    def is_key(self) -> bool:
+        return self.listener.question is None
+
+    @property
+    def is_scored(self) -> bool:
+        """Whether being right or wrong in it can change the plan."""
+        by_answer = self.is_key and bool(self.read)
+        return self.listener.right is not None and (by_answer or bool(self.read & _OF_SCORES))
+
+    @property
+    def is_answer_read(self) -> bool:
+        return not self.is_key and "response" in self.read
+
+
+class Participant(NamedTuple):
+    does: str
+    """Ends the words "a participant who"."""
+    reply: Callable[[Window], Reply | None]
+    """None leaves it to the autopilot."""
+    matters: Callable[[Seen], object]
+    """Whether they can make a difference at this step."""
+    is_typical: bool = True
+    """False where the pace or the text is so unusual that what merely looks amiss is not told."""
+
+
+def choices_of(listener: Listener) -> list[str]:
+    """The keys of a window, or the answers that a question offers."""
+    if listener.question is None:
+        return list(listener.keys)
+    values = [as_text(value) for value in listener.question.levels]
+    return values[:: -(-len(values) // _MOST_CHOICES) or 1]
+
+
+def _never(window: Window) -> Reply | None:
+    return Reply(MISS) if window.may_withhold and window.listener.question is None else None
+
+
+def _always(word: str) -> Callable[[Window], Reply | None]:
+    return lambda window: None if window.listener.right is None else Reply(word)
+
+
+def _pressing(listener: Listener, time: float) -> Reply:
+    """A press at this time, even where withholding is right."""
+    if listener.question is not None or listener.right is None:
+        return Reply(AUTO, round(time, 3))
+    return Reply(CORRECT if listener.right else WRONG, round(time, 3))
+
+
+def _slow(window: Window) -> Reply:
+    return _pressing(
+        window.listener, _VERY_SLOW if window.length is None else window.length - 0.001
+    )
+
+
+def _early(window: Window) -> Reply | None:
+    listener = window.listener
+    if listener.premature and window.since_trial > _QUICK:
+        return _pressing(listener, _QUICK - window.since_trial)
+    return None if listener.question else _pressing(listener, _QUICK)
+
+
+def _erratic(window: Window) -> Reply | None:
+    listener, stream = window.listener, Stream(f"{window.listener.luck}|erratic")
+    if stream.random() < 0.25 and (missed := _never(window)):
+        return missed
+    word = AUTO if listener.right is None else (CORRECT, WRONG)[stream.below(2)]
+    if listener.question is not None:
+        return Reply(word)
+    return Reply(word, round(_QUICK + stream.random() * max(0, (window.length or 3) - _QUICK), 2))
+
+
+def _blank(window: Window) -> Reply | None:
+    question = window.listener.question
+    return Reply("") if question is not None and question.optional else None
+
+
+def _extreme(end: int, text: str) -> Callable[[Window], Reply | None]:
+    """`end` is 0 for the least answer, and -1 for the greatest."""
+
+    def reply(window: Window) -> Reply | None:
+        if (question := window.listener.question) is None:
+            return None
+        if not isinstance(question, Typed):
+            return Reply(as_text(list(question.levels)[end]))
+        if question.bounds is None:
+            return Reply(text)
+        given = [bound for bound in question.bounds if bound is not None]
+        bound = question.bounds[end]
+        number = sorted([_USUAL_NUMBERS[end], *given])[end] if bound is None else bound
+        return Reply(as_text(number)) if question.value_of(as_text(number)) is not None else None
+
+    return reply
+
+
+def _untried(window: Window) -> Reply | None:
+    return Reply(window.untried[0]) if window.untried else None
+
+
+def _is_timed(seen: Seen) -> bool:
+    return "response_time" in seen.read
+
+
+NEVER = Participant("never answers", _never, lambda seen: seen.is_missable and seen.read)
+PARTICIPANTS = (
+    NEVER,
+    Participant("is always wrong", _always(WRONG), lambda seen: seen.is_scored),
+    Participant("is always right", _always(CORRECT), lambda seen: seen.is_scored),
+    Participant("answers as late as possible", _slow, _is_timed, is_typical=False),
+    Participant(
+        "presses as early as possible",
+        _early,
+        lambda seen: seen.is_key and (_is_timed(seen) or (seen.read and seen.listener.premature)),
+        is_typical=False,
+    ),
+    Participant(
+        "leaves optional answers blank",
+        _blank,
+        lambda seen: seen.read and seen.listener.question and seen.listener.question.optional,
+    ),
+    Participant(
+        "gives the least answers", _extreme(0, _ODD_TEXT), lambda seen: seen.is_answer_read
+    ),
+    Participant(
+        "gives the greatest answers",
+        _extreme(-1, _LONG_TEXT),
+        lambda seen: seen.is_answer_read,
+        is_typical=False,
+    ),
+    Participant(
+        "is right, wrong and silent by turns",
+        _erratic,
+        lambda seen: seen.steers and (seen.is_scored or seen.is_key),
+    ),
+)
+OTHER_CHOICES = Participant(
+    "makes other choices",
+    _untried,
+    lambda seen: "response" in seen.read and seen.choices.keys() - seen.tried,
+)
+"""Is sent again while choices are left that the plan reads and nobody has taken."""

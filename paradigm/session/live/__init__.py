@@ -1,0 +1,1 @@
+"""A sitting with real devices, from preflight to export."""

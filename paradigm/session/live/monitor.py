@@ -1,0 +1,126 @@
+"""Keeps the front end informed, from a thread of its own, so that a slow one holds up nothing."""
+
+import threading
+import time
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
+from paradigm.engine.control import Inbox
+from paradigm.engine.operator import UNTIL_OVER
+from paradigm.engine.ports import Fault
+from paradigm.engine.records import Note
+from paradigm.plan.items import PlannedPhase
+from paradigm.session.dry.dry_run import DryRun
+from paradigm.session.live.disk_watch import DiskWatch
+from paradigm.session.live.equipment import Equipment
+from paradigm.session.live.news import Health, News, Ready, Showing, Tell
+from paradigm.session.live.runs import Runs
+from paradigm.store.dataset import Dataset
+
+_HEALTH_EVERY = 0.1
+_DONE_WITH_KEYS = ("continue", "note", "mark_bad", "repeat_run", "skip_run")
+"""To order one of these in the launcher takes the keyboard from the participant."""
+
+
+class Monitor:
+    def __init__(self, front_end: Tell, inbox: Inbox, dataset: Dataset) -> None:
+        self._front_end, self._inbox, self._dataset = front_end, inbox, dataset
+        self._following: tuple[Equipment, Runs, DiskWatch] | None = None
+        self._faults: dict[str, str] = {}
+        self._left_from: dict[int, float] = {}
+        self._news: SimpleQueue[News | None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._carry, name="news", daemon=True)
+        self._thread.start()
+
+    def tell(self, news: News) -> None:
+        self._news.put(news)
+
+    def follow(self, dry: DryRun, equipment: Equipment, runs: Runs) -> None:
+        left = dry.seconds
+        for part in dry.parts:
+            self._left_from[part.number] = left
+            left -= part.seconds
+        eeg = next((s for s in equipment.streams if s.type.lower() == "eeg"), None)
+        keys = ("name", "type", "source_id", "hostname")
+        plotted = {key: getattr(eeg, key) for key in keys if getattr(eeg, key)} if eeg else None
+        assert equipment.window is not None
+        self.tell(Ready(equipment.window.display, len(dry.runs), dry.seconds, plotted))
+        disk = DiskWatch(self._dataset, self.report, runs.folder_is_back)
+        self._following = (equipment, runs, disk)
+
+    def stop_following(self) -> None:
+        following, self._following = self._following, None
+        if following is not None:
+            following[2].close()
+
+    def report(self, fault: Fault) -> None:
+        """Every device's faults pass through here on their way to the engine.
+
+        That a fault is over is passed on only if there was one.
+        """
+        if fault.source == "keyboard" and fault.pause:
+            # A click on the launcher takes the focus too. That harms only a run that times keys.
+            part = self._following and self._following[1].part
+            fault = fault._replace(pause=bool(part and part.times_responses))
+            self._faults[fault.source] = fault.message
+        elif fault.source == "recorder" and fault.source in self._faults:
+            # The operator has had a pause for it. That it then ends badly needs no second one.
+            fault = fault._replace(pause=False)
+        if fault.over:
+            if self._faults.pop(fault.source, None) is None:
+                return
+        elif fault.pause or fault.flag in UNTIL_OVER:
+            self._faults[fault.source] = fault.message
+        self._inbox.put(fault)
+
+    def showing(self, phase: PlannedPhase, following: PlannedPhase | None, time: float) -> None:
+        part = self._following and self._following[1].part
+        done = part.starts.get(phase.serial, part.seconds) if part else 0.0
+        self.tell(
+            Showing(
+                phase.name,
+                phase.trial,
+                phase.block,
+                phase.with_question(phase.scene),
+                following.name if following else None,
+                following.with_question(following.scene) if following else None,
+                phase.frames is None,
+                part.seconds - done if part else None,
+                self._left_from.get(phase.part, done) - done,
+            )
+        )
+
+    def close(self) -> None:
+        self.stop_following()
+        self._news.put(None)
+        self._thread.join(timeout=5)
+
+    def _carry(self) -> None:
+        due = 0.0
+        while True:
+            with suppress(Empty):
+                if (news := self._news.get(timeout=_HEALTH_EVERY)) is None:
+                    return
+                self._pass_on(news)
+            if (following := self._following) is not None and time.monotonic() >= due:
+                due = time.monotonic() + _HEALTH_EVERY
+                self._pass_on(self._health(*following))
+
+    def _pass_on(self, news: News) -> None:
+        window = self._following and self._following[0].window
+        if window and isinstance(news, Note) and news.kind in _DONE_WITH_KEYS:
+            window.take_keys_back()
+        # If the terminal or the launcher is gone, the session goes on without it.
+        with suppress(OSError):
+            self._front_end(news)
+
+    def _health(self, equipment: Equipment, runs: Runs, disk: DiskWatch) -> Health:
+        disk.check_answering()
+        streams = equipment.watch.health() if equipment.watch else ()
+        return Health(
+            {stream.name: (stream.ok, stream.rate) for stream in streams},
+            runs.recording if equipment.recorder else None,
+            dict(self._faults),
+            disk.free,
+            equipment.tactors.levels() if equipment.tactors else {},
+        )
