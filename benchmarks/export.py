@@ -18,7 +18,7 @@ import psutil
 
 from paradigm.engine.records import End, Event, Record, Start, Update
 from paradigm.store.dataset import Dataset
-from paradigm.store.header import Header, RecordingFacts, ScreenFacts, Source
+from paradigm.store.header import Header, ProtocolSource, RecordingFacts, ScreenFacts
 from paradigm.store.journal import JournalWriter
 from paradigm.store.names import RunName
 
@@ -43,7 +43,7 @@ def make(root: Path, seconds: float, channels: int, rate: int) -> None:
         subject=RUN.subject,
         task=RUN.task,
         run=RUN.run,
-        protocol=Source(name=RUN.task, task=RUN.task, title="Benchmark", files={}),
+        protocol=ProtocolSource(name=RUN.task, task=RUN.task, title="Benchmark", files={}),
         seed=1,
         wall_time="2026-01-01T12:00:00+00:00",
         lsl_time=START,

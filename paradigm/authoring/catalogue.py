@@ -23,7 +23,7 @@ _HEAD = re.compile(r"(?im)^(?:title|about|references) *:.*\n?(?:(?:[ #-].*|\r?)(
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     name: str
     path: Path
     bundled: bool
@@ -45,11 +45,11 @@ class Length(NamedTuple):
     """For the participant. They add to `seconds`."""
 
 
-def bundled() -> list[Entry]:
+def bundled() -> list[CatalogueEntry]:
     return [entry(path) for path in bundled_protocols().values()]
 
 
-def own(folder: Path) -> list[Entry]:
+def own(folder: Path) -> list[CatalogueEntry]:
     """Those in a folder and in its `protocols` folder, faulty ones too."""
     paths: list[Path] = []
     for place in (folder, folder / "protocols"):
@@ -67,13 +67,13 @@ def _has_session(path: Path) -> bool:
     return {line.partition(":")[0].rstrip() for line in lines} >= {"format", "session"}
 
 
-def entry(path: Path) -> Entry:
+def entry(path: Path) -> CatalogueEntry:
     is_bundled = is_bundled_protocol(path)
     try:
         head = "".join(_HEAD.findall(read_text(path, limits.FILE_BYTES)[0]))
         root, _ = read_yaml(path, head or None, Reading())
     except BadInput:
-        return Entry(path.stem, path, is_bundled, path.stem)
+        return CatalogueEntry(path.stem, path, is_bundled, path.stem)
 
     def texts(key: str) -> tuple[str, ...]:
         node = fields.entry(root, key)
@@ -81,10 +81,12 @@ def entry(path: Path) -> Entry:
         return tuple(" ".join(n.text.split()) for n in found if isinstance(n, document.Scalar))
 
     title, about = (" ".join(texts(key)) for key in ("title", "about"))
-    return Entry(path.stem, path, is_bundled, title or path.stem, about, texts("references"))
+    return CatalogueEntry(
+        path.stem, path, is_bundled, title or path.stem, about, texts("references")
+    )
 
 
-def length(entry: Entry) -> Length:
+def length(entry: CatalogueEntry) -> Length:
     """With the default parameters. It takes a whole dry run, so it is kept for the next time."""
     from platformdirs import user_cache_path
 
@@ -107,7 +109,7 @@ def measure(path: Path) -> tuple[Length, list[str]]:
 
     loaded = load(path.absolute())
     dry = DryRun(loaded, Request(str(path)).setup(loaded))
-    trials = sum(part.trials for _, part in dry.runs)
+    trials = sum(section.trials for _, section in dry.runs)
     files = [*loaded.files, *map(str, loaded.labels)]
     return Length(len(dry.runs), trials, dry.seconds, dry.waits), files
 

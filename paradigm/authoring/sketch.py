@@ -72,8 +72,12 @@ def sketch(request: Request) -> Sketch | tuple[Problem, ...]:
         return error.problems
     dry = checked.dry
     stretches = tuple(
-        Stretch(part.run and f"{part.run.task} {part.run.number}", part.seconds, part.trials)
-        for part in dry.parts
+        Stretch(
+            section.run and f"{section.run.task} {section.run.number}",
+            section.seconds,
+            section.trials,
+        )
+        for section in dry.sections
     )
     events = sum((task.events for task in checked.tasks), Counter[str]())
     rounding = [Problem(f"at 60 Hz, {line}.") for line in checked.rounding]
@@ -92,7 +96,7 @@ def _strips(dry: "DryRun") -> tuple[Strip, ...]:
     def look(phase: PlannedPhase) -> None:
         if phase.trial_name is not None:
             seen = trials.setdefault(phase.trial_name, {})
-            seen[phase.part, phase.trial] = None
+            seen[phase.section, phase.trial] = None
             if len(seen) == 1:
                 panels.setdefault(phase.trial_name, []).append(_panel(phase))
         elif phase.place not in texts and phase.with_question(phase.scene).pictures:
@@ -119,10 +123,14 @@ def _panel(phase: PlannedPhase) -> Panel:
     length = f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.0f} ms"
     extras = [
         f"{'sound' if isinstance(signal.percept, Sound) else 'touch'} {signal.name}"
-        for signal in phase.signals
+        for signal in phase.playbacks
     ]
-    if phase.listener is not None and phase.listener.logged and phase.listener.keys:
-        extras.append(f"keys {' '.join(phase.listener.keys)}")
+    if (
+        phase.response_window is not None
+        and phase.response_window.logged
+        and phase.response_window.keys
+    ):
+        extras.append(f"keys {' '.join(phase.response_window.keys)}")
     return Panel(
         phase.name,
         "waits" if phase.frames is None else length,

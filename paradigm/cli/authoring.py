@@ -12,7 +12,7 @@ from paradigm.problems.errors import BadInput
 from paradigm.problems.prose import counted, rough_length
 
 if TYPE_CHECKING:
-    from paradigm.authoring.catalogue import Entry
+    from paradigm.authoring.catalogue import CatalogueEntry
 
 
 def list_protocols(
@@ -33,7 +33,7 @@ def list_protocols(
     print("Lengths are for default parameters. Reading, breaks and untimed answers add to them.")
 
 
-def _figures(entry: "Entry") -> str:
+def _figures(entry: "CatalogueEntry") -> str:
     from paradigm.authoring import catalogue
 
     try:

@@ -36,7 +36,7 @@ def doctor(
     """Try the rig, name the fix for each fault, and list what is connected."""
     from paradigm.devices.lsl.loopback import quiet_lsl
     from paradigm.devices.rig_file import load_rig
-    from paradigm.session.doctor.examining import PARTS, examine
+    from paradigm.session.doctor.examining import COMPONENTS, examine
     from paradigm.session.doctor.first_rig import write_first_rig
     from paradigm.session.doctor.listing import inventory
 
@@ -51,12 +51,12 @@ def doctor(
     if interactive is None:
         interactive = sys.stdin.isatty() and sys.stdout.isatty()
     faults = []
-    for part in PARTS:
-        finding = examine(part, loaded.rig, data, "attended" if interactive else "thorough")
+    for component in COMPONENTS:
+        finding = examine(component, loaded.rig, data, "attended" if interactive else "thorough")
         text = finding.text.replace("\n", f"\n{_INDENT}")
-        print(f"  {_MARKS[finding.state]:8}{part:9}{text}", flush=True)
+        print(f"  {_MARKS[finding.state]:8}{component:9}{text}", flush=True)
         if finding.state == "fault":
-            faults.append(part)
+            faults.append(component)
     if faults:
         print(f"\nNot ready. {counted(len(faults), 'fault')}: {', '.join(faults)}.")
         raise typer.Exit(1)

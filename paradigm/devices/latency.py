@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from paradigm.devices.lsl.streams import Selector, channel_index, check_streams, find_streams
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.repeater import Repeater
+from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.engine.ports import DeviceError
 
 Array = NDArray[np.float64]
@@ -55,7 +55,7 @@ class Sensor:
         self._index = channel_index(stream, self._subscription.labels, channel)
         self._place = f"Channel {channel!r} of the LSL stream {stream.name!r}"
         self._pulls: list[tuple[Array, Array]] = []
-        self._thread = Repeater("sensor", self._pull, 0.02)
+        self._thread = PeriodicTask("sensor", self._pull, 0.02)
 
     def measure(self, stamps: Sequence[float], ramp: float = 0.0) -> Lag:
         """The lag of stimuli that were stamped so. Waits for the last one's samples."""

@@ -12,14 +12,18 @@ from pylsl import local_clock
 from paradigm.devices.monitors import check_screen
 from paradigm.devices.psychopy_start import start_psychopy
 from paradigm.devices.refresh import measure_refresh, settle_refresh, waits_after_gap
-from paradigm.engine.ports import DeviceError, Display, Fault, Keyboard, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Keyboard, Report
 from paradigm.plan.percepts import Colour, Picture
 
 _BLACK = (0.0, 0.0, 0.0)
 _FOCUS_LOST = Fault(
-    "keyboard", "keys do not reach the participant's window. Click on it.", "focus_lost", pause=True
+    FaultSource.KEYBOARD,
+    "keys do not reach the participant's window. Click on it.",
+    Flag.FOCUS_LOST,
+    pause=True,
 )
-_FOCUS_BACK = Fault("keyboard", "keys reach the participant's window again", over=True)
+_FOCUS_BACK = Fault(FaultSource.KEYBOARD, "keys reach the participant's window again", over=True)
 
 
 class Window:

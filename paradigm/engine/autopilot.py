@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from paradigm.engine.ports import Press
-from paradigm.expressions.rng import Stream
-from paradigm.plan.items import Listener
+from paradigm.expressions.rng import Rng
+from paradigm.plan.items import ResponseWindow
 from paradigm.plan.questions import Question, Typed
 
 _BETWEEN_KEYS = 0.02
@@ -24,9 +24,11 @@ class Reply(NamedTuple):
     question: str | None = None
     """The name of the question, or None for a response window."""
 
-    def is_word_in(self, listener: Listener) -> bool:
+    def is_word_in(self, response_window: ResponseWindow) -> bool:
         """Whether it is `correct`, `wrong` or `auto`, and the question has no such choice."""
-        choices = listener.question.levels if self.question and listener.question else ()
+        choices = (
+            response_window.question.levels if self.question and response_window.question else ()
+        )
         return self.answer in (CORRECT, WRONG, AUTO) and self.answer not in choices
 
 
@@ -40,23 +42,25 @@ class Autopilot:
     script: tuple[tuple[Reply, int | None], ...] = ()
     """Replies that a dry run gives first, each with its count. None is the whole session."""
 
-    def presses(self, listener: Listener, opened: float, may_withhold: bool) -> list[Press]:
-        return self.presses_for(Reply(AUTO), listener, opened, may_withhold)
+    def presses(
+        self, response_window: ResponseWindow, opened: float, may_withhold: bool
+    ) -> list[Press]:
+        return self.presses_for(Reply(AUTO), response_window, opened, may_withhold)
 
     def presses_for(
-        self, reply: Reply, listener: Listener, opened: float, may_withhold: bool
+        self, reply: Reply, response_window: ResponseWindow, opened: float, may_withhold: bool
     ) -> list[Press]:
         """The presses that give this reply. What it leaves open is drawn as for any other."""
-        stream = Stream(f"{listener.luck}|autopilot")
+        stream = Rng(f"{response_window.seed}|autopilot")
         delay = self.response_time * (0.7 + 0.6 * stream.random())
         time = opened + (delay if reply.time is None else reply.time)
         is_right = stream.random() < self.accuracy
-        is_open = reply.is_word_in(listener)
+        is_open = reply.is_word_in(response_window)
         if is_open and reply.answer != AUTO:
             is_right = reply.answer == CORRECT
-        if (question := listener.question) is not None:
+        if (question := response_window.question) is not None:
             if is_open:
-                answer = _answer(question, listener.right, is_right, stream)
+                answer = _answer(question, response_window.right, is_right, stream)
             else:
                 answer = question.value_of(reply.answer)
             keys = [*(question.keys_for(answer) if answer is not None else ()), ("return", "")]
@@ -65,20 +69,18 @@ class Autopilot:
             ]
         if not is_open:
             return [] if reply.answer == MISS else [Press(reply.answer, time)]
-        options: list[str] = list(listener.keys)
-        if listener.right is not None:
-            options = [key for key in options if (key in listener.right) == is_right]
+        options: list[str] = list(response_window.keys)
+        if response_window.right is not None:
+            options = [key for key in options if (key in response_window.right) == is_right]
         if self.lapses and stream.random() < self.lapses:
             options = []
         if not options and may_withhold:
             return []
-        options = options or list(listener.keys)
+        options = options or list(response_window.keys)
         return [Press(options[stream.below(len(options))], time)]
 
 
-def _answer(
-    question: Question, right: tuple[Any, ...] | None, is_right: bool, stream: Stream
-) -> Any:
+def _answer(question: Question, right: tuple[Any, ...] | None, is_right: bool, stream: Rng) -> Any:
     right = tuple(value for value in right or () if value is not None)
     if not isinstance(question, Typed):
         options = [value for value in question.levels if (value in right) == is_right]

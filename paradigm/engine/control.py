@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Literal, NamedTuple
 
-from paradigm.engine.ports import Fault
+from paradigm.engine.ports import Fault, FaultSource
 from paradigm.problems.errors import BadInput
 
 Action = Literal[
@@ -32,7 +32,9 @@ KEYS_HINT = "F5 go on  ·  Esc stop\nF6 mark trial bad  ·  F7 note  ·  F8 repe
 def protocol_fault(error: BadInput) -> Fault:
     first = error.problems[0]
     cause = f"{first.place}: {first.message}" if first.place else first.message
-    return Fault("protocol", f"{cause} Mend the file and save it, then go on.", pause=True)
+    return Fault(
+        FaultSource.PROTOCOL, f"{cause} Mend the file and save it, then go on.", pause=True
+    )
 
 
 def action_of_key(key: str, paused: bool) -> Action | None:

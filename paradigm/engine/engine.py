@@ -9,12 +9,13 @@ from typing import NamedTuple
 from paradigm.engine import onsets, stalls
 from paradigm.engine.control import Inbox, protocol_fault
 from paradigm.engine.devices import Devices
+from paradigm.engine.flags import Flag
 from paradigm.engine.lineup import Entry, Lineup
 from paradigm.engine.log import NOTICEABLE, EventLog
 from paradigm.engine.operator import FOCUS_LOST, Ending, Left, Operator
 from paradigm.engine.pauses import Pauses
 from paradigm.engine.playbacks import Playbacks, SentEvent
-from paradigm.engine.ports import Fault
+from paradigm.engine.ports import Fault, FaultSource
 from paradigm.engine.projector import Projector
 from paradigm.engine.records import End, FileShown, Reached, Start
 from paradigm.engine.responses import Responses
@@ -24,12 +25,12 @@ from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
 
 _LATE_SIGNAL = 0.001
-_UNSHOWABLE = "stimulus_error"
+_UNSHOWABLE = Flag.STIMULUS_ERROR
 _SETTLE = 1.0
 """Seconds of blank screen between a pause and the next trial."""
 
 
-class PartEnd(NamedTuple):
+class SectionEnd(NamedTuple):
     ending: Ending
     boundary: RunStart | RunEnd | None
     """What comes next, if the part was complete and the session is not."""
@@ -72,10 +73,10 @@ class Engine:
         self._picture_fault: str | None = None
         """Why a frame of that phase could not be worked out, until its events are flagged."""
 
-    def play(self, *, in_run: bool, lead_in: float = 0.0) -> PartEnd:
+    def play(self, *, in_run: bool, lead_in: float = 0.0) -> SectionEnd:
         """Plays one part of the session: up to the next start or end of a run."""
-        self._lineup.start_part()
-        self._operator.start_part(in_run)
+        self._lineup.start_section()
+        self._operator.start_section(in_run)
         self._projector.start_grid(self._blank)
         self._files.clear()
         self._started, self._ending, self._row = not in_run, None, None
@@ -110,17 +111,17 @@ class Engine:
 
     def ask_operator(self, fault: Fault) -> bool:
         """Between parts: pause for this fault. Returns whether the operator chose to go on."""
-        self._operator.start_part(in_run=False)
+        self._operator.start_section(in_run=False)
         self._inbox.put(fault._replace(pause=True))
         try:
             self._operator.attend()
             self._pauses.pause()
         except Left:
             return False
-        self._operator.alerts.pop(fault.source, None)
+        self._operator.alerts.pop(fault.origin, None)
         return True
 
-    def _fail(self, error: BadInput) -> PartEnd:
+    def _fail(self, error: BadInput) -> SectionEnd:
         """Pauses with the protocol's fault, unless the autopilot plays with nobody to read it."""
         ending: Ending = "failed"
         if goes_on := self._devices.autopilot is None:
@@ -137,7 +138,7 @@ class Engine:
             self._operator.write("alert", str(error))
         return self._finish(ending)._replace(error=error, goes_on=goes_on)
 
-    def _finish(self, ending: Ending, can_draw: bool = True) -> PartEnd:
+    def _finish(self, ending: Ending, can_draw: bool = True) -> SectionEnd:
         output, stamp = self._devices.output, self._devices.clock.now()
         if ending == "complete":
             self._lineup.release(stamp)
@@ -150,13 +151,13 @@ class Engine:
             self._finished.clear()
             self._responses.abandon()
             stamp = self._projector.show(self._blank) if can_draw else stamp
-        self._log.end_all(stamp, () if ending == "complete" else ("interrupted",))
+        self._log.end_all(stamp, () if ending == "complete" else (Flag.INTERRUPTED,))
         self._playbacks.forget()
         if not self._started:
             output.send(Start(stamp))
         if self._operator.in_run:
             output.send(End(stamp, ending, self._projector.grid.shown))
-        return PartEnd(ending, None)
+        return SectionEnd(ending, None)
 
     def _has_next(self) -> bool:
         lineup, responses, projector = self._lineup, self._responses, self._projector
@@ -164,8 +165,10 @@ class Engine:
         while True:
             is_known = lineup.following() is not None or lineup.exhausted or lineup.fault
             # The plan may only now have found that a window ends with this phase.
-            if lineup.current is not None and (listener := lineup.current.phase.closes):
-                responses.close_at(listener, end)
+            if lineup.current is not None and (
+                response_window := lineup.current.phase.closing_window
+            ):
+                responses.close_at(response_window, end)
             if is_known:
                 break
             # The next phase depends on an answer, so its window must close before the flip.
@@ -183,7 +186,10 @@ class Engine:
     def _play_next(self) -> None:
         lineup, operator, grid = self._lineup, self._operator, self._projector.grid
         phase = lineup.coming[0].phase
-        if phase.spanned is not None and phase.hold is self._responses.released is phase.spanned:
+        if (
+            phase.carried_window is not None
+            and phase.ending_window is self._responses.released is phase.carried_window
+        ):
             self._pauses.call_off()
             lineup.drop_next()
             self._due = max(self._due, self._soonest_start())
@@ -210,7 +216,7 @@ class Engine:
         """`previous` is the trial of the phase before."""
         projector, responses, lineup = self._projector, self._responses, self._lineup
         phase, grid, before = entry.phase, projector.grid, projector.scene
-        hold, every_frame = phase.hold, self._devices.every_frame
+        hold, every_frame = phase.ending_window, self._devices.every_frame
         lit = onsets.lit_frames(entry, before) if self._devices.photodiode else 0
         frame = max(self._due, grid.shown + 1)
         stamp = projector.show(self._scene_at(phase, frame - self._due), frame, phase, lit > 0)
@@ -221,7 +227,9 @@ class Engine:
         if late and is_absorbed:
             borrowed = onsets.frames_borrowed(phase, before, lineup.following(), late, grid.period)
         operator = self._operator
-        is_still = phase.animate is None and not (phase.listener and phase.listener.question)
+        is_still = phase.animate is None and not (
+            phase.response_window and phase.response_window.question
+        )
         while True:
             self._attend()
             end = None if phase.frames is None else start + phase.frames
@@ -247,7 +255,7 @@ class Engine:
             show = projector.show_last if frame + 1 - borrowed == end else projector.show
             show(scene, frame, phase, frame < dark_from)
             if phase.animate is not None and (grid.shown - frame) * grid.period > NOTICEABLE:
-                self._log.flag_lasting("stalled")
+                self._log.flag_lasting(Flag.STALLED)
         # Its window stays open for as long as it is really on the screen.
         self._due, self._ending, self._borrowed = end, phase.frames, max(0, frame - end)
 
@@ -313,17 +321,17 @@ class Engine:
         self._operator.now_in(phase.trial, waits=phase.frames is None)
         for flag in self._operator.lasting.values() if phase.trial is None else ():
             self._log.flag((event.id for event in sent), None, flag)
-        if phase.signals:
+        if phase.playbacks:
             self._playbacks.phase_began(entry.sustained | entry.started, sent, phase.trial, stamp)
             for playback in entry.started.values():
                 if sound := file_of(playback.signal.percept):
                     self._note_file(sound)
-        if phase.listener is not None:
+        if phase.response_window is not None:
             self._responses.begin(phase, stamp, stamp if zero is None else zero, self._row)
-            if phase.listener.logged:
+            if phase.response_window.logged:
                 self._row = None  # A row holds one answer.
-        elif phase.frames is None and phase.spanned is not None:
-            self._responses.insist(phase.spanned, stamp)
+        elif phase.frames is None and phase.carried_window is not None:
+            self._responses.insist(phase.carried_window, stamp)
         if self._devices.watcher is not None:
             self._devices.watcher.showing(phase, self._lineup.following(), stamp)
         if stalled:
@@ -351,7 +359,7 @@ class Engine:
         if (cause := self._picture_fault) is not None:
             self._picture_fault = None
             self._log.flag((event.id for event in self._sent), self._lineup.trial, _UNSHOWABLE)
-            self._operator.alert_once(Fault("stimulus", cause, _UNSHOWABLE))
+            self._operator.alert_once(Fault(FaultSource.STIMULUS, cause, _UNSHOWABLE))
         if self._playbacks.faults:
             self._playbacks.attend()
         if self._inbox.waiting:
@@ -360,8 +368,8 @@ class Engine:
     def _report_finished(self) -> None:
         """A trial is safely over once its last frame is gone and its answer is in."""
         while self._finished and not self._responses.waits_for(self._finished[0].trial):
-            trial, part, serial = self._finished.pop(0)
-            self._devices.output.send(Reached(part, serial, trial))
+            trial, section, serial = self._finished.pop(0)
+            self._devices.output.send(Reached(section, serial, trial))
 
     def _soonest_start(self) -> int:
         """The first frame at which the next phase can start together with its sounds."""

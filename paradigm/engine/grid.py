@@ -18,7 +18,7 @@ _SYNC_LOST_AFTER = 10
 """Flips in a row that did not wait."""
 
 
-class Grid:
+class FrameGrid:
     def __init__(self, display: Display, flips: Sequence[float]) -> None:
         """The last of these flips is frame 0."""
         self.period = 1 / display.refresh

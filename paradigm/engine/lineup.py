@@ -5,9 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from paradigm.engine.devices import Devices
-from paradigm.engine.grid import Grid
+from paradigm.engine.grid import FrameGrid
 from paradigm.engine.playbacks import Playback, Playbacks
-from paradigm.plan.items import Item, PlannedPhase, RunEnd, RunStart, Signal, TrialEnd, Wait
+from paradigm.plan.items import (
+    Item,
+    PlannedPhase,
+    PlannedPlayback,
+    RunEnd,
+    RunStart,
+    TrialEnd,
+    Wait,
+)
 from paradigm.plan.percepts import Sound
 from paradigm.problems.errors import BadInput
 
@@ -53,7 +61,7 @@ class Lineup:
         """The first so many of `coming` are queued. A run that is behind its plan has many."""
         self._queued_frames = 0
 
-    def start_part(self) -> None:
+    def start_section(self) -> None:
         self.coming.clear()
         self._queued = self._queued_frames = 0
         self.current, self.boundary, self.exhausted = None, None, False
@@ -98,7 +106,7 @@ class Lineup:
         if len(self.coming) < 2:
             self.pull()
 
-    def take_next(self, start: int, grid: Grid) -> Entry:
+    def take_next(self, start: int, grid: FrameGrid) -> Entry:
         """It becomes the current phase, from this frame."""
         entry = self.coming.popleft()
         if not self._queued:
@@ -115,32 +123,32 @@ class Lineup:
         dropped.trial_began = self.current.trial_began if self.current else 0
         self.current = dropped
 
-    def _lead(self, signal: Signal) -> float:
+    def _lead(self, signal: PlannedPlayback) -> float:
         if isinstance(signal.percept, Sound):
             lead = self._speaker.lead + self._audio_latency if self._speaker else 0.0
         else:
             lead = self._tactors.lead if self._tactors else 0.0
         return lead - self._screen_latency - signal.delay
 
-    def horizon(self, grid: Grid) -> int:
+    def horizon(self, grid: FrameGrid) -> int:
         """How many frames before a phase its sounds and touches are queued."""
         sound = self._speaker.lead + self._audio_latency if self._speaker else 0.0
         touch = self._tactors.lead if self._tactors else 0.0
         return grid.frames_in(max(sound, touch)) + _SPARE_FRAMES
 
-    def frames_needed(self, grid: Grid) -> int:
+    def frames_needed(self, grid: FrameGrid) -> int:
         """How long the next phase must wait, after a free choice of its start, for its sounds."""
         needed, offset, index, horizon = 0, 0, 0, self.horizon(grid)
         while offset < horizon and (index < len(self.coming) or self.pull()):
             phase = self.coming[index].phase
-            for signal in phase.signals:
+            for signal in phase.playbacks:
                 if (lead := self._lead(signal)) > 0:
                     needed = max(needed, grid.frames_in(lead) + 1 - offset)
             offset += horizon if phase.frames is None else phase.frames
             index += 1
         return needed
 
-    def look_ahead(self, start: int, limit: int, grid: Grid, pausing: bool) -> None:
+    def look_ahead(self, start: int, limit: int, grid: FrameGrid, pausing: bool) -> None:
         """Queue what starts by frame `limit`, given that the next phase starts at `start`.
 
         With `pausing`, nothing beyond the trial is queued.
@@ -161,7 +169,7 @@ class Lineup:
                 return
             before, start, index = entry, start + entry.phase.frames, index + 1
 
-    def _queue(self, entry: Entry, before: Entry | None, start: int, grid: Grid) -> None:
+    def _queue(self, entry: Entry, before: Entry | None, start: int, grid: FrameGrid) -> None:
         phase = entry.phase
         goes_on = before is not None and before.phase.trial == phase.trial
         entry.trial_began = before.trial_began if before and goes_on else start
@@ -169,11 +177,11 @@ class Lineup:
             phase.frames = max(1, min(phase.ends_at, entry.trial_began + phase.ends_at - start))
         self._queued += 1
         self._queued_frames += phase.frames or 0
-        if not (phase.signals or (before and before.sustained)):
+        if not (phase.playbacks or (before and before.sustained)):
             return
         due = grid.time_of(start) + self._screen_latency
         ending = dict(before.sustained) if before else {}
-        for signal in phase.signals:
+        for signal in phase.playbacks:
             kept = ending.get(signal.name)
             if kept is not None and kept.goes_on_as(
                 signal, due + (phase.frames or 0) * grid.period
@@ -214,7 +222,7 @@ class Lineup:
         if self.current is None or self._speaker is None:
             return {}
         due = now + self._speaker.lead + self._audio_latency
-        for signal in self.current.phase.signals:
+        for signal in self.current.phase.playbacks:
             sound = signal.percept
             if signal.sustained and isinstance(sound, Sound) and not (sound.follow or signal.delay):
                 self.current.sustained[signal.name] = self._playbacks.start(signal, due)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Output
 from paradigm.engine.records import Event, TrialFlag, Update
 from paradigm.expressions.values import Later, NotYet
@@ -67,7 +68,7 @@ class EventLog:
                 phase.trial,
                 phase.block,
                 phase.name,
-                (*event.flags, "late") if late else event.flags,
+                (*event.flags, Flag.LATE) if late else event.flags,
                 stim_file,
                 event.columns,
                 signal or ("key" if began is None else "screen"),
@@ -99,7 +100,7 @@ class EventLog:
             ended = due - over * self._period if over else stamp
             length = max(0.0, ended - event.began)
             excess = length - (event.planned + frames - over) * self._period
-            flags = ("stalled",) if abs(excess) > NOTICEABLE and not event.seconds else ()
+            flags = (Flag.STALLED,) if abs(excess) > NOTICEABLE and not event.seconds else ()
             self._output.send(Update(event.id, event.seconds or length, flags=flags))
         self._lasting = going_on
 

@@ -1,7 +1,7 @@
 """Which stimulus stamps an event, and when a late stimulus keeps its length."""
 
 from paradigm.engine.lineup import Entry
-from paradigm.plan.items import PlannedEvent, PlannedPhase, Scene, Signal
+from paradigm.plan.items import PlannedEvent, PlannedPhase, PlannedPlayback, Scene
 
 _BRIEF = 1.0
 """Up to this many seconds, a stimulus that starts late keeps its length."""
@@ -16,11 +16,11 @@ def shows_something_new(scene: Scene, before: Scene) -> bool:
 
 def is_blank(phase: PlannedPhase, before: Scene) -> bool:
     """Whether it only passes time, with nothing new to see, hear, mark or answer."""
-    is_eventful = phase.events or phase.signals or phase.listener
+    is_eventful = phase.events or phase.playbacks or phase.response_window
     return not (is_eventful or shows_something_new(phase.scene, before))
 
 
-def stamping_signal(event: PlannedEvent, entry: Entry, before: Scene) -> Signal | None:
+def stamping_signal(event: PlannedEvent, entry: Entry, before: Scene) -> PlannedPlayback | None:
     """None where the screen's flip stamps it."""
     if not entry.started:
         return None

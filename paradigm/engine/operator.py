@@ -3,17 +3,18 @@
 from typing import Literal
 
 from paradigm.engine.control import KEYS_HINT, Command, Inbox, action_of_key
+from paradigm.engine.flags import Flag
 from paradigm.engine.log import EventLog
-from paradigm.engine.ports import Clock, Fault, Output, Press
+from paradigm.engine.ports import Clock, Fault, FaultSource, Output, Press
 from paradigm.engine.records import Note
 from paradigm.plan.percepts import Picture
 from paradigm.plan.stimuli.pictures import Look
 
 Ending = Literal["complete", "stopped", "skipped", "repeated", "failed"]
 _ENDINGS: dict[str, Ending] = {"stop": "stopped", "repeat_run": "repeated", "skip_run": "skipped"}
-UNTIL_OVER = ("stream_lost", "recorder_lost", "input_lost")
+UNTIL_OVER = (Flag.STREAM_LOST, Flag.RECORDER_LOST, Flag.INPUT_LOST)
 """These flags hold for every trial and event until the device reports that it is back."""
-FOCUS_LOST = "focus_lost"
+FOCUS_LOST = Flag.FOCUS_LOST
 """This one holds until then too, but harms only the answers that are awaited."""
 
 
@@ -45,7 +46,7 @@ class Operator:
         self._may_pause = True
         self._latest_trial: int | None = None
 
-    def start_part(self, in_run: bool) -> None:
+    def start_section(self, in_run: bool) -> None:
         self.in_run, self._latest_trial = in_run, None
         self._told.clear()
         self.now_in(None)
@@ -60,7 +61,7 @@ class Operator:
 
     def pause_screen(self, look: Look, text: str) -> tuple[Picture, ...]:
         faults = filter(None, (self.reason, *self.alerts.values()))
-        lines = [f"{fault.source}: {fault.message}" for fault in faults]
+        lines = [f"{fault.origin}: {fault.message}" for fault in faults]
         if self.note is not None:
             lines = [f"Note: {self.note}_", "Enter keeps it. Esc drops it."]
         below = (look.text("\n".join(lines), -0.2, 0.65),) if lines else ()
@@ -84,12 +85,12 @@ class Operator:
         self._output.send(Note(self._clock.now(), kind, text, self.trial))  # type: ignore[arg-type]
 
     def alert(self, fault: Fault) -> None:
-        self.write("recovered" if fault.over else "alert", f"{fault.source}: {fault.message}")
+        self.write("recovered" if fault.over else "alert", f"{fault.origin}: {fault.message}")
 
     def alert_once(self, fault: Fault) -> None:
         """A fault of single events is told once in a run, since each of them has its flag."""
-        if (fault.source, fault.flag) not in self._told:
-            self._told.add((fault.source, fault.flag))
+        if (fault.origin, fault.flag) not in self._told:
+            self._told.add((fault.origin, fault.flag))
             self.alert(fault)
 
     def insist_on_pause(self, fault: Fault) -> None:
@@ -142,7 +143,7 @@ class Operator:
             self.write("note", command.text.strip())
         elif action == "mark_bad" and (trial := self._latest_trial) is not None:
             self._output.send(Note(self._clock.now(), "mark_bad", command.text, trial))
-            self._log.flag_trial(trial, "marked_bad")
+            self._log.flag_trial(trial, Flag.MARKED_BAD)
         elif action == "stop" or (action in _ENDINGS and self.in_run):
             self.write(action, command.text)
             self.wants_pause, self.paused, self.reason = "no", False, None
@@ -155,9 +156,9 @@ class Operator:
             return
         self.alert(fault)
         if fault.over:
-            self.alerts.pop(fault.source, None)
-            self.lasting.pop(fault.source, None)
-            self.lacks_keys &= fault.source != "keyboard"
+            self.alerts.pop(fault.origin, None)
+            self.lasting.pop(fault.origin, None)
+            self.lacks_keys &= fault.source != FaultSource.KEYBOARD
             return
         if fault.flag == FOCUS_LOST:
             self.lacks_keys = True
@@ -166,7 +167,7 @@ class Operator:
         elif fault.flag is not None:
             self._log.flag_lasting(fault.flag)
         if fault.flag is not None and fault.flag in UNTIL_OVER:
-            self.lasting[fault.source] = fault.flag
+            self.lasting[fault.origin] = fault.flag
         if fault.pause:
-            self.alerts[fault.source] = fault
+            self.alerts[fault.origin] = fault
             self._obey(Command("pause"))

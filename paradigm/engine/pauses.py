@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from paradigm.engine import stalls
 from paradigm.engine.devices import Devices
+from paradigm.engine.flags import Flag
 from paradigm.engine.lineup import Lineup
 from paradigm.engine.log import EventLog
 from paradigm.engine.operator import Left, Operator
@@ -31,8 +32,8 @@ class Pauses:
         """Until the operator goes on. Returns how many frames that took."""
         operator, grid, began = self.operator, self.projector.grid, self.devices.clock.now()
         self.silence(began)
-        self.log.flag_lasting("interrupted")
-        self.responses.flag_open("interrupted", after=self.projector.light_at(grid.shown + 1))
+        self.log.flag_lasting(Flag.INTERRUPTED)
+        self.responses.flag_open(Flag.INTERRUPTED, after=self.projector.light_at(grid.shown + 1))
         operator.begin_pause()
         try:
             self.show_pause()
@@ -41,7 +42,7 @@ class Pauses:
                 self.show_pause()
         except Left:
             # What the pause took off the screen does not come back.
-            self.log.end_all(began, ("interrupted",))
+            self.log.end_all(began, (Flag.INTERRUPTED,))
             raise
         operator.write("continue")
         self.leave_out(first, frames := grid.shown + 1 - first)
@@ -58,9 +59,9 @@ class Pauses:
         """A stall in this trial has taken these frames, and the grid gives way to it."""
         seconds = frames * self.projector.grid.period
         if trial is None:
-            self.log.flag_lasting("interrupted")
+            self.log.flag_lasting(Flag.INTERRUPTED)
         else:
-            self.log.flag_trial(trial, "interrupted")
+            self.log.flag_trial(trial, Flag.INTERRUPTED)
         # Keys are kept through a stall, so it costs time only to a window with phases to come.
         if trial is not None and trial == self.operator.trial:
             self.responses.postpone(self.projector.light_at(first), seconds, trial)
@@ -82,4 +83,4 @@ class Pauses:
         self.playbacks.cut_off(now)
         self.lineup.release(now)
         if self.operator.trial is not None:
-            self.log.flag_trial(self.operator.trial, "interrupted")
+            self.log.flag_trial(self.operator.trial, Flag.INTERRUPTED)

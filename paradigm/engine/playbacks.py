@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from paradigm.engine.devices import Devices
+from paradigm.engine.flags import Flag
 from paradigm.engine.log import EventLog
-from paradigm.engine.ports import Fault, Player, Playing
-from paradigm.plan.items import PlannedEvent, Signal
+from paradigm.engine.ports import Fault, FaultSource, Player, Playing
+from paradigm.plan.items import PlannedEvent, PlannedPlayback
 from paradigm.plan.percepts import Sound
 from paradigm.problems.errors import BadInput
 
@@ -21,15 +22,14 @@ _RUNS_OUT_WITHIN = 3.0
 
 
 class _Kind(NamedTuple):
-    source: str
+    source: FaultSource
     noun: str
-    late: str
-    lost: str
-    """These two are flags."""
+    late: Flag
+    lost: Flag
 
 
-_SOUND = _Kind("speaker", "sound", "sound_late", "not_played")
-_TOUCH = _Kind("tactors", "touch", "tactors_late", "tactors_lost")
+_SOUND = _Kind(FaultSource.SPEAKER, "sound", Flag.SOUND_LATE, Flag.NOT_PLAYED)
+_TOUCH = _Kind(FaultSource.TACTORS, "touch", Flag.TACTORS_LATE, Flag.TACTORS_LOST)
 
 
 class SentEvent(NamedTuple):
@@ -56,7 +56,11 @@ class Playback:
     )  # fmt: skip
 
     def __init__(
-        self, signal: Signal, due: float, devices: Devices, faults: "deque[tuple[Playback, Fault]]"
+        self,
+        signal: PlannedPlayback,
+        due: float,
+        devices: Devices,
+        faults: "deque[tuple[Playback, Fault]]",
     ) -> None:
         self.signal, self.due, self._faults = signal, due, faults
         is_sound = isinstance(signal.percept, Sound)
@@ -92,7 +96,7 @@ class Playback:
     def end(self) -> float:
         return min(self._stop_at, self.onset + (self._playing.length if self._playing else 0.0))
 
-    def goes_on_as(self, signal: Signal, until: float) -> bool:
+    def goes_on_as(self, signal: PlannedPlayback, until: float) -> bool:
         """Whether it can stand for this signal of the next phase, without starting anew."""
         is_alive = not self.is_lost and self._stop_at >= until - _LATE
         return is_alive and self.signal.percept == signal.percept
@@ -112,7 +116,7 @@ class Playback:
         if not self.stamps and (delay := self.onset - self.due) > _LATE:
             self._tell(f"began {delay * 1000:.0f} ms late.", self.kind.late)
 
-    def _tell(self, what: str, flag: str) -> None:
+    def _tell(self, what: str, flag: Flag) -> None:
         kind = self.kind
         self._report(Fault(kind.source, f"The {kind.noun} '{self.signal.name}' {what}", flag))
 
@@ -131,7 +135,7 @@ class Playbacks:
         self._recent: list[Playback] = []
         """Those whose phase has begun, and on which a device may still report."""
 
-    def start(self, signal: Signal, due: float) -> Playback:
+    def start(self, signal: PlannedPlayback, due: float) -> Playback:
         return Playback(signal, due, self._devices, self.faults)
 
     def phase_began(
@@ -188,7 +192,7 @@ class Playbacks:
             if playback.end > now:
                 playback.stop(now)
                 _, rows, trial = playback.presenters[-1]
-                self._log.flag(rows, trial, "interrupted")
+                self._log.flag(rows, trial, Flag.INTERRUPTED)
         for player in (self._devices.speaker, self._devices.tactors):
             if player is not None:
                 player.silence()

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from enum import StrEnum
 from typing import NamedTuple, Protocol, TypeVar
 
+from paradigm.engine.flags import Flag
 from paradigm.engine.records import Record
 from paradigm.plan.percepts import Colour, Picture
 from paradigm.problems.errors import BadInput
@@ -102,13 +104,31 @@ class Output(Protocol):
     def send(self, record: Record) -> None: ...
 
 
+class FaultSource(StrEnum):
+    """What can fail in the middle of a run. The operator reads the value before the message."""
+
+    COMPUTER = "computer"
+    DATA_FOLDER = "data folder"
+    DISK = "disk"
+    INPUT = "input"
+    JOURNAL = "journal"
+    KEYBOARD = "keyboard"
+    MARKERS = "markers"
+    PROTOCOL = "protocol"
+    RECORDER = "recorder"
+    SPEAKER = "speaker"
+    STIMULUS = "stimulus"
+    STREAM = "stream"
+    TACTORS = "tactors"
+    TRIGGERS = "triggers"
+
+
 class Fault(NamedTuple):
     """A device's report from the middle of a run."""
 
-    source: str
-    """Which device, such as 'tactors' or 'stream BrainAmp'."""
+    source: FaultSource
     message: str
-    flag: str | None = None
+    flag: Flag | None = None
     """For the sound or touch that it is reported of, or for `event`, or else for the trial."""
     event: int | None = None
     pause: bool = False
@@ -117,6 +137,13 @@ class Fault(NamedTuple):
     """The source works again."""
     since: float = -math.inf
     """When it began to harm a sound or touch."""
+    name: str = ""
+    """Which stream or input it is, since there can be several."""
+
+    @property
+    def origin(self) -> str:
+        """The source and its name as the operator reads them, such as 'stream BrainAmp'."""
+        return f"{self.source} {self.name}".strip()
 
 
 Report = Callable[[Fault], None]

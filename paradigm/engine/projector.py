@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from paradigm.engine.devices import Devices
-from paradigm.engine.grid import Grid
+from paradigm.engine.grid import FrameGrid
 from paradigm.engine.records import MissedFrames, Note
 from paradigm.plan.items import PlannedPhase, Scene
 from paradigm.plan.percepts import Image
@@ -24,14 +24,14 @@ class Projector:
         self.scene = blank
         """What is on the screen, or was before a pause."""
         self._drawn, self._lit = blank, False
-        self.grid = Grid(devices.screen.display, [devices.clock.now()])
+        self.grid = FrameGrid(devices.screen.display, [devices.clock.now()])
 
     def start_grid(self, scene: Scene) -> None:
         screen, flips = self._devices.screen, []
         for _ in range(_FLIPS_TO_START if screen.display.synced else 1):
             self._draw(scene, lit=False)
             flips.append(screen.flip())
-        self.grid = Grid(screen.display, flips)
+        self.grid = FrameGrid(screen.display, flips)
 
     def show(
         self, scene: Scene, frame: int = 0, phase: PlannedPhase | None = None, lit: bool = False

@@ -62,7 +62,7 @@ class TrialFlag(NamedTuple):
 class Reached(NamedTuple):
     """All before this phase of the plan is done. Sent after each trial; resuming starts here."""
 
-    part: int
+    section: int
     """Parts are the runs and the stretches between them, from 0."""
     serial: int
     """Counts the phases of a part, from 0."""
@@ -73,7 +73,7 @@ class Reached(NamedTuple):
 class Answer(NamedTuple):
     """How a phase that listened to the participant ended. Resuming replays these."""
 
-    part: int
+    section: int
     serial: int
     response: Cell
     response_time: float | None

@@ -3,7 +3,7 @@
 from paradigm.engine import onsets
 from paradigm.engine.lineup import Entry
 from paradigm.engine.log import NOTICEABLE
-from paradigm.engine.ports import Fault
+from paradigm.engine.ports import Fault, FaultSource
 from paradigm.plan.items import PlannedPhase, Scene
 
 LONG = 2.0
@@ -15,7 +15,7 @@ _MISSED_FRAMES = 2
 def fault(seconds: float, trial: int | None) -> Fault:
     where = "" if trial is None else f" in trial {trial}"
     return Fault(
-        "computer",
+        FaultSource.COMPUTER,
         f"It stalled{where}, so all that follows comes {seconds:.2f} s later. "
         "Close other programs.",
     )

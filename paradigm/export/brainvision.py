@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
 from paradigm.recordings.signal import Signal
-from paradigm.store.rows import Row
+from paradigm.store.rows import EventRow
 
 
 def header_text(signal: Signal, stem: str) -> str:
@@ -25,7 +25,7 @@ def header_text(signal: Signal, stem: str) -> str:
     )
 
 
-def marker_text(rows: Sequence[Row], signal: Signal, stem: str, began: datetime) -> str:
+def marker_text(rows: Sequence[EventRow], signal: Signal, stem: str, began: datetime) -> str:
     markers = [f"New Segment,,1,1,0,{began.astimezone(UTC):%Y%m%d%H%M%S%f}"]
     for row in rows:
         if row.sample is None:

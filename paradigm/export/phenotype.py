@@ -18,7 +18,7 @@ _TAKEN = (_KEY, "HED", "MeasurementToolMetadata", "Derivative")
 
 
 class _Given(NamedTuple):
-    part: int
+    section: int
     is_done: bool
     """Whether its trial came to an end, so that a resumed run does not ask it again."""
     header: Header
@@ -43,17 +43,19 @@ def standing_answers(journals: Iterable[Journal]) -> list[tuple[Header, FormAnsw
         # Serials are compared within one journal alone, since a mended protocol has others.
         reached = journal.of(Reached) if not is_repeated else []
         done_before = reached[-1].serial if reached else 0
-        asked, given, place = set(), [], (header.part, 0)
+        asked, given, place = set(), [], (header.section, 0)
         for record in journal.records:
             if isinstance(record, Answer):
-                place = (record.part, record.serial)
-                asked.add(record.part)
+                place = (record.section, record.serial)
+                asked.add(record.section)
             elif isinstance(record, FormAnswer):
                 given.append(_Given(place[0], place[1] < done_before, header, record))
         first_trial = next((e.trial for e in journal.of(Event) if e.trial is not None), None)
         starts_over = is_repeated or first_trial == 1
-        kept = [old for old in chain if old.part not in asked or (old.is_done and not starts_over)]
-        chain[:] = sorted((*kept, *given), key=lambda each: each.part)
+        kept = [
+            old for old in chain if old.section not in asked or (old.is_done and not starts_over)
+        ]
+        chain[:] = sorted((*kept, *given), key=lambda each: each.section)
     return [(each.header, each.answer) for chain in chains for each in chain]
 
 

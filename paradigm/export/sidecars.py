@@ -7,8 +7,8 @@ from typing import Any
 
 from paradigm.recordings.facts import GAP
 from paradigm.recordings.signal import Signal
-from paradigm.store.header import Column, Header, RecordingFacts
-from paradigm.store.rows import Row
+from paradigm.store.header import ColumnFacts, Header, RecordingFacts
+from paradigm.store.rows import EventRow
 from paradigm.store.tsv import MISSING, cell_text, column_names, inert_text, render_table
 
 HED_VERSION = "8.4.0"
@@ -73,7 +73,7 @@ def caveats(header: Header) -> list[str]:
     return [SIMULATED] * header.simulated + [AUTOPILOT] * header.autopilot
 
 
-def events_sidecar(header: Header, rows: Sequence[Row]) -> dict[str, Any]:
+def events_sidecar(header: Header, rows: Sequence[EventRow]) -> dict[str, Any]:
     sidecar: dict[str, Any] = {name: {"Description": about} for name, about in _ABOUT.items()}
     for name in _IN_SECONDS:
         sidecar[name]["Units"] = "s"
@@ -92,7 +92,7 @@ def events_sidecar(header: Header, rows: Sequence[Row]) -> dict[str, Any]:
         sidecar["phase"]["Levels"] = {phase: f"The phase '{phase}'." for phase in phases}
     sidecar["correct"]["Levels"] = {"true": "Right.", "false": "Wrong, or missed."}
     for name, heading in column_names(rows).items():
-        sidecar[heading] = _column(name, header.columns.get(name, Column()), rows)
+        sidecar[heading] = _column(name, header.columns.get(name, ColumnFacts()), rows)
     # Only objects may stand here: hedtools fails on a sidecar that has a text among its columns.
     return sidecar | {"StimulusPresentation": _presentation(header)}
 
@@ -105,7 +105,7 @@ def _words(name: str) -> str:
     return name.replace("_", " ")
 
 
-def _event_types(header: Header, rows: Sequence[Row]) -> dict[str, Any]:
+def _event_types(header: Header, rows: Sequence[EventRow]) -> dict[str, Any]:
     names = dict.fromkeys((*header.events, *(row.trial_type for row in rows)))
     levels = {name: f"The event '{_words(name)}'." for name in names}
     levels |= {name: event.about for name, event in header.events.items() if event.about}
@@ -119,7 +119,7 @@ def _event_types(header: Header, rows: Sequence[Row]) -> dict[str, Any]:
     return ({"Levels": levels} if levels else {}) | ({"HED": tags} if tags else {})
 
 
-def _column(name: str, column: Column, rows: Sequence[Row]) -> dict[str, Any]:
+def _column(name: str, column: ColumnFacts, rows: Sequence[EventRow]) -> dict[str, Any]:
     described: dict[str, Any] = {"Description": column.about or f"The protocol's '{name}'."}
     if column.unit:
         return described | {"Units": column.unit}

@@ -12,7 +12,7 @@ from typing import Any
 
 from paradigm.expressions import limits
 from paradigm.expressions.quantities import Quantity
-from paradigm.expressions.rng import Stream
+from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import (
     FLAGS,
     Later,
@@ -56,14 +56,14 @@ class Evaluation:
         """The names that it has looked at, in order."""
         self._key = key
         self._left = limits.EXPRESSION_COST
-        self._stream: Stream | None = None
+        self._stream: Rng | None = None
 
     @property
-    def stream(self) -> Stream:
+    def stream(self) -> Rng:
         if self._stream is None:
             if LUCK not in self.scope:
                 raise NeedsLuck
-            self._stream = Stream(f"{self.scope[LUCK]}|{self._key}")
+            self._stream = Rng(f"{self.scope[LUCK]}|{self._key}")
         return self._stream
 
     def size_to_keep(self) -> int | None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from paradigm.expressions import limits
 from paradigm.expressions.evaluation import equal
 from paradigm.expressions.quantities import Between, Quantity
-from paradigm.expressions.rng import Stream
+from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import as_text, describe, holds
 
 
@@ -249,32 +249,32 @@ def _lower(text: Any) -> str:
 
 
 @_function
-def _uniform(stream: Stream, low: Any, high: Any) -> Any:
+def _uniform(stream: Rng, low: Any, high: Any) -> Any:
     """Any value from `low` to `high`, at random."""
     return low + (high - low) * stream.random()
 
 
 @_function
-def _integer(stream: Stream, low: int, high: int) -> Any:
+def _integer(stream: Rng, low: int, high: int) -> Any:
     """A whole number from `low` to `high`, both included, at random."""
     return stream.within(Between(math.ceil(low), math.floor(high), f"{low} to {high}"))
 
 
 @_function
-def _normal(stream: Stream, mean: Any, sd: Any) -> Any:
+def _normal(stream: Rng, mean: Any, sd: Any) -> Any:
     """A draw from a normal distribution."""
     radius = math.sqrt(-2 * math.log(1 - stream.random()))
     return mean + sd * radius * math.cos(2 * math.pi * stream.random())
 
 
 @_function
-def _exponential(stream: Stream, mean: Any) -> Any:
+def _exponential(stream: Rng, mean: Any) -> Any:
     """A draw from an exponential distribution, as for a non-ageing foreperiod."""
     return mean * -math.log(1 - stream.random())
 
 
 @_function
-def _chance(stream: Stream, probability: Any) -> bool:
+def _chance(stream: Rng, probability: Any) -> bool:
     """`true` with that probability, given from 0 to 1 or in %."""
     in_percent = isinstance(probability, Quantity) and probability.unit == "%"
     share = probability.value / 100 if in_percent else _bare(probability)
@@ -284,13 +284,13 @@ def _chance(stream: Stream, probability: Any) -> bool:
 
 
 @_function
-def _pick(stream: Stream, items: Sequence[Any]) -> Any:
+def _pick(stream: Rng, items: Sequence[Any]) -> Any:
     """One item, at random."""
     return _sample(stream, items, 1)[0]
 
 
 @_function
-def _sample(stream: Stream, items: Sequence[Any], count: int) -> tuple[Any, ...]:
+def _sample(stream: Rng, items: Sequence[Any], count: int) -> tuple[Any, ...]:
     """That many items from different places in the list, at random."""
     if not 0 <= count <= len(items):
         raise ValueError(f"cannot take {count} from the {len(items)} items of {describe(items)}.")
@@ -298,6 +298,6 @@ def _sample(stream: Stream, items: Sequence[Any], count: int) -> tuple[Any, ...]
 
 
 @_function
-def _shuffled(stream: Stream, items: Sequence[Any]) -> tuple[Any, ...]:
+def _shuffled(stream: Rng, items: Sequence[Any]) -> tuple[Any, ...]:
     """The list in random order."""
     return tuple(stream.shuffled(items))

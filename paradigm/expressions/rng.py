@@ -15,7 +15,7 @@ T = TypeVar("T")
 _WORDS = Struct(">4Q")
 
 
-class Stream:
+class Rng:
     """The random numbers that go with one name. Each digest gives four."""
 
     __slots__ = ("_digests", "_name", "_ready")

@@ -18,7 +18,7 @@ TRIAL_LUCK = f"{LUCK}trial"
 HISTORY_NAMES = frozenset({"previous", "earlier", "accuracy", "mean_response_time"})
 
 
-class Block:
+class BlockState:
     """One repetition of a block or run, or the session: its finished trials and its decks."""
 
     def __init__(self, is_innermost: bool = False) -> None:
@@ -37,12 +37,12 @@ class Block:
         self._replies.append(reply)
         self._rename()
 
-    def copy(self) -> "Block":
-        other = Block(self.is_innermost)
+    def copy(self) -> "BlockState":
+        other = BlockState(self.is_innermost)
         other.restore(self)
         return other
 
-    def restore(self, saved: "Block") -> None:
+    def restore(self, saved: "BlockState") -> None:
         self.decks = {key: deck.copy() for key, deck in saved.decks.items()}
         self.trials, self._replies = list(saved.trials), list(saved._replies)
         self._totals = list(saved._totals)
@@ -89,11 +89,11 @@ class Context(NamedTuple):
     built_in: Scope
     names: Scope
     """Parameters, tables, definitions and columns. They hide built-in names."""
-    blocks: tuple[Block, ...]
+    blocks: tuple[BlockState, ...]
     columns: Scope
     cells: dict[str, Cell]
     """The columns as the log holds them."""
-    run: Block | None = None
+    run: BlockState | None = None
     trial: int | None = None
     trial_name: str | None = None
     form: str | None = None
@@ -156,7 +156,7 @@ def root_context(loaded: Loaded, setup: Setup) -> Context:
     names |= {name: formula.as_definition() for name, formula in protocol.definitions.items()}
     for name, table in protocol.tables.items():
         names[name] = table.get({**built_in, **names, LUCK: f"{setup.seed}|table"})
-    return Context(built_in, names, (Block(),), {}, {})
+    return Context(built_in, names, (BlockState(),), {}, {})
 
 
 def _subject_number(setup: Setup) -> int | Later | None:

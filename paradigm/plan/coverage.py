@@ -8,7 +8,7 @@ from typing import Any
 
 from paradigm.expressions.values import Later
 from paradigm.plan.contents import contents
-from paradigm.plan.items import NO_REPLY, Listener, PlannedPhase
+from paradigm.plan.items import NO_REPLY, PlannedPhase, ResponseWindow
 from paradigm.plan.needs.possible import names_read
 from paradigm.plan.percepts import Touch
 from paradigm.problems.errors import Place
@@ -37,7 +37,7 @@ class Coverage:
         self._loaded = loaded
         self.steps: set[int] = set()
         """The `id` of each step that has been played."""
-        self.listeners: dict[Place | None, Listener] = {}
+        self.listeners: dict[Place | None, ResponseWindow] = {}
         """The latest of each step that listens. Nothing here grows with the number of trials."""
         self._chosen: dict[Place | None, set[Any]] = {}
         self.loops: list[Loop] = []
@@ -50,7 +50,7 @@ class Coverage:
         """The part and trial of each of them that takes premature presses."""
         self.missable: set[Place | None] = set()
         """The windows that can go by with no press."""
-        self.first_parts: dict[Place | None, int] = {}
+        self.first_sections: dict[Place | None, int] = {}
         """For each step that listens, the part of the session in which it first does."""
         self.logged: dict[Place | None, set[str]] = {}
         """For each of them, the names of its reply that its marks put into the log."""
@@ -70,25 +70,32 @@ class Coverage:
             chosen.add(latest.response)
         return chosen
 
-    def reply_of(self, listener: Listener, step: Phase | Say | Ask) -> dict[str, Later]:
+    def reply_of(
+        self, response_window: ResponseWindow, step: Phase | Say | Ask
+    ) -> dict[str, Later]:
         """The listener's names for expressions. Reading one of them is noted."""
-        self.chosen_at(listener.place)
-        self.listeners[listener.place] = listener
-        self.loops_around[listener.place] = [loop.key for loop in self.loops]
-        read = self._read.setdefault(listener.place, set())
-        if listener.place not in self.logged:
+        self.chosen_at(response_window.place)
+        self.listeners[response_window.place] = response_window
+        self.loops_around[response_window.place] = [loop.key for loop in self.loops]
+        read = self._read.setdefault(response_window.place, set())
+        if response_window.place not in self.logged:
             # A step's own marks get its reply by another way.
             marks = list(contents(step, Mark))
-            self.logged[listener.place] = self._replies_in([(m.log, m.flag) for m in marks])
+            self.logged[response_window.place] = self._replies_in([(m.log, m.flag) for m in marks])
             read |= self._replies_in([(m.event, m.when, m.code, m.trigger) for m in marks])
-        if listener.question is not None and self._reads_answer(listener.question.name):
+        if response_window.question is not None and self._reads_answer(
+            response_window.question.name
+        ):
             read.add("response")
 
         def get(name: str, value: Later) -> Any:
             read.add(name)
             return value.get()
 
-        return {name: Later(partial(get, name, value)) for name, value in listener.names().items()}
+        return {
+            name: Later(partial(get, name, value))
+            for name, value in response_window.names().items()
+        }
 
     def _replies_in(self, things: list[Any]) -> set[str]:
         names = names_read(contents(things, Setting), self._loaded.protocol.definitions)
@@ -99,18 +106,18 @@ class Coverage:
         return name in names or "previous" in names or "earlier" in names
 
     def note_phase(self, phase: PlannedPhase) -> None:
-        hold, listener = phase.hold, phase.listener
+        hold, response_window = phase.ending_window, phase.response_window
         if hold is not None:
             self._holds.add(hold.place)
-        if listener is not None and listener.premature:
-            self.trial_of[listener.place] = (phase.part, phase.trial)
+        if response_window is not None and response_window.premature:
+            self.trial_of[response_window.place] = (phase.section, phase.trial)
         self._pace_matters |= phase.ends_at is not None
-        if hold is not None and any(type(signal.percept) is Touch for signal in phase.signals):
+        if hold is not None and any(type(signal.percept) is Touch for signal in phase.playbacks):
             self._read.setdefault(hold.place, set()).add("response_time")
-        if listener is not None and (listener.within or phase.frames is not None):
-            self.missable.add(listener.place)
-        if listener is not None:
-            self.first_parts.setdefault(listener.place, phase.part)
+        if response_window is not None and (response_window.within or phase.frames is not None):
+            self.missable.add(response_window.place)
+        if response_window is not None:
+            self.first_sections.setdefault(response_window.place, phase.section)
 
     @contextmanager
     def repeating(self, design: Design) -> Iterator[Callable[[], None]]:

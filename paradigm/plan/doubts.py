@@ -6,7 +6,7 @@ from typing import Any
 
 from paradigm.expressions.values import Scope
 from paradigm.plan.contents import contents
-from paradigm.plan.items import Listener
+from paradigm.plan.items import ResponseWindow
 from paradigm.plan.needs.possible import names_read
 from paradigm.problems.errors import Place
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
@@ -22,7 +22,7 @@ class Doubts:
     def __init__(self, loaded: Loaded) -> None:
         self._loaded, self._protocol = loaded, loaded.protocol
         self.warnings: list[ProtocolWarning] = []
-        self.rating: Listener | None = None
+        self.rating: ResponseWindow | None = None
         """The latest response, if nothing scores it and an earlier one of the trial is scored."""
         self._looked_at: set[int] = set()
         self._unset: dict[str, Place | None] = {}

@@ -14,7 +14,7 @@ from paradigm.protocol.model.top import Protocol, trigger_byte
 from paradigm.protocol.setting import Setting
 
 
-class Marker:
+class CodeTable:
     """Keeps the code table, with computed entries too, and notes each column's unit."""
 
     def __init__(self, protocol: Protocol, setup: Setup) -> None:
@@ -31,7 +31,7 @@ class Marker:
         self._bytes = {byte: name for name, (_, byte) in self.codes.items() if byte}
         self._folded = {name.casefold(): name for name in self.codes}
 
-    def add_from(self, other: "Marker") -> None:
+    def add_from(self, other: "CodeTable") -> None:
         """Takes in the events and columns that another way through the session has led to."""
         for name, (code, byte) in other.codes.items():
             if name not in self.codes and code not in self._names:

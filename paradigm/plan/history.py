@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from paradigm.expressions.values import as_text
 from paradigm.plan.items import Cell, PlannedEvent, PlannedPhase, RunEnd, RunStart, TrialEnd
-from paradigm.plan.replay import Progress
+from paradigm.plan.replay import ResumePoint
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
 
@@ -29,7 +29,7 @@ class FirstEvent(NamedTuple):
 
 
 @dataclass
-class PlayedPart:
+class PlayedSection:
     """A run, or the stretch between two runs."""
 
     task: str | None = None
@@ -42,48 +42,52 @@ class PlayedPart:
 
 @dataclass
 class History:
-    part: int = 0
+    section: int = 0
     trial: int = 0
     """The session goes on in that part, after this trial or from its start."""
-    parts: defaultdict[int, PlayedPart] = field(default_factory=lambda: defaultdict(PlayedPart))
+    sections: defaultdict[int, PlayedSection] = field(
+        default_factory=lambda: defaultdict(PlayedSection)
+    )
 
 
-def find_progress(walk: Walk, history: History, *, is_mended: bool) -> Progress:
+def find_resume_point(walk: Walk, history: History, *, is_mended: bool) -> ResumePoint:
     """Where this plan stands after that history. It uses the walk up.
 
     Raises BadInput if a mended protocol would not have given the trials that were played.
     """
     answers: dict[tuple[int, int], tuple[Cell, float | None]] = {}
-    skipped = frozenset(number for number, part in history.parts.items() if part.is_skipped)
-    part = ended = serial = 0
+    skipped = frozenset(
+        number for number, section in history.sections.items() if section.is_skipped
+    )
+    section = ended = serial = 0
     items, events = iter(walk), list[PlannedEvent]()
-    given, latest_trial = list(history.parts[0].answers.get(0, ())), None
-    while (part, ended) < (history.part, history.trial):
+    given, latest_trial = list(history.sections[0].answers.get(0, ())), None
+    while (section, ended) < (history.section, history.trial):
         item = next(items, None)
-        if isinstance(item, RunStart) and item.part in skipped:
+        if isinstance(item, RunStart) and item.section in skipped:
             item = walk.leave_run(again=False)
         if isinstance(item, PlannedPhase):
             latest_trial = item.trial
             events += item.events if item.trial else ()
-            if item.listener is not None:
-                answers[part, item.serial] = _take(given, item, is_mended)
-                item.listener.settle(*answers[part, item.serial])
+            if item.response_window is not None:
+                answers[section, item.serial] = _take(given, item, is_mended)
+                item.response_window.settle(*answers[section, item.serial])
             continue
         if isinstance(item, RunStart | RunEnd):
-            part, ended, serial, latest_trial = item.part, 0, 0, None
-            task = history.parts[part].task
+            section, ended, serial, latest_trial = item.section, 0, 0, None
+            task = history.sections[section].task
             if isinstance(item, RunStart) and task not in (None, item.task):
                 raise BadInput(f"a run of '{item.task}' would stand where '{task}' was. {_FIX}")
         elif isinstance(item, TrialEnd) and item.trial == latest_trial:
             ended, serial = item.trial, item.serial
-            if is_mended and (first := history.parts[part].first_events.get(ended)):
+            if is_mended and (first := history.sections[section].first_events.get(ended)):
                 _compare(first, events, walk, ended)
         elif isinstance(item, TrialEnd):
             continue  # It had no phase, so the journal does not know it.
-        if item is None or part > history.part:
+        if item is None or section > history.section:
             raise BadInput(f"the journal goes further than this protocol's plan. {_FIX}")
-        given, events = list(history.parts[part].answers.get(ended, ())), []
-    return Progress(part, serial, answers, skipped)
+        given, events = list(history.sections[section].answers.get(ended, ())), []
+    return ResumePoint(section, serial, answers, skipped)
 
 
 def _take(
@@ -93,7 +97,7 @@ def _take(
         if answer.phase in (None, phase.name):
             del given[: index + 1]
             return answer.response, answer.response_time
-    if is_mended and phase.listener is not None and phase.listener.logged:
+    if is_mended and phase.response_window is not None and phase.response_window.logged:
         message = f"nobody answered '{phase.name}' in what has been played so far. {_FIX}"
         raise BadInput(message, phase.place)
     return None, None

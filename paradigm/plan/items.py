@@ -20,7 +20,7 @@ class Scene(NamedTuple):
     background: Colour
 
 
-class Signal(NamedTuple):
+class PlannedPlayback(NamedTuple):
     """A sound or touch of a phase."""
 
     name: str
@@ -47,11 +47,11 @@ class PlannedEvent(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Listener:
+class ResponseWindow:
     """A response window or a question. The engine settles it, and the plan reads the result."""
 
     keys: tuple[str, ...]
-    luck: str
+    seed: str
     """Names the random stream from which an autopilot answers."""
     place: Place | None = None
     right: tuple[Any, ...] | None = None
@@ -124,19 +124,19 @@ class PlannedPhase:
     """Its first frame."""
     animate: Callable[[float], Scene] | None = None
     """Where frames differ: seconds since its start → that frame."""
-    signals: tuple[Signal, ...] = ()
+    playbacks: tuple[PlannedPlayback, ...] = ()
     events: list[PlannedEvent] = field(default_factory=list)
     stim_file: str | None = None
-    listener: Listener | None = None
+    response_window: ResponseWindow | None = None
     """The window that opens with it."""
-    spanned: Listener | None = None
+    carried_window: ResponseWindow | None = None
     """A window of an earlier phase that stays open through this one."""
-    straddles: Listener | None = None
+    straddling_window: ResponseWindow | None = None
     """A window with `ends` that closes in the middle of this phase, and so does not end it."""
-    closes: Listener | None = None
+    closing_window: ResponseWindow | None = None
     """The window that closes as it ends."""
     place: Place | None = None
-    part: int = 0
+    section: int = 0
     serial: int = 0
     trial: int | None = None
     trial_name: str | None = None
@@ -152,22 +152,22 @@ class PlannedPhase:
 
     def with_question(self, scene: Scene) -> Scene:
         """With its question on top, as far as that has been answered."""
-        if self.listener is None or self.listener.question is None:
+        if self.response_window is None or self.response_window.question is None:
             return scene
-        return scene._replace(pictures=scene.pictures + self.listener.question.pictures())
+        return scene._replace(pictures=scene.pictures + self.response_window.question.pictures())
 
     @property
-    def hold(self) -> Listener | None:
+    def ending_window(self) -> ResponseWindow | None:
         """The window whose answer ends this phase."""
-        for listener in (self.listener, self.spanned):
-            if listener is not None and (listener.ends or self.frames is None):
-                return listener
+        for response_window in (self.response_window, self.carried_window):
+            if response_window is not None and (response_window.ends or self.frames is None):
+                return response_window
         return None
 
 
 class TrialEnd(NamedTuple):
     trial: int
-    part: int
+    section: int
     serial: int
     """Of the next phase."""
 
@@ -176,11 +176,11 @@ class RunStart(NamedTuple):
     task: str
     number: int
     """From 1 through the runs with this task label."""
-    part: int
+    section: int
 
 
 class RunEnd(NamedTuple):
-    part: int
+    section: int
     """Of the stretch that follows."""
 
 

@@ -1,7 +1,7 @@
 """Gives each phase its place: its part, serial, block, and the response window around it."""
 
 from paradigm.plan.context import Context
-from paradigm.plan.items import Listener, PlannedPhase
+from paradigm.plan.items import PlannedPhase, ResponseWindow
 from paradigm.problems.errors import BadInput
 
 _ROUNDING = 1e-6
@@ -10,14 +10,14 @@ _ROUNDING = 1e-6
 class Numbering:
     def __init__(self, task: str) -> None:
         self._task = task
-        self.start_part(0)
+        self.start_section(0)
 
-    def start_part(self, part: int) -> None:
-        self.part = part
+    def start_section(self, section: int) -> None:
+        self.section = section
         self.serial = self._trials = self._blocks = 0
-        self._window: tuple[Listener, str] | None = None
+        self._window: tuple[ResponseWindow, str] | None = None
         self._latest: PlannedPhase | None = None
-        self._timed_window: tuple[Listener, float] | None = None
+        self._timed_window: tuple[ResponseWindow, float] | None = None
         """One that a press ends, with how many of its seconds are left."""
         self._has_event = self._is_answered = False
 
@@ -30,17 +30,17 @@ class Numbering:
         """Of phases: a trial, or those between trials. No window stays open `through` this."""
         self._has_event, self._timed_window = False, None
         if self._window is not None:
-            (listener, name), self._window = self._window, None
+            (response_window, name), self._window = self._window, None
             message = f"no phase named '{name}' follows in this trial. Check 'through'."
-            raise BadInput(message, listener.place)
+            raise BadInput(message, response_window.place)
 
     def pass_by(self, name: str) -> None:
         """A phase is left out. A window that was to end with it ends with the one before."""
         if self._window is not None and self._window[1] == name and self._latest is not None:
-            self._latest.closes, self._window = self._window[0], None
+            self._latest.closing_window, self._window = self._window[0], None
 
     def place(self, phase: PlannedPhase, context: Context, through: str | None) -> PlannedPhase:
-        phase.part, phase.serial = self.part, self.serial
+        phase.section, phase.serial = self.section, self.serial
         self.serial += 1
         block = context.blocks[-1]
         if block.is_innermost or context.trial is not None:
@@ -51,62 +51,72 @@ class Numbering:
         self._place_window(phase, through)
         self._place_timed_window(phase)
         self._latest = phase
-        if phase.frames is None and phase.hold is None:
+        if phase.frames is None and phase.ending_window is None:
             message = "this phase would never end. Give it 'for', or a 'response' to wait for."
             raise BadInput(message, phase.place)
         self._has_event = bool(phase.events) or (self._has_event and context.trial is not None)
         self._is_answered &= self._has_event and not phase.events
-        if phase.listener is not None:
-            turns_page = phase.is_text and len(phase.listener.keys) == 1
-            self._find_home(phase.listener, context, turns_page)
-            self._is_answered |= self._has_event and phase.listener.logged
+        if phase.response_window is not None:
+            turns_page = phase.is_text and len(phase.response_window.keys) == 1
+            self._find_home(phase.response_window, context, turns_page)
+            self._is_answered |= self._has_event and phase.response_window.logged
         return phase
 
     def _place_window(self, phase: PlannedPhase, through: str | None) -> None:
         if self._window is not None:
-            if phase.listener is not None:
+            if phase.response_window is not None:
                 message = (
                     "an earlier window is open 'through' this phase, and such a window cannot "
                     "overlap another. Give that one 'within' instead, or end it sooner."
                 )
                 self._window = None
                 raise BadInput(message, phase.place)
-            phase.spanned, last = self._window
+            phase.carried_window, last = self._window
             if phase.name == last:
-                phase.closes, self._window = phase.spanned, None
-        elif phase.listener is not None and through not in (None, phase.name):
-            self._window = (phase.listener, through or "")
-        elif phase.listener is not None and phase.listener.within is None:
-            phase.closes = phase.listener
+                phase.closing_window, self._window = phase.carried_window, None
+        elif phase.response_window is not None and through not in (None, phase.name):
+            self._window = (phase.response_window, through or "")
+        elif phase.response_window is not None and phase.response_window.within is None:
+            phase.closing_window = phase.response_window
 
     def _place_timed_window(self, phase: PlannedPhase) -> None:
         """The phases of a window with `within` are those of its trial that lie wholly in it."""
         window, self._timed_window = self._timed_window, None
-        listener = phase.listener
-        if listener is not None:
-            window = (listener, listener.within) if listener.ends and listener.within else None
+        response_window = phase.response_window
+        if response_window is not None:
+            window = (
+                (response_window, response_window.within)
+                if response_window.ends and response_window.within
+                else None
+            )
         if window is None or phase.seconds is None or phase.ends_at is not None:
             return
         left = window[1] - phase.seconds
-        if left > -_ROUNDING and listener is None:
-            phase.spanned = window[0]
-        elif listener is None:
-            phase.straddles = window[0]
+        if left > -_ROUNDING and response_window is None:
+            phase.carried_window = window[0]
+        elif response_window is None:
+            phase.straddling_window = window[0]
         if left > _ROUNDING:
             self._timed_window = (window[0], left)
 
-    def _find_home(self, listener: Listener, context: Context, turns_page: bool) -> None:
+    def _find_home(
+        self, response_window: ResponseWindow, context: Context, turns_page: bool
+    ) -> None:
         """Every answer must land in the dataset: on an event's row, or in a questionnaire."""
-        if listener.question is not None:
-            listener.question.form = context.form or (self._task if context.run is None else None)
-            if listener.question.form is not None:
+        if response_window.question is not None:
+            response_window.question.form = context.form or (
+                self._task if context.run is None else None
+            )
+            if response_window.question.form is not None:
                 return
-        needs_row = context.run is not None and (listener.question or context.trial is not None)
-        if not (listener.logged and needs_row) or listener.events:
+        needs_row = context.run is not None and (
+            response_window.question or context.trial is not None
+        )
+        if not (response_window.logged and needs_row) or response_window.events:
             return
         if self._is_answered and not turns_page:
             message = "the latest event's row already holds an answer. Add a 'mark' for this one."
-            raise BadInput(message, listener.place)
+            raise BadInput(message, response_window.place)
         if not self._has_event:
             message = "the answer goes on an event's row, and there is none yet. Add a 'mark'."
-            raise BadInput(message, listener.place)
+            raise BadInput(message, response_window.place)

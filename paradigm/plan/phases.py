@@ -6,8 +6,8 @@ from paradigm.expressions.evaluation import LUCK
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, as_cell, as_text
 from paradigm.plan.context import HISTORY_NAMES, Context, State
-from paradigm.plan.events import Marker
-from paradigm.plan.items import NO_REPLY, Listener, PlannedEvent, PlannedPhase, Scene
+from paradigm.plan.events import CodeTable
+from paradigm.plan.items import NO_REPLY, PlannedEvent, PlannedPhase, ResponseWindow, Scene
 from paradigm.plan.percepts import Colour, Picture
 from paradigm.plan.questions import Choice, Question, Scale, Typed
 from paradigm.plan.setup import Setup
@@ -22,9 +22,9 @@ class PhaseMaker:
     """No method changes the state, so each can be tried again after NotYet."""
 
     def __init__(
-        self, setup: Setup, stage: Stage, marker: Marker, wording: Wording, state: State
+        self, setup: Setup, stage: Stage, code_table: CodeTable, wording: Wording, state: State
     ) -> None:
-        self._setup, self._stage, self._marker = setup, stage, marker
+        self._setup, self._stage, self._code_table = setup, stage, code_table
         self._wording, self._state = wording, state
 
     def phase(self, step: Phase, context: Context, scope: Scope) -> PlannedPhase | None:
@@ -34,27 +34,31 @@ class PhaseMaker:
         asked = length.get(scope) if length else None
         if asked is not None and not asked.value and not (step.mark or step.response):
             return None
-        listener = self._window(step.response, context, scope) if step.response else None
-        phase = self._planned(step.phase, step, asked, step.background, listener, context, scope)
+        response_window = self._window(step.response, context, scope) if step.response else None
+        phase = self._planned(
+            step.phase, step, asked, step.background, response_window, context, scope
+        )
         phase.ends_at = phase.frames if step.ends_at else None
         return phase
 
     def say(self, step: Say, context: Context, scope: Scope) -> PlannedPhase:
         asked = step.duration.get(scope) if step.duration else None
         keys = step.keys_.get(scope) if step.keys_ else ["space"] if asked is None else []
-        listener = None
+        response_window = None
         if keys:
             wait = self._setup.seconds(step.at_least.get(scope)) if step.at_least else 0.0
-            listener = Listener(tuple(keys), scope[LUCK], step.place, opens=wait, ends=True)
-            listener.logged = step.keys_ is not None
-        phase = self._planned("say", step, asked, None, listener, context, scope)
+            response_window = ResponseWindow(
+                tuple(keys), scope[LUCK], step.place, opens=wait, ends=True
+            )
+            response_window.logged = step.keys_ is not None
+        phase = self._planned("say", step, asked, None, response_window, context, scope)
         phase.is_text, look = True, self._stage.look
         text = look.text(step.say.get(scope).strip(), 0.34 if phase.scene.pictures else 0.0)
         personal = {*NO_REPLY, *HISTORY_NAMES, *self._state.variables}
         if type(step) is Say and personal.isdisjoint(step.say.names):
             phase.instruction = text.text
         hint = look.hint(self._wording.go_on.get(scope))
-        hinted = listener.opens if listener and keys == ["space"] else None
+        hinted = response_window.opens if response_window and keys == ["space"] else None
         below, still = phase.animate, phase.scene
 
         def scene_at(time: float) -> Scene:
@@ -71,14 +75,16 @@ class PhaseMaker:
         question = self._question(step, scope)
         if question.name in context.columns and context.form is None:
             raise step.ask.fail(f"'{question.name}' is both a column and an answer. Rename one.")
-        listener = Listener((), scope[LUCK], step.place, ends=True, question=question)
+        response_window = ResponseWindow((), scope[LUCK], step.place, ends=True, question=question)
         if step.correct is not None:
             right = step.correct.get(scope)
-            listener.right = tuple(map(as_cell, right if isinstance(right, tuple) else [right]))
-            if question.levels and not question.levels.keys() >= set(listener.right):
+            response_window.right = tuple(
+                map(as_cell, right if isinstance(right, tuple) else [right])
+            )
+            if question.levels and not question.levels.keys() >= set(response_window.right):
                 hint = suggest(as_text(right), map(as_text, question.levels))
                 raise step.correct.fail(f"'{as_text(right)}' is not among the answers. {hint}")
-        return self._planned(question.name, step, None, None, listener, context, scope)
+        return self._planned(question.name, step, None, None, response_window, context, scope)
 
     def _question(self, step: Ask, scope: Scope) -> Question:
         wording = self._wording
@@ -102,32 +108,35 @@ class PhaseMaker:
             question.bounds = (low, high)
         return question
 
-    def _window(self, response: Response, context: Context, scope: Scope) -> Listener:
+    def _window(self, response: Response, context: Context, scope: Scope) -> ResponseWindow:
         keys = tuple(response.keys_.get(scope))
         if not keys:
             raise response.keys_.fail("name at least one key.")
-        listener = Listener(keys, scope[LUCK], response.place)
-        listener.ends = response.ends.get(scope)
-        listener.premature = response.premature.get(scope)
+        response_window = ResponseWindow(keys, scope[LUCK], response.place)
+        response_window.ends = response.ends.get(scope)
+        response_window.premature = response.premature.get(scope)
         if response.within:
-            listener.within = self._setup.seconds(response.within.get(scope))
+            response_window.within = self._setup.seconds(response.within.get(scope))
         if response.correct:
-            listener.right = tuple(response.correct.get(scope))
-            for key in set(listener.right) - set(keys):
+            response_window.right = tuple(response.correct.get(scope))
+            for key in set(response_window.right) - set(keys):
                 raise response.correct.fail(
                     f"'{key}' is right, but is not in 'keys'. Add it there."
                 )
         if response.mark:
             _need_run(response.mark, context)
-            answered, variables = _answered(scope, listener, context), dict(self._state.variables)
+            answered, variables = (
+                _answered(scope, response_window, context),
+                dict(self._state.variables),
+            )
 
             def events() -> list[PlannedEvent]:
-                return self._marker.events(
+                return self._code_table.events(
                     response.mark, answered, context.cells, variables, answered
                 )
 
-            listener.events = events
-        return listener
+            response_window.events = events
+        return response_window
 
     def _planned(
         self,
@@ -135,7 +144,7 @@ class PhaseMaker:
         step: Phase | Say | Ask,
         asked: Quantity | None,
         background: Setting[Colour] | None,
-        listener: Listener | None,
+        response_window: ResponseWindow | None,
         context: Context,
         scope: Scope,
     ) -> PlannedPhase:
@@ -148,12 +157,12 @@ class PhaseMaker:
         events = []
         if step.mark:
             _need_run(step.mark, context)
-            answered = _answered(scope, listener, context) if listener else scope
+            answered = _answered(scope, response_window, context) if response_window else scope
             variables = self._state.variables
             marks = step.mark
             if staged.left_out:
                 marks = tuple([mark for mark in marks if mark.at not in staged.left_out])
-            events = self._marker.events(marks, scope, context.cells, variables, answered)
+            events = self._code_table.events(marks, scope, context.cells, variables, answered)
             for mark in step.mark:
                 if mark.at:
                     _need_anchor(mark, mark.at, staged)
@@ -163,10 +172,10 @@ class PhaseMaker:
             frames,
             staged.scene,
             staged.animate,
-            staged.signals,
+            staged.playbacks,
             events,
             staged.stim_file,
-            listener,
+            response_window,
             place=step.place,
             trial=context.trial,
             trial_name=context.trial_name,
@@ -174,8 +183,10 @@ class PhaseMaker:
         )
 
 
-def _answered(scope: Scope, listener: Listener, context: Context) -> Scope:
-    return scope | {name: v for name, v in listener.names().items() if name not in context.names}
+def _answered(scope: Scope, response_window: ResponseWindow, context: Context) -> Scope:
+    return scope | {
+        name: v for name, v in response_window.names().items() if name not in context.names
+    }
 
 
 def _need_run(marks: tuple[Mark, ...], context: Context) -> None:

@@ -12,8 +12,8 @@ from paradigm.plan.context import Context, State
 from paradigm.plan.design.counts import Cells, rows_of, too_many
 from paradigm.plan.design.draws import Deck, drawn
 from paradigm.plan.design.order import ordered
-from paradigm.plan.events import Marker
-from paradigm.plan.items import WAIT, Item, Listener, PlannedPhase
+from paradigm.plan.events import CodeTable
+from paradigm.plan.items import WAIT, Item, PlannedPhase, ResponseWindow
 from paradigm.plan.setup import Setup
 from paradigm.problems.errors import BadInput, Place
 from paradigm.protocol.model.designs import Design, Draw, Let
@@ -21,7 +21,7 @@ from paradigm.protocol.setting import Setting
 
 T = TypeVar("T")
 Walking = Generator[Item, None, T]
-_Elapsed = tuple[float, dict[Listener, float]]
+_Elapsed = tuple[float, dict[ResponseWindow, float]]
 _MOST_EMPTY_PASSES = 100
 """In a row. A count that is drawn can be 0 by chance, but not this often."""
 
@@ -42,7 +42,7 @@ class Stopwatch:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._seconds = 0.0
-        self._held: dict[Listener, float] = {}
+        self._held: dict[ResponseWindow, float] = {}
         """Windows that can end phases, each with the longest that those can last."""
         self.is_needed = False
         self._trial: tuple[int, int | None] | None = None
@@ -50,24 +50,24 @@ class Stopwatch:
 
     def add(self, phase: PlannedPhase) -> None:
         if self.is_needed:
-            if (phase.part, phase.trial) != self._trial:
-                self._trial = (phase.part, phase.trial)
+            if (phase.section, phase.trial) != self._trial:
+                self._trial = (phase.section, phase.trial)
                 self._before_trial = self.save()
             length = math.inf if phase.asked is None else self._setup.seconds(phase.asked)
             if phase.ends_at is not None:
                 self._seconds, self._held = self._before_trial[0], dict(self._before_trial[1])
-            if (hold := phase.hold) is None:
+            if (hold := phase.ending_window) is None:
                 self._seconds += length
             else:
                 self._held[hold] = self._held.get(hold, 0.0) + length
 
     def read(self) -> float:
-        if not all(listener.settled for listener in self._held):
+        if not all(response_window.settled for response_window in self._held):
             raise NotYet
-        for listener, longest in self._held.items():
-            if listener.response_time is not None and listener.response_time >= 0:
-                longest = min(longest, listener.response_time)
-            self._seconds += longest if longest < math.inf else listener.within or 0.0
+        for response_window, longest in self._held.items():
+            if response_window.response_time is not None and response_window.response_time >= 0:
+                longest = min(longest, response_window.response_time)
+            self._seconds += longest if longest < math.inf else response_window.within or 0.0
         self._held = {}
         return self._seconds
 
@@ -78,9 +78,9 @@ class Stopwatch:
         self._seconds, self._held, self._trial = saved[0], dict(saved[1]), None
 
 
-class Repeater:
-    def __init__(self, setup: Setup, state: State, marker: Marker, watch: Stopwatch) -> None:
-        self._setup, self._state, self._marker, self._watch = setup, state, marker, watch
+class DesignWalker:
+    def __init__(self, setup: Setup, state: State, code_table: CodeTable, watch: Stopwatch) -> None:
+        self._setup, self._state, self._code_table, self._watch = setup, state, code_table, watch
 
     def repeat(
         self,
@@ -168,7 +168,7 @@ class Repeater:
             repeats=repeats,
             names=context.names | row,
             columns=context.columns | row,
-            cells=context.cells | self._marker.cells(row),
+            cells=context.cells | self._code_table.cells(row),
         )
 
     def with_let(self, context: Context, let: Mapping[str, Let], name: str) -> Walking[Context]:

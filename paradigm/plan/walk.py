@@ -14,15 +14,22 @@ from typing import Any
 from paradigm.expressions import limits
 from paradigm.expressions.values import Later, Row, Scope, known
 from paradigm.plan import variables
-from paradigm.plan.context import HISTORY_NAMES, TRIAL_LUCK, Block, Context, State, root_context
+from paradigm.plan.context import (
+    HISTORY_NAMES,
+    TRIAL_LUCK,
+    BlockState,
+    Context,
+    State,
+    root_context,
+)
 from paradigm.plan.coverage import Coverage
 from paradigm.plan.doubts import Doubts
-from paradigm.plan.events import Marker
+from paradigm.plan.events import CodeTable
 from paradigm.plan.items import NO_REPLY, Item, PlannedPhase, RunEnd, RunStart, TrialEnd
 from paradigm.plan.needs.survey import COUNTERBALANCED
 from paradigm.plan.numbering import Numbering
 from paradigm.plan.phases import PhaseMaker
-from paradigm.plan.repetition import Repeater, Stopwatch, Walking, once_known
+from paradigm.plan.repetition import DesignWalker, Stopwatch, Walking, once_known
 from paradigm.plan.setup import Setup
 from paradigm.plan.stimuli.staging import Stage
 from paradigm.problems.errors import BadInput, Problem
@@ -58,7 +65,7 @@ class Walk:
         self.coverage, self.doubts = Coverage(loaded), Doubts(loaded)
         scope = self._state.scope(self._root, "appearance")
         self.stage = Stage(loaded, setup, scope)
-        self.marker = Marker(protocol, setup)
+        self.code_table = CodeTable(protocol, setup)
         self.paused_text = protocol.wording.paused.get(scope)
         self.wait_text = protocol.wording.wait.get(scope)
         self.runs: Counter[str] = Counter()
@@ -66,8 +73,8 @@ class Walk:
         self.end: tuple[int, int] | None = None
         """The part and serial of a phase before which to stop."""
         self._watch = Stopwatch(setup)
-        self._maker = PhaseMaker(setup, self.stage, self.marker, protocol.wording, self._state)
-        self._repeater = Repeater(setup, self._state, self.marker, self._watch)
+        self._maker = PhaseMaker(setup, self.stage, self.code_table, protocol.wording, self._state)
+        self._repeater = DesignWalker(setup, self._state, self.code_table, self._watch)
         self._numbering = Numbering(protocol.task)
         self._held_back: list[PlannedPhase] = []
         self._steps_taken = self._trials_taken = 0
@@ -206,29 +213,29 @@ class Walk:
             self._numbering.pass_by(name)
             return
         self.coverage.steps.add(id(step))
-        listener = phase.listener
-        if listener is not None and listener.logged:
+        response_window = phase.response_window
+        if response_window is not None and response_window.logged:
             self._refuse_hidden_reply(context)
-            state.reply = self.coverage.reply_of(listener, step)
-            is_rating = listener.right is None and state.scored is not None
-            self.doubts.rating = listener if is_rating else None
-            if listener.right is not None and state.scored is None:
+            state.reply = self.coverage.reply_of(response_window, step)
+            is_rating = response_window.right is None and state.scored is not None
+            self.doubts.rating = response_window if is_rating else None
+            if response_window.right is not None and state.scored is None:
                 state.scored = state.reply
-            if listener.question is not None and context.form is None:
-                state.variables[listener.question.name] = listener.names()["response"]
+            if response_window.question is not None and context.form is None:
+                state.variables[response_window.question.name] = response_window.names()["response"]
         elif context.run is None and self._setup.only_task is not None:
             # Of the texts between runs, only those that lead up to a chosen run are shown.
             self._held_back.append(phase)
             return
         through = step.response.through if isinstance(step, Phase) and step.response else None
-        if self.end is not None and (self._numbering.part, self._numbering.serial) >= self.end:
+        if self.end is not None and (self._numbering.section, self._numbering.serial) >= self.end:
             raise _Over
         try:
             self._watch.add(self._numbering.place(phase, context, through))
         except BadInput:
             # It will not be played, so nothing may wait for its answer.
-            if listener is not None:
-                listener.settle(None, None)
+            if response_window is not None:
+                response_window.settle(None, None)
             raise
         self.coverage.note_phase(phase)
         if phase.events:
@@ -272,7 +279,7 @@ class Walk:
         # Its answers end with it, or the next trial's rows would log them as their own.
         answers = {n: state.variables.pop(n) for n in list(state.variables) if n not in lasting}
         numbering.end_stretch()
-        yield TrialEnd(number, numbering.part, numbering.serial)
+        yield TrialEnd(number, numbering.section, numbering.serial)
         return context._replace(names=context.names | answers) if answers else context
 
     def _block(self, step: s.Block, context: Context, name: str) -> Walking[Context]:
@@ -280,7 +287,7 @@ class Walk:
         if context.trial is not None:
             # It only repeats phases. Block numbers and statistics go on being about trials.
             return (yield from self._inside(step, context))
-        block = Block(context.run is not None and self._is_innermost(step.steps, 0))
+        block = BlockState(context.run is not None and self._is_innermost(step.steps, 0))
         return (yield from self._inside(step, context._replace(blocks=(*context.blocks, block))))
 
     def _inside(self, step: s.Block, context: Context) -> Walking[Context]:
@@ -292,10 +299,10 @@ class Walk:
         return context._replace(names=context.names | last_values)
 
     def _is_innermost(self, steps: s.Steps, depth: int) -> bool:
-        parts = self._protocol.parts
+        sections = self._protocol.parts
         uses = {step.use.get({}) for step in steps if isinstance(step, s.Use) and step.use.fixed}
         return not any(isinstance(step, s.BlockStep) for step in steps) and (
-            depth > 2 or all(self._is_innermost(parts[name], depth + 1) for name in uses)
+            depth > 2 or all(self._is_innermost(sections[name], depth + 1) for name in uses)
         )
 
     def _run(self, step: s.Run, context: Context, name: str) -> Walking[Context]:
@@ -315,22 +322,22 @@ class Walk:
         for phase in held:
             yield numbering.place(phase, context, None)
         context.built_in["run_number"] = number
-        part = numbering.part + 1
+        section = numbering.section + 1
         outside, saved = replace(state), [block.copy() for block in context.blocks]
         outside.variables, began = dict(state.variables), self._watch.save()
         while True:
             state.luck, state.occurrences = f"{self._setup.seed}|{task}|{number}", {}
-            numbering.start_part(part)
-            run = Block()
+            numbering.start_section(section)
+            run = BlockState()
             ended = inner = context._replace(run=run, blocks=(*context.blocks, run))
             try:
-                yield RunStart(task, number, part)
+                yield RunStart(task, number, section)
                 ended = yield from self._inside(step, inner)
                 try:
                     numbering.end_stretch()
                 except BadInput as error:
                     self._note(error, context)
-                yield RunEnd(part + 1)
+                yield RunEnd(section + 1)
                 break
             except _LeaveRun as leave:
                 state.variables, state.reply = dict(outside.variables), outside.reply
@@ -339,11 +346,13 @@ class Walk:
                 for block, before in zip(context.blocks, saved, strict=True):
                     block.restore(before)
                 unset = dict.fromkeys(step.variables)
-                ended = inner._replace(blocks=(*context.blocks, Block()), names=inner.names | unset)
+                ended = inner._replace(
+                    blocks=(*context.blocks, BlockState()), names=inner.names | unset
+                )
                 again = leave.again
-            yield RunEnd(part - 1 if again else part + 1)
+            yield RunEnd(section - 1 if again else section + 1)
             if not again:
                 break
         state.luck, state.occurrences = outside.luck, outside.occurrences
-        numbering.start_part(part + 1)
+        numbering.start_section(section + 1)
         return ended._replace(run=None)

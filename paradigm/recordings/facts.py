@@ -9,7 +9,7 @@ from paradigm.engine.records import Event
 from paradigm.store.dataset import Dataset
 from paradigm.store.journal import Journal
 from paradigm.store.names import RunName
-from paradigm.store.rows import Row, fold
+from paradigm.store.rows import EventRow, fold
 
 GAP = "BAD_ACQ_SKIP"
 
@@ -122,7 +122,7 @@ def exported_runs(dataset: Dataset) -> list[RunFacts]:
     return [facts for run in runs if (facts := read_facts(dataset, run))]
 
 
-def run_rows(journal: Journal, facts: RunFacts) -> list[Row]:
+def run_rows(journal: Journal, facts: RunFacts) -> list[EventRow]:
     """The rows of the run's events.tsv."""
     task, run = facts.name.task, facts.name.run
     missing = set(facts.missing)
@@ -138,13 +138,15 @@ def run_rows(journal: Journal, facts: RunFacts) -> list[Row]:
     if (timeline := facts.timeline) is None:
         return rows
     gaps = [
-        Row(start / timeline.rate, length / timeline.rate, GAP, sample=start, task=task, run=run)
+        EventRow(
+            start / timeline.rate, length / timeline.rate, GAP, sample=start, task=task, run=run
+        )
         for start, length in timeline.gaps
     ]
     return sorted((*gaps, *(_placed(row, timeline) for row in rows)), key=lambda row: row.onset)
 
 
-def _placed(row: Row, timeline: Timeline) -> Row:
+def _placed(row: EventRow, timeline: Timeline) -> EventRow:
     assert row.lsl_time is not None
     position = timeline.position(row.lsl_time)
     sample = round(position)

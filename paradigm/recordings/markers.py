@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from paradigm.engine.records import Event, Start
 from paradigm.recordings.facts import MarkerCount
-from paradigm.recordings.xdf import Stream
+from paradigm.recordings.xdf import RecordedStream
 from paradigm.store.journal import Journal, decode
 
 NAMES, CODES, EVENTS = "paradigm", "paradigm-codes", "paradigm-events"
@@ -21,11 +21,11 @@ class Comparison(NamedTuple):
     counts: tuple[MarkerCount, ...]
     missing: tuple[int, ...]
     recovered: tuple[Event, ...]
-    witness: Stream | None
+    witness: RecordedStream | None
     """One of our streams that holds some of the run's events."""
 
 
-def compare(journal: Journal, streams: Sequence[Stream]) -> Comparison:
+def compare(journal: Journal, streams: Sequence[RecordedStream]) -> Comparison:
     recovered = _recovered(journal, [stream for stream in streams if stream.name == EVENTS])
     events = [*journal.of(Event), *recovered]
     counts, missing, witness, most = [], set(), None, 0
@@ -45,7 +45,7 @@ def compare(journal: Journal, streams: Sequence[Stream]) -> Comparison:
     return Comparison(tuple(counts), tuple(sorted(missing)), recovered, witness)
 
 
-def _held(events: Sequence[Event], stream: Stream) -> set[int]:
+def _held(events: Sequence[Event], stream: RecordedStream) -> set[int]:
     """The events for which the stream has a sample with the same stamp and content."""
     if not stream.channels:
         return set()
@@ -72,7 +72,7 @@ def _event(text: object) -> Event | None:
     return None
 
 
-def _recovered(journal: Journal, streams: Sequence[Stream]) -> tuple[Event, ...]:
+def _recovered(journal: Journal, streams: Sequence[RecordedStream]) -> tuple[Event, ...]:
     """The events that a power cut or damage took from the journal."""
     if journal.end and not journal.damage:
         return ()

@@ -17,7 +17,7 @@ from paradigm.recordings.markers import OURS, TACTORS, compare
 from paradigm.recordings.signal import Floats, Signal, bids_channels
 from paradigm.recordings.stream_choice import choose_eeg, facts_of
 from paradigm.recordings.stream_clocks import LslClock, MatchedClock
-from paradigm.recordings.xdf import RecordingError, Stream, Xdf
+from paradigm.recordings.xdf import RecordedStream, RecordingError, Xdf
 from paradigm.store.header import RecordingFacts
 from paradigm.store.journal import Journal
 
@@ -28,7 +28,7 @@ _RATE_WARNING = 0.01
 class Track:
     """A numeric stream with its stamps on the journal's clock."""
 
-    stream: Stream
+    stream: RecordedStream
     times: Floats
     resets: int
     grid: Grid | None
@@ -74,7 +74,7 @@ def from_xdf(
         found.problems.append(f"{file} is cut short. It was read to its last whole chunk; {rest}.")
     clock = MatchedClock(line) if line else _compare_markers(found, journal, xdf, file)
     try:
-        main: Stream | None = choose_eeg(xdf.streams, rig, file, wanted)
+        main: RecordedStream | None = choose_eeg(xdf.streams, rig, file, wanted)
     except RecordingError as error:
         found.problems.append(str(error))
         main = None
@@ -114,7 +114,7 @@ def _compare_markers(found: Recorded, journal: Journal, xdf: Xdf, file: str) -> 
 
 
 def _track(
-    stream: Stream,
+    stream: RecordedStream,
     clock: LslClock | MatchedClock,
     window: tuple[float, float] | None,
     *,
@@ -136,7 +136,7 @@ def _track(
     return Track(stream, times, resets, lay_out(times), (*asleep, *behind))
 
 
-def describe(stream: Stream) -> StreamReport:
+def describe(stream: RecordedStream) -> StreamReport:
     return StreamReport(
         name=stream.name,
         type=stream.type,

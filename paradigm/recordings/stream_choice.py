@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from paradigm.recordings.markers import OURS
-from paradigm.recordings.xdf import RecordingError, Stream
+from paradigm.recordings.xdf import RecordedStream, RecordingError
 from paradigm.store.header import RecordingFacts, StreamFacts
 
 
 def choose_eeg(
-    streams: Sequence[Stream], rig: RecordingFacts, file: str, wanted: str | None = None
-) -> Stream:
+    streams: Sequence[RecordedStream], rig: RecordingFacts, file: str, wanted: str | None = None
+) -> RecordedStream:
     usable = [s for s in streams if s.name not in OURS and not s.is_text and len(s.stamps) > 1]
     if wanted is not None:
         chosen = [s for s in usable if wanted in (s.name, s.source_id)]
@@ -30,7 +30,7 @@ def choose_eeg(
     raise RecordingError(f"{file} has no samples of {what}." + (listed and f" It has {listed}."))
 
 
-def _is_like(stream: Stream, facts: StreamFacts) -> bool:
+def _is_like(stream: RecordedStream, facts: StreamFacts) -> bool:
     """A stream that is started again has a new uid, and is otherwise the same."""
     return (stream.name, stream.type, stream.source_id, len(stream.channels)) == (
         facts.name.strip(),
@@ -40,5 +40,5 @@ def _is_like(stream: Stream, facts: StreamFacts) -> bool:
     )
 
 
-def facts_of(stream: Stream, rig: RecordingFacts) -> StreamFacts | None:
+def facts_of(stream: RecordedStream, rig: RecordingFacts) -> StreamFacts | None:
     return next((facts for facts in rig.streams if _is_like(stream, facts)), None)

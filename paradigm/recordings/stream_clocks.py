@@ -7,11 +7,11 @@ from paradigm.recordings.clocks import Line, epochs, synchronize
 from paradigm.recordings.markers import OURS
 from paradigm.recordings.signal import Floats
 from paradigm.recordings.stream_choice import facts_of
-from paradigm.recordings.xdf import RecordingError, Stream
+from paradigm.recordings.xdf import RecordedStream, RecordingError
 from paradigm.store.header import RecordingFacts
 
 
-def recorder_times(stream: Stream) -> tuple[Floats, int]:
+def recorder_times(stream: RecordedStream) -> tuple[Floats, int]:
     """Its stamps on the recorder's clock, and how often its own was reset."""
     stretches = epochs(stream.offset_times, stream.offsets)
     return synchronize(stream.stamps, stretches) if stretches else (stream.stamps, 0)
@@ -24,7 +24,7 @@ class MatchedClock:
     line: Line
     """From our clock to the recorder's."""
 
-    def times(self, stream: Stream) -> tuple[Floats, int]:
+    def times(self, stream: RecordedStream) -> tuple[Floats, int]:
         recorder, resets = recorder_times(stream)
         return self.line.inverse().at(recorder), resets
 
@@ -34,8 +34,8 @@ class LslClock:
 
     def __init__(
         self,
-        streams: Sequence[Stream],
-        witness: Stream | None,
+        streams: Sequence[RecordedStream],
+        witness: RecordedStream | None,
         rig: RecordingFacts,
         event_times: Sequence[float],
     ) -> None:
@@ -46,7 +46,7 @@ class LslClock:
         time = event_times[0] if event_times else 0.0
         self._own = min(own, key=lambda e: max(0, e.first - time, time - e.last), default=None)
 
-    def times(self, stream: Stream) -> tuple[Floats, int]:
+    def times(self, stream: RecordedStream) -> tuple[Floats, int]:
         """Its stamps, and how often its clock was reset."""
         if stream.name in OURS:
             return stream.stamps, 0

@@ -24,7 +24,7 @@ class RecordingError(BadInput):
 
 
 @dataclass(frozen=True, slots=True)
-class Stream:
+class RecordedStream:
     name: str
     type: str
     source_id: str
@@ -49,7 +49,7 @@ class Stream:
 
 @dataclass(frozen=True, slots=True)
 class Xdf:
-    streams: tuple[Stream, ...]
+    streams: tuple[RecordedStream, ...]
     unread: int
     """How many bytes follow the last whole chunk."""
     closed: bool
@@ -121,7 +121,7 @@ def _refuse_errors(record: logging.LogRecord) -> bool:
     return False
 
 
-def _load(path: Path, length: int) -> tuple[Stream, ...]:
+def _load(path: Path, length: int) -> tuple[RecordedStream, ...]:
     logger = logging.getLogger("pyxdf.pyxdf")
     logger.addFilter(_refuse_errors)
     try:
@@ -136,7 +136,7 @@ def _load(path: Path, length: int) -> tuple[Stream, ...]:
         logger.removeFilter(_refuse_errors)
 
 
-def _stream(loaded: dict[str, Any]) -> Stream:
+def _stream(loaded: dict[str, Any]) -> RecordedStream:
     info = loaded["info"]
     count = int(_text(info, "channel_count"))
     values = loaded["time_series"]
@@ -149,7 +149,7 @@ def _stream(loaded: dict[str, Any]) -> Stream:
         )
         for each in (described if len(described) == count else [None] * count)
     ]
-    stream = Stream(
+    stream = RecordedStream(
         name=_text(info, "name"),
         type=_text(info, "type"),
         source_id=_text(info, "source_id"),
@@ -166,7 +166,7 @@ def _stream(loaded: dict[str, Any]) -> Stream:
     return _without_bogus_first(stream)
 
 
-def _without_bogus_first(stream: Stream) -> Stream:
+def _without_bogus_first(stream: RecordedStream) -> RecordedStream:
     """LabRecorder stores a sample stamped 0 when its wait for the first one times out."""
     stamps = stream.stamps
     if not len(stamps) or stamps[0] != 0:

@@ -89,16 +89,18 @@ def check(
 def _tasks(dry: DryRun) -> list[TaskSummary]:
     summaries = []
     for task in dict.fromkeys(run.task for run, _ in dry.runs):
-        parts = [part for run, part in dry.runs if run.task == task]
-        events = Counter(r.name for part in parts for r in part.records if type(r) is Event)
-        trials, seconds = sum(p.trials for p in parts), sum(p.seconds for p in parts)
-        summaries.append(TaskSummary(task, len(parts), trials, seconds, events))
+        sections = [section for run, section in dry.runs if run.task == task]
+        events = Counter(
+            r.name for section in sections for r in section.records if type(r) is Event
+        )
+        trials, seconds = sum(p.trials for p in sections), sum(p.seconds for p in sections)
+        summaries.append(TaskSummary(task, len(sections), trials, seconds, events))
     return summaries
 
 
 def _notes(dry: DryRun, rig: Rig | None) -> list[Problem]:
     notes = []
-    if rig is None and (missing := dry.walk.marker.without_trigger):
+    if rig is None and (missing := dry.walk.code_table.without_trigger):
         names = ", ".join(list(missing)[:8]) + (", …" if len(missing) > 8 else "")
         message = (
             f"no trigger byte for {names}. A rig with a trigger line needs 'trigger: 1' to "

@@ -5,7 +5,7 @@ import shutil
 from paradigm.devices.rig import Rig
 from paradigm.devices.rig_file import LoadedRig
 from paradigm.devices.tactors.calibration import Calibration
-from paradigm.engine.ports import Fault
+from paradigm.engine.ports import Fault, FaultSource
 from paradigm.plan.setup import ASSUMED_SCREEN, Geometry
 from paradigm.problems.errors import BadInput
 from paradigm.problems.warnings import ProtocolWarning
@@ -57,7 +57,9 @@ def low_disk(free: int) -> Fault | None:
     if free >= _LOW_DISK:
         return None
     return Fault(
-        "disk", f"only {free / 1e6:.0f} MB are free. Make room before you go on.", pause=True
+        FaultSource.DISK,
+        f"only {free / 1e6:.0f} MB are free. Make room before you go on.",
+        pause=True,
     )
 
 

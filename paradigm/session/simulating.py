@@ -37,18 +37,22 @@ def simulate(
             participant=dict(request.participant),
         )
         with _journal(dataset, header, loaded) as between:
-            for part in dry.parts:
-                if part.run is None:
-                    for record in part.records:
+            for section in dry.sections:
+                if section.run is None:
+                    for record in section.records:
                         between.send(record)
                     continue
-                names.append(name := claim.reserve_run(part.run.task))
-                own: dict[str, object] = {"task": name.task, "run": name.run, "part": part.run.part}
-                own["instructions"] = dry.instructions(part.run.task)
+                names.append(name := claim.reserve_run(section.run.task))
+                own: dict[str, object] = {
+                    "task": name.task,
+                    "run": name.run,
+                    "section": section.run.section,
+                }
+                own["instructions"] = dry.instructions(section.run.task)
                 with _journal(dataset, header.model_copy(update=own), loaded) as journal:
-                    for record in part.records:
+                    for record in section.records:
                         journal.send(record)
-            between.send(End(dry.parts[-1].began + dry.parts[-1].seconds, "complete", 0))
+            between.send(End(dry.sections[-1].began + dry.sections[-1].seconds, "complete", 0))
     return export(
         request.data, progressed, runs=names, subject=request.subject, session=request.session
     )

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from paradigm.engine.records import Cell
 
@@ -11,10 +11,10 @@ FORMAT = 1
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, validate_by_name=True, serialize_by_alias=True)
 
 
-class EventType(_Part):
+class EventFacts(_Part):
     """A row of the code table."""
 
     code: int
@@ -23,7 +23,7 @@ class EventType(_Part):
     hed: str | None = None
 
 
-class Column(_Part):
+class ColumnFacts(_Part):
     """A column or variable of the protocol, which events carry."""
 
     about: str | None = None
@@ -31,7 +31,7 @@ class Column(_Part):
     levels: dict[str, str] = {}
 
 
-class Source(_Part):
+class ProtocolSource(_Part):
     """The protocol as it was read."""
 
     name: str
@@ -93,10 +93,10 @@ class Header(_Part):
     task: str
     run: int | None = None
     """None in the sitting's own journal, which holds what happens between runs."""
-    part: int = 0
-    """Which part of the plan a run is. A repeated or resumed run shares it with an earlier one."""
+    section: int = Field(default=0, validation_alias="part", serialization_alias="part")
+    """Which section of the plan a run is. A repeated or resumed run shares an earlier one's."""
     only_task: str | None = None
-    protocol: Source
+    protocol: ProtocolSource
     parameters: dict[str, Cell] = {}
     """As they would be typed after --set."""
     seed: int
@@ -114,8 +114,8 @@ class Header(_Part):
     screen: ScreenFacts
     recording: RecordingFacts | None = None
     calibration: dict[str, Any] | None = None
-    events: dict[str, EventType] = {}
-    columns: dict[str, Column] = {}
+    events: dict[str, EventFacts] = {}
+    columns: dict[str, ColumnFacts] = {}
     instructions: tuple[str, ...] = ()
     stimuli: dict[str, str] = {}
     """An event's `stim_file` → its name under the dataset's stimuli/."""

@@ -1,16 +1,16 @@
 """The journal: a header and then one record to a line, as JSON, only ever added to."""
 
 import json
-import re
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypeVar, get_args
+from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from paradigm.engine import records
 from paradigm.engine.ports import Report
 from paradigm.engine.records import End, Event, Reached, Record, Start
 from paradigm.problems.errors import BadInput
@@ -28,11 +28,26 @@ class FileStored(NamedTuple):
     """Its path under the dataset's stimuli/."""
 
 
-_TYPES: dict[type, str] = {
-    kind: re.sub("(?<=.)([A-Z])", r"_\1", kind.__name__).lower()
-    for kind in (*get_args(Record), FileStored)
+# These names are a stored format, so they do not follow those of the classes and their fields.
+_KINDS: dict[str, Any] = {
+    "start": records.Start,
+    "event": records.Event,
+    "update": records.Update,
+    "trial_flag": records.TrialFlag,
+    "reached": records.Reached,
+    "answer": records.Answer,
+    "form_answer": records.FormAnswer,
+    "key_press": records.KeyPress,
+    "missed_frames": records.MissedFrames,
+    "file_shown": records.FileShown,
+    "note": records.Note,
+    "end": records.End,
+    "file_stored": FileStored,
 }
-_KINDS: dict[str, Any] = {name: kind for kind, name in _TYPES.items()}
+_TYPES = {kind: name for name, kind in _KINDS.items()}
+_KEYS = {
+    kind: tuple({"section": "part"}.get(name, name) for name in kind._fields) for kind in _TYPES
+}
 _RETRY = 0.5
 _TAIL = 1 << 16
 _NAMED_LINES = 5
@@ -45,7 +60,8 @@ class JournalError(BadInput):
 
 
 def encode(record: Record | FileStored) -> str:
-    return _json({"type": _TYPES[type(record)], **record._asdict()})
+    kind = type(record)
+    return _json({"type": _TYPES[kind], **dict(zip(_KEYS[kind], record, strict=True))})
 
 
 def decode(line: str | bytes) -> Record | FileStored:
@@ -53,7 +69,8 @@ def decode(line: str | bytes) -> Record | FileStored:
     try:
         fields = json.loads(line)
         kind = _KINDS[fields["type"]]
-        known = {name: fields[name] for name in kind._fields if name in fields}
+        names = zip(kind._fields, _KEYS[kind], strict=True)
+        known = {name: fields[key] for name, key in names if key in fields}
     except (KeyError, TypeError, RecursionError) as error:
         raise ValueError("not a record") from error
     record: Record | FileStored = _adapter(kind).validate_python(known)

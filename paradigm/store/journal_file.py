@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from paradigm.engine.ports import Fault, Report
+from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.problems.errors import BadInput
 from paradigm.store.files import make_folder, sync_file, sync_folder, write_all
 from paradigm.store.presence import FolderAway
@@ -152,7 +152,9 @@ class JournalFile:
             self._spare, self._on_disk = None, len(lines)
             if self._said is not None:
                 self._said = None
-                self._report(Fault("journal", "The journal is complete again.", over=True))
+                self._report(
+                    Fault(FaultSource.JOURNAL, "The journal is complete again.", over=True)
+                )
 
     def _fail(self, error: OSError) -> None:
         is_away, before = not self.is_in_place(), self._spare
@@ -178,7 +180,7 @@ class JournalFile:
             self._said = where
             fix = "Bring the folder back." if is_away else "Make room on the disk, or check it."
             message = f"Cannot write {self._path}: {error.strerror}. {fix} {where}"
-            self._report(Fault("journal", message, pause=True))
+            self._report(Fault(FaultSource.JOURNAL, message, pause=True))
 
     def sync_name(self) -> None:
         sync_folder(self._path.parent)

@@ -52,7 +52,7 @@ def list_sittings(dataset: Dataset, subject: str | None = None) -> list[SittingE
 
 
 def _part(run: RunEntry) -> int:
-    return run.header.part if run.header else 0
+    return run.header.section if run.header else 0
 
 
 def _began(sitting: SittingEntry) -> float:

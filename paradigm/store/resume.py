@@ -4,7 +4,7 @@ from bisect import bisect_right
 from typing import NamedTuple
 
 from paradigm.engine.records import Answer, Event, Reached
-from paradigm.plan.history import FirstEvent, GivenAnswer, History, PlayedPart
+from paradigm.plan.history import FirstEvent, GivenAnswer, History, PlayedSection
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
@@ -58,9 +58,11 @@ def _history(dataset: Dataset, chain: list[SittingEntry]) -> History:
     for sitting in chain:
         between: dict[int, list[GivenAnswer]] = {}
         for answer in _answers(_whole(read_journal(dataset.journal(sitting.name)))):
-            between.setdefault(answer.part, []).append(_given(answer))
+            between.setdefault(answer.section, []).append(_given(answer))
         # What lies between runs is played again from its start.
-        history.parts |= {part: PlayedPart(answers={0: given}) for part, given in between.items()}
+        history.sections |= {
+            section: PlayedSection(answers={0: given}) for section, given in between.items()
+        }
         runs = [_whole(read_journal(dataset.journal(r.name))) for r in sitting.runs if r.header]
         for journal in sorted(runs, key=lambda journal: journal.header.lsl_time):
             add_run(history, journal)
@@ -69,27 +71,27 @@ def _history(dataset: Dataset, chain: list[SittingEntry]) -> History:
 
 def add_run(history: History, journal: Journal) -> None:
     """It began where the history stood, or else at the start of a later part."""
-    number, state = journal.header.part, journal.end and journal.end.state
-    began = history.trial if history.part == number else 0
-    part, reached = history.parts[number], journal.of(Reached)
-    part.task, part.is_skipped = journal.header.task, state == "skipped"
-    part.answers = {trial: given for trial, given in part.answers.items() if trial < began}
+    number, state = journal.header.section, journal.end and journal.end.state
+    began = history.trial if history.section == number else 0
+    section, reached = history.sections[number], journal.of(Reached)
+    section.task, section.is_skipped = journal.header.task, state == "skipped"
+    section.answers = {trial: given for trial, given in section.answers.items() if trial < began}
     ended = [began, *(each.trial or began for each in reached)]
     for answer in _answers(journal):
         before = bisect_right(reached, answer.serial, key=lambda each: each.serial)
-        part.answers.setdefault(ended[before], []).append(_given(answer))
+        section.answers.setdefault(ended[before], []).append(_given(answer))
     for event in reversed(journal.of(Event)):
         if event.trial is not None and event.planned is not None:
-            part.first_events[event.trial] = FirstEvent(event.name, dict(event.columns))
+            section.first_events[event.trial] = FirstEvent(event.name, dict(event.columns))
     if state in ("complete", "skipped"):
-        history.part, history.trial = number + 1, 0
+        history.section, history.trial = number + 1, 0
     else:
-        history.part, history.trial = number, 0 if state == "repeated" else ended[-1]
+        history.section, history.trial = number, 0 if state == "repeated" else ended[-1]
 
 
 def _answers(journal: Journal) -> list[Answer]:
     """In the order of their phases, since an earlier window may close after a later one."""
-    return sorted(journal.of(Answer), key=lambda answer: (answer.part, answer.serial))
+    return sorted(journal.of(Answer), key=lambda answer: (answer.section, answer.serial))
 
 
 def _given(answer: Answer) -> GivenAnswer:

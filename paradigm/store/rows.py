@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from paradigm.engine.flags import Flag
 from paradigm.engine.records import Cell, End, Event, Reached, Record, Start, TrialFlag, Update
 
 
-class Row(NamedTuple):
+class EventRow(NamedTuple):
     """A line of events.tsv. None is n/a."""
 
     onset: float
@@ -36,7 +37,7 @@ class Row(NamedTuple):
 
 def fold(
     records: Iterable[Record], *, task: str | None = None, run: int | None = None
-) -> list[Row]:
+) -> list[EventRow]:
     """The events of one run in order of time, with all that became known about each."""
     events: list[Event] = []
     updates: defaultdict[int, list[Update]] = defaultdict(list)
@@ -61,7 +62,7 @@ def fold(
     if not ended and (last := events[-1].trial) is not None:
         # Resuming plays these again, however many of their events were over.
         for trial in range(last if finished is None else finished + 1, last + 1):
-            trial_flags[trial].append("interrupted")
+            trial_flags[trial].append(Flag.INTERRUPTED)
     zero = events[0].time if start is None else start
     return [
         _row(event, updates[event.id], trial_flags[event.trial], zero, ended, task, run)
@@ -77,7 +78,7 @@ def _row(
     ended: bool,
     task: str | None,
     run: int | None,
-) -> Row:
+) -> EventRow:
     duration = response = response_time = correct = None
     flags, columns = [*event.flags], event.columns
     for update in updates:
@@ -90,8 +91,8 @@ def _row(
             columns = {**columns, **update.columns}
     flags += trial_flags
     if duration is None and not ended:
-        flags.append("interrupted")
-    return Row(
+        flags.append(Flag.INTERRUPTED)
+    return EventRow(
         onset=event.time - zero,
         duration=duration,
         trial_type=event.name,

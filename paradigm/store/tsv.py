@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from paradigm.engine.records import Cell
-from paradigm.store.rows import Row
+from paradigm.store.rows import EventRow
 
 MISSING = "n/a"
 FIXED = (
@@ -66,7 +66,7 @@ def inert_text(value: Cell) -> str:
     return inert(cell_text(value))
 
 
-def column_names(rows: Iterable[Row]) -> dict[str, str]:
+def column_names(rows: Iterable[EventRow]) -> dict[str, str]:
     """Each of the protocol's columns with its heading, in order of first use."""
     names = dict.fromkeys(name for row in rows for name in row.columns)
     headings: dict[str, str] = {}
@@ -84,7 +84,7 @@ def column_names(rows: Iterable[Row]) -> dict[str, str]:
     return headings
 
 
-def render_rows(rows: Sequence[Row], *, with_runs: bool = False) -> str:
+def render_rows(rows: Sequence[EventRow], *, with_runs: bool = False) -> str:
     """The text of events.tsv; or, `with_runs`, of a table that spans several runs."""
     headings = column_names(rows)
     lines = [[*FIXED[:2], *(("task", "run") if with_runs else ()), *FIXED[2:], *headings.values()]]
@@ -101,7 +101,7 @@ def render_table(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str
     return "".join("\t".join(map(cell_text, cells)) + "\n" for cells in (headings, *rows))
 
 
-def _fixed_cells(row: Row) -> list[str]:
+def _fixed_cells(row: EventRow) -> list[str]:
     return [
         _seconds(row.onset),
         _seconds(row.duration),

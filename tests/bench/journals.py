@@ -4,14 +4,14 @@ import csv
 
 from paradigm.engine.records import End, Event, Reached, Start, Update
 from paradigm.store.dataset import Dataset
-from paradigm.store.header import EventType, Header, ScreenFacts, Source
+from paradigm.store.header import EventFacts, Header, ProtocolSource, ScreenFacts
 from paradigm.store.journal import JournalWriter
 from paradigm.store.names import name_of
 
 START = 1000.0
 EVENTS = {
-    "left": EventType(code=769, trigger=1, about="Cue to the left", hed="Cue, Leftward"),
-    "right": EventType(code=770, trigger=2, about="Cue to the right", hed="Cue, Rightward"),
+    "left": EventFacts(code=769, trigger=1, about="Cue to the left", hed="Cue, Leftward"),
+    "right": EventFacts(code=770, trigger=2, about="Cue to the right", hed="Cue, Rightward"),
 }
 
 
@@ -20,7 +20,9 @@ def header(**changes):
         "subject": "01",
         "task": "demo",
         "run": 1,
-        "protocol": Source(name="demo", task="demo", title="A demo", files={"demo.yaml": "…"}),
+        "protocol": ProtocolSource(
+            name="demo", task="demo", title="A demo", files={"demo.yaml": "…"}
+        ),
         "seed": 1,
         "versions": {"paradigm": "0.1.0", "os": "Linux"},
         "wall_time": "2026-03-04T10:00:00+01:00",
@@ -32,7 +34,7 @@ def header(**changes):
 
 
 def event(id, time, name="left", **changes):
-    kind = EVENTS.get(name, EventType(code=1))
+    kind = EVENTS.get(name, EventFacts(code=1))
     made = Event(id, name, kind.code, kind.trigger, time, time, 0.25, id, 1, "cue", (), None, {})
     return made._replace(**changes)
 

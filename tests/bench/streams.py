@@ -14,7 +14,7 @@ import psutil
 import pylsl
 from pylsl.util import LostError
 
-from paradigm.devices.lsl.streams import Selector, Stream
+from paradigm.devices.lsl.streams import LslStream, Selector
 from paradigm.engine.records import Event
 
 WRAP = 1000
@@ -61,7 +61,7 @@ def decode_time(microvolts, near):
 def found(selector):
     """The stream with this selector's source id, without the second that a full listing takes."""
     (info,) = pylsl.resolve_byprop("source_id", selector.source_id, 1, 20)
-    return Stream.of(info)
+    return LslStream.of(info)
 
 
 class TimeStream:

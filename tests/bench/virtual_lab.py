@@ -17,7 +17,7 @@ from paradigm.engine.engine import Engine
 from paradigm.engine.ports import Display, Press
 from paradigm.engine.records import Start
 from paradigm.plan.percepts import Text
-from paradigm.plan.replay import Progress
+from paradigm.plan.replay import ResumePoint
 from paradigm.plan.walk import Walk
 from paradigm.protocol.loading import load
 from paradigm.session.request import Request
@@ -109,7 +109,7 @@ class Lab:
         return Player(self.clock, lead), Player(self.clock, 0.002)
 
     def play(self, progress=None):
-        self.end = conduct(self._engine, self.walk, self, progress or Progress())
+        self.end = conduct(self._engine, self.walk, self, progress or ResumePoint())
         return self
 
     def rows(self, name=None, run=0):

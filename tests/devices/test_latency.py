@@ -7,7 +7,7 @@ import pytest
 
 from paradigm.devices.latency import Sensor, measure_lag
 from paradigm.devices.lsl.streams import Selector
-from paradigm.devices.repeater import Repeater
+from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.engine.ports import DeviceError
 
 STAMPS = 1 + 0.50037 * np.arange(20)
@@ -89,7 +89,7 @@ def test_a_planted_lag_is_recovered_within_a_millisecond_over_lsl():
         outlets[0].push_chunk(np.column_stack([noise(times), light]), times.tolist())
 
     with (
-        closing(Repeater("amplifier", amplify, 0.02)),
+        closing(PeriodicTask("amplifier", amplify, 0.02)),
         closing(Sensor(Selector(name="Booth"), "Photo")) as sensor,
     ):
         stamps.extend(pylsl.local_clock() + 0.3 + 0.4003 * np.arange(5))

@@ -10,7 +10,7 @@ import pytest
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.control import Command
 from paradigm.engine.records import Reached
-from paradigm.plan.history import History, find_progress
+from paradigm.plan.history import History, find_resume_point
 from paradigm.problems.errors import BadInput
 from paradigm.store.journal import Journal, decode, encode
 from paradigm.store.resume import add_run
@@ -32,13 +32,13 @@ def remember(history, lab, kept=None):
     """Through the journal's own lines. A kill keeps only so many of the last run's."""
     runs = [*lab.runs[:-1], *(records[:kept] for records in lab.runs[-1:])]
     for start, records in zip(lab.starts, runs, strict=True):
-        header = SimpleNamespace(part=start.part, task=start.task)
+        header = SimpleNamespace(section=start.section, task=start.task)
         add_run(history, Journal(Path(), header, tuple(map(decode, map(encode, records)))))
     return [(start.number, row) for start, run in zip(lab.starts, runs) for row in finished(run)]  # noqa: B905
 
 
 def resumed(body, history, script=(), is_mended=False, **options):
-    progress = find_progress(Lab(body).walk, history, is_mended=is_mended)
+    progress = find_resume_point(Lab(body).walk, history, is_mended=is_mended)
     return Lab(body, script, **options).play(progress)
 
 

@@ -9,7 +9,7 @@ from paradigm.engine.records import Answer, FormAnswer, TrialFlag, Update
 from paradigm.export.bids import export_dataset
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
-from paradigm.store.header import Column
+from paradigm.store.header import ColumnFacts
 from paradigm.store.journal import JournalWriter, encode
 from tests.bench.journals import event, header, read_tsv, snapshot, trials, write_run
 from tests.bench.validator import hed_errors, validate
@@ -43,7 +43,7 @@ def test_a_dataset_of_every_kind_of_run_is_valid(tmp_path):
     eeg, force = ramp(lost=(1002, 1002.5)), ramp("force", type="Force", lost=(1002, 1002.5))
     tactors = Stream("paradigm-tactors", force.stamps[:99], force.values[:99], "Tactors")
     stimuli = {"my cat.png": Dataset(root).add_stimulus(cat)}
-    facts = {"stimuli": stimuli, "columns": {"size": Column(unit="deg")}, **said}
+    facts = {"stimuli": stimuli, "columns": {"size": ColumnFacts(unit="deg")}, **said}
     person = {"age": 30, "sex": "female", "handedness": "left", "group": "a"}
     write_recorded_run(root, records, eeg, force, tactors, participant=person, **facts)
     write_run(root, records, subject="02", session="1", autopilot=True, **facts)

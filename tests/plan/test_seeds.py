@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from paradigm.expressions.rng import Stream, default_seed
+from paradigm.expressions.rng import Rng, default_seed
 from tests.bench.protocols import column, named, plan
 
 # Stored seeds rest on these. A change that moves one breaks every study that is under way.
@@ -27,7 +27,7 @@ def test_a_stream_is_sha_256_of_its_name():
     # printf 'abc|0' | sha256sum
     digest = "faca77149ea2e74b344754d9b33f267279e66e2ab72fc3ba1ce87ed11f22aa20"
     words = [int(digest[at : at + 16], 16) for at in (48, 32, 16, 0)]
-    stream = Stream("abc")
+    stream = Rng("abc")
     assert [stream.random() for _ in words] == [(word >> 11) / 2**53 for word in words]
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from paradigm.plan.items import Listener, PlannedPhase, RunStart
+from paradigm.plan.items import PlannedPhase, ResponseWindow, RunStart
 from paradigm.plan.walk import Walk
 from paradigm.protocol.loading import load
 from tests.bench.protocols import column, errors, named, numbers, plan, request, runs
@@ -217,10 +217,10 @@ def test_an_event_at_a_stimulus_that_is_left_out_is_not_sent():
 
 
 def test_a_typed_answer_is_right_in_any_letter_case():
-    listener = Listener((), "", right=("M", 7))
+    response_window = ResponseWindow((), "", right=("M", 7))
     for typed, outcome in (("m", "hit"), ("7", "hit"), ("n", "wrong")):
-        listener.settle(typed, 1.0)
-        assert listener.outcome == outcome
+        response_window.settle(typed, 1.0)
+        assert response_window.outcome == outcome
 
 
 TICKS = """

@@ -86,7 +86,7 @@ def test_a_named_stimulus_stays_put_through_the_phases_of_a_trial():
 
 def test_a_tone_has_its_level_ramp_and_length():
     tone = "{type: tone, frequency: 1.2 kHz, duration: 500 ms, level: -20 dB, ramp: 10 ms}"
-    sound = phase(tone).signals[0].percept
+    sound = phase(tone).playbacks[0].percept
     assert (sound.source, sound.duration, sound.gain, sound.ramp) == pytest.approx(
         (1200, 0.5, 0.1, 0.01)
     )
@@ -94,12 +94,12 @@ def test_a_tone_has_its_level_ramp_and_length():
 
 def test_a_pattern_turns_named_tactors_on_and_off():
     burst = "{type: vibration, tactors: [a, b], level: 50 %, pattern: [50 ms, 150 ms]}"
-    levels = phase(burst).signals[0].percept.levels
+    levels = phase(burst).playbacks[0].percept.levels
     assert [levels(t)["b"] for t in (0, 0.04, 0.06, 0.19, 0.21)] == [0.5, 0.5, 0, 0, 0.5]
 
 
 def test_a_felt_point_follows_the_energy_law():
-    levels = phase("{type: felt_point, path: [a, b], level: 0.8}").signals[0].percept.levels
+    levels = phase("{type: felt_point, path: [a, b], level: 0.8}").playbacks[0].percept.levels
     for x in (0, 0.25, 0.5, 0.9):
         expected = {"a": 0.8 * math.sqrt(1 - x), "b": 0.8 * math.sqrt(x)}
         assert levels(2 * x) == pytest.approx(expected)

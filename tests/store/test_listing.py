@@ -9,7 +9,7 @@ def test_each_run_is_listed_under_its_sitting_with_how_it_ended(tmp_path):
     dataset = Dataset(tmp_path)
     write_run(tmp_path, [End(1.0, "stopped", 0)], run=None)
     write_run(tmp_path, [*trials(range(1001, 1400)), Note(1.0, "note", "end")], run=1)
-    write_run(tmp_path, trials([1001], state="stopped"), run=2, part=1)
+    write_run(tmp_path, trials([1001], state="stopped"), run=2, section=1)
     later = {"sitting": 2, "wall_time": "2026-03-04T09:30:00+00:00"}
     write_run(tmp_path, [], run=None, **later)
     write_run(tmp_path, trials([1001], state=None), run=3, **later)

@@ -64,11 +64,11 @@ Window.flip = ends_frame(Window.flip)
 pylsl.StreamOutlet.push_sample = starts_counting(pylsl.StreamOutlet.push_sample)
 if sys.argv[0] == "paradigm":
     from paradigm.devices import window
-    from paradigm.engine.grid import Grid
+    from paradigm.engine.grid import FrameGrid
 
     window.Window.draw = not_counted(window.Window.draw)
-    Grid.wait_to_flip = not_counted(Grid.wait_to_flip)
-    Grid.let_pass = ends_frame(Grid.let_pass)
+    FrameGrid.wait_to_flip = not_counted(FrameGrid.wait_to_flip)
+    FrameGrid.let_pass = ends_frame(FrameGrid.let_pass)
     runpy.run_module("paradigm", run_name="__main__")
 else:
     runpy.run_path(sys.argv[0], run_name="__main__")

@@ -13,7 +13,7 @@ from paradigm.plan.percepts import Text
 from paradigm.plan.setup import Setup
 from paradigm.problems.errors import Place
 from paradigm.protocol.loading import Loaded
-from paradigm.session.dry.dry_run import DryRun, Part
+from paradigm.session.dry.dry_run import DryRun, Section
 
 MOST_EXAMPLES = 8
 """Of one kind of trial in one task."""
@@ -36,7 +36,7 @@ class Shown(NamedTuple):
 class Take:
     """A trial, or one phase outside trials."""
 
-    part: Part
+    section: Section
     shown: list[Shown]
 
     @property
@@ -99,23 +99,23 @@ def _by_task(dry: DryRun, played: list[tuple[PlannedPhase, Scene]]) -> dict[str 
     tasks: dict[str | None, list[Take]] = {}
     waiting: list[Take] = []
     phases = iter(played)
-    for part in dry.parts:
-        edges = [part.began + time for time in (*part.starts.values(), part.seconds)]
-        shown = [Shown(*next(phases), *edges[n : n + 2]) for n in range(len(part.starts))]
-        if shown and (frames := shown[-1].phase.frames) and shown[-1].phase.hold is None:
+    for section in dry.sections:
+        edges = [section.began + time for time in (*section.starts.values(), section.seconds)]
+        shown = [Shown(*next(phases), *edges[n : n + 2]) for n in range(len(section.starts))]
+        if shown and (frames := shown[-1].phase.frames) and shown[-1].phase.ending_window is None:
             shown[-1] = shown[-1]._replace(end=shown[-1].start + frames / dry.setup.refresh)
         for trial, together in groupby(shown, lambda each: each.phase.trial):
             group = list(together)
             groups = [[each] for each in group] if trial is None else [group]
-            waiting += [Take(part, group) for group in groups]
-        if part.run is not None:
-            tasks.setdefault(part.run.task, []).extend(waiting)
+            waiting += [Take(section, group) for group in groups]
+        if section.run is not None:
+            tasks.setdefault(section.run.task, []).extend(waiting)
             waiting = []
     return tasks | ({None: waiting} if waiting else {})
 
 
 def _traits(phase: PlannedPhase) -> tuple[Hashable, ...]:
-    return (phase.name, *(e.name for e in phase.events), *(s.name for s in phase.signals))
+    return (phase.name, *(e.name for e in phase.events), *(s.name for s in phase.playbacks))
 
 
 def _trials(takes: list[Take]) -> tuple[list[Take], bool]:
@@ -129,7 +129,11 @@ def _trials(takes: list[Take]) -> tuple[list[Take], bool]:
     for take in takes:
         course: set[Hashable] = set()
         for phase, *_ in take.shown:
-            outcome = phase.listener.outcome if phase.listener and phase.listener.settled else None
+            outcome = (
+                phase.response_window.outcome
+                if phase.response_window and phase.response_window.settled
+                else None
+            )
             course |= {(phase.place, trait) for trait in (*_traits(phase), outcome)}
         cells = {cell for cell in columns[take].items() if len(levels[cell[0]]) <= _FEW_LEVELS}
         candidates.setdefault((frozenset(course), frozenset(cells)), take)
@@ -147,7 +151,7 @@ def _screens(takes: list[Take]) -> tuple[list[Take], bool]:
     distinct: dict[Hashable, Take] = {}
     for take in takes:
         phase, scene, *_ = take.shown[0]
-        is_wording = phase.is_text or (phase.listener and phase.listener.question)
+        is_wording = phase.is_text or (phase.response_window and phase.response_window.question)
         texts = [p.text for p in scene.pictures if type(p) is Text and is_wording]
         # 'Run 2 of 6' is the same screen as 'Run 1 of 6'.
         distinct.setdefault((_traits(phase), re.sub(r"\d+", "", " ".join(texts))), take)

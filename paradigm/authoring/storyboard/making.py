@@ -13,9 +13,9 @@ from paradigm.authoring.storyboard.model import (
     PICTURE_SIZE,
     Frame,
     Panel,
-    Section,
     Storyboard,
     Strip,
+    TaskBoard,
 )
 from paradigm.authoring.storyboard.timeline import Timeline, keys_words, time_words
 from paradigm.devices.virtual_display import has_display, virtual_display
@@ -27,7 +27,7 @@ from paradigm.problems.prose import counted, rough_length
 from paradigm.protocol.loading import Loaded, load
 from paradigm.session.checks.files import files_of, unusable_files
 from paradigm.session.checks.texts import unusable_texts
-from paradigm.session.dry.dry_run import Part
+from paradigm.session.dry.dry_run import Section
 from paradigm.session.request import Request
 
 if TYPE_CHECKING:
@@ -95,32 +95,32 @@ class _Director:
             loaded.name,
             loaded.title,
             loaded.protocol.about or "",
-            _summary([part for _, part in dry.runs], dry.seconds),
+            _summary([section for _, section in dry.runs], dry.seconds),
             tuple(_notes(loaded, dry.setup, self._found, bool(autopilot and autopilot.script))),
             self._sections,
             tuple(pictures),
         )
 
-    def _section(self, task: str | None, takes: list[Take]) -> Section:
+    def _section(self, task: str | None, takes: list[Take]) -> TaskBoard:
         strips: list[Strip] = []
         for timed, together in groupby(takes, _needs_timeline):
             if timed:
                 strips += map(self._strip, together)
             else:
                 strips.append(Strip("", "", False, tuple(map(self._screen, together))))
-        parts = [part for run, part in self._found.dry.runs if run.task == task]
+        sections = [section for run, section in self._found.dry.runs if run.task == task]
         if task is None:
             heading = "After the last run" if self._found.dry.runs else "Outside runs"
-            return Section(heading, "", tuple(strips))
-        summary = _summary(parts, sum(part.seconds for part in parts))
-        return Section(f"Task {task}", summary, tuple(strips))
+            return TaskBoard(heading, "", tuple(strips))
+        summary = _summary(sections, sum(section.seconds for section in sections))
+        return TaskBoard(f"Task {task}", summary, tuple(strips))
 
     def _strip(self, take: Take) -> Strip:
-        first, run = take.shown[0], take.part.run
+        first, run = take.shown[0], take.section.run
         where = [f"run {run.number}"] if run else []
         where += [f"trial {first.phase.trial}"] if first.phase.trial else []
         facts = [", ".join(where)] if where else []
-        units = self._found.dry.walk.marker.units
+        units = self._found.dry.walk.code_table.units
         facts += [
             f"{name}: {as_text(value)} {units.get(name) or ''}".rstrip()
             for name, value in take.columns.items()
@@ -146,7 +146,7 @@ class _Director:
         return Panel(shown.phase.name, shown.start - zero, seconds, length, "", frames)
 
     def _length(self, shown: Shown) -> str:
-        phase, hold = shown.phase, shown.phase.hold
+        phase, hold = shown.phase, shown.phase.ending_window
         if hold is not None and hold.question is not None:
             return "until answered"
         until = "" if hold is None else f"until {keys_words(hold)}"
@@ -162,8 +162,12 @@ class _Director:
 
 def _needs_timeline(take: Take) -> bool:
     phase = take.shown[0].phase
-    listens = phase.listener is not None and phase.listener.logged and not phase.listener.question
-    return bool(take.trial_name or phase.signals or (listens and phase.frames))
+    listens = (
+        phase.response_window is not None
+        and phase.response_window.logged
+        and not phase.response_window.question
+    )
+    return bool(take.trial_name or phase.playbacks or (listens and phase.frames))
 
 
 def _picture(window: "Window", scene: Scene) -> bytes:
@@ -175,8 +179,8 @@ def _picture(window: "Window", scene: Scene) -> bytes:
     return file.getvalue()
 
 
-def _summary(runs: list[Part], seconds: float) -> str:
-    counts = (("run", len(runs)), ("trial", sum(part.trials for part in runs)))
+def _summary(runs: list[Section], seconds: float) -> str:
+    counts = (("run", len(runs)), ("trial", sum(section.trials for section in runs)))
     return ", ".join([*(counted(n, thing) for thing, n in counts if n), rough_length(seconds)])
 
 

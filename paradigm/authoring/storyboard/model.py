@@ -53,7 +53,7 @@ class Strip:
 
 
 @dataclass(frozen=True)
-class Section:
+class TaskBoard:
     """The runs of one task label, with the screens that lead up to them."""
 
     heading: str
@@ -69,6 +69,6 @@ class Storyboard:
     summary: str
     notes: tuple[str, ...]
     """What it assumes, and what it leaves out."""
-    sections: tuple[Section, ...]
+    sections: tuple[TaskBoard, ...]
     pictures: tuple[bytes, ...]
     """PNG files."""

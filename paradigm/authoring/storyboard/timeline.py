@@ -11,7 +11,7 @@ from paradigm.devices.sound.files import check_sound
 from paradigm.devices.virtual import Played
 from paradigm.engine.records import Event, Update
 from paradigm.expressions.values import as_text
-from paradigm.plan.items import Listener
+from paradigm.plan.items import ResponseWindow
 from paradigm.plan.percepts import Sound, Touch, file_of
 from paradigm.session.dry.dry_run import DryRun
 
@@ -27,8 +27,8 @@ def time_words(seconds: float) -> str:
     return f"{round(seconds * 1000):g} ms" if abs(seconds) < 0.9995 else f"{round(seconds, 2):g} s"
 
 
-def keys_words(listener: Listener) -> str:
-    keys = listener.keys
+def keys_words(response_window: ResponseWindow) -> str:
+    keys = response_window.keys
     return " or ".join(keys) if len(keys) <= 4 else f"one of {len(keys)} keys"
 
 
@@ -37,8 +37,8 @@ class Timeline:
         self._dry = dry
         self._durations = {
             record.id: record.duration
-            for part in dry.parts
-            for record in part.records
+            for section in dry.sections
+            for record in section.records
             if type(record) is Update and record.duration is not None
         }
 
@@ -57,13 +57,15 @@ class Timeline:
             else:
                 bars += _tactors(name, played, start, until, zero)
         for shown in take.shown:
-            if shown.phase.listener is not None and shown.phase.listener.logged:
+            if shown.phase.response_window is not None and shown.phase.response_window.logged:
                 bars.append(_window(shown, take, events))
         return tuple(bars)
 
     def events(self, take: Take) -> list[Event]:
         first = take.shown[0]
-        events = [r for r in take.part.records if type(r) is Event and r.trial == first.phase.trial]
+        events = [
+            r for r in take.section.records if type(r) is Event and r.trial == first.phase.trial
+        ]
         if first.phase.trial is not None:
             return events
         return [e for e in events if e.phase == first.phase.name and _is_during(e.time, first)]
@@ -72,14 +74,17 @@ class Timeline:
         self, take: Take
     ) -> Iterator[tuple[str, Played[Sound] | Played[Touch], float, float]]:
         zero, last = take.shown[0].start, take.shown[-1].end
-        signals = [signal for shown in take.shown for signal in shown.phase.signals]
+        signals = [signal for shown in take.shown for signal in shown.phase.playbacks]
         # Trials that are alike share their percepts, so a signal is known by its time too.
         own: dict[int, list[tuple[float, str]]] = defaultdict(list)
         for shown in take.shown:
-            for signal in shown.phase.signals:
+            for signal in shown.phase.playbacks:
                 own[id(signal.percept)].append((shown.start + signal.delay, signal.name))
         sustained = {signal.percept: signal.name for signal in signals if signal.sustained}
-        every: list[Played[Sound] | Played[Touch]] = [*self._dry.speaker.played, *take.part.touches]
+        every: list[Played[Sound] | Played[Touch]] = [
+            *self._dry.speaker.played,
+            *take.section.touches,
+        ]
         for played in every if signals else ():
             percept = played.percept
             starts = own.get(id(percept), ())
@@ -138,22 +143,30 @@ def _tactors(
 
 
 def _window(opening: Shown, take: Take, events: list[Event]) -> Bar:
-    listener, zero = opening.phase.listener, take.shown[0].start
-    assert listener is not None
+    response_window, zero = opening.phase.response_window, take.shown[0].start
+    assert response_window is not None
     # Response times count from the phase's first event, which a delayed sound may stamp.
     names = [event.name for event in opening.phase.events[:1]]
     stamps = (e.time for e in events if e.name in names and _is_during(e.time, opening))
     start = next(stamps, opening.start)
-    spanned = [shown.end for shown in take.shown if shown.phase.spanned is listener]
-    end = max([opening.end, *spanned]) if listener.within is None else start + listener.within
-    delay = listener.response_time
-    if listener.question is not None:
-        name, detail = listener.question.name, f"answer: {as_text(listener.response)}"
+    carried_window = [
+        shown.end for shown in take.shown if shown.phase.carried_window is response_window
+    ]
+    end = (
+        max([opening.end, *carried_window])
+        if response_window.within is None
+        else start + response_window.within
+    )
+    delay = response_window.response_time
+    if response_window.question is not None:
+        name, detail = response_window.question.name, f"answer: {as_text(response_window.response)}"
     else:
-        pressed = "no press" if delay is None else f"{listener.response} at {time_words(delay)}"
-        is_scored = listener.settled and listener.right is not None
-        outcome = f": {listener.outcome.replace('_', ' ')}" if is_scored else ""
-        name, detail = keys_words(listener), pressed + outcome
+        pressed = (
+            "no press" if delay is None else f"{response_window.response} at {time_words(delay)}"
+        )
+        is_scored = response_window.settled and response_window.right is not None
+        outcome = f": {response_window.outcome.replace('_', ' ')}" if is_scored else ""
+        name, detail = keys_words(response_window), pressed + outcome
     press = None if delay is None else start + delay - zero
-    opens = min(start + listener.opens, end)
+    opens = min(start + response_window.opens, end)
     return Bar("response", name, opens - zero, end - opens, detail, press=press)

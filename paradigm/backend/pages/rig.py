@@ -119,26 +119,26 @@ def find_devices() -> "Inventory":
     return inventory()
 
 
-def try_part(part: str, text: str, data: Path, depth: "Depth") -> "Finding":
+def try_part(component: str, text: str, data: Path, depth: "Depth") -> "Finding":
     from paradigm.devices.lsl.loopback import quiet_lsl
     from paradigm.devices.rig_file import read_rig
     from paradigm.session.doctor.examining import examine
 
     quiet_lsl()
-    return examine(part, read_rig(None, text).rig, data, depth)
+    return examine(component, read_rig(None, text).rig, data, depth)
 
 
 def check_rig(path: Path | None, data: Path) -> None:
     """Tells of each part's `Finding`. Nothing is opened."""
     from paradigm.devices.lsl.loopback import quiet_lsl
     from paradigm.devices.rig_file import load_rig
-    from paradigm.session.doctor.examining import PARTS, examine
+    from paradigm.session.doctor.examining import COMPONENTS, examine
 
     rig = load_rig(path).rig
     quiet_lsl()
     # The search for streams takes longest.
-    for part in sorted(PARTS, key=lambda part: part in ("streams", "inputs")):
-        context.tell(examine(part, rig, data))
+    for component in sorted(COMPONENTS, key=lambda component: component in ("streams", "inputs")):
+        context.tell(examine(component, rig, data))
 
 
 def calibrate_tactors(rig: Path, data: Path, subject: str) -> str:

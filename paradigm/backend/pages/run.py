@@ -106,9 +106,9 @@ def recover(data: Path, subject: str, session: str | None, runs: list[str]) -> K
 
 def _await_closing(recording: Path) -> None:
     """The recorder outlives the engine by a moment, to close its file."""
-    from paradigm.devices.recorders.progress import Progress
+    from paradigm.devices.recorders.xdf_growth import XdfGrowth
 
-    progress, deadline = Progress(recording), time.monotonic() + _CLOSING
+    progress, deadline = XdfGrowth(recording), time.monotonic() + _CLOSING
     while recording.exists() and time.monotonic() < deadline:
         progress.update()
         if progress.opened and progress.opened <= progress.closed:

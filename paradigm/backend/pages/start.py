@@ -46,7 +46,7 @@ class Fit(NamedTuple):
     warnings: tuple[ProtocolWarning, ...] = ()
 
 
-def list_protocols(files: list[Path]) -> list[catalogue.Entry]:
+def list_protocols(files: list[Path]) -> list[catalogue.CatalogueEntry]:
     """These files and those in the working folder, then the bundled ones."""
     bundled = catalogue.bundled()
     own = [*(catalogue.entry(f) for f in files if f.is_file()), *catalogue.own(Path.cwd())]
@@ -144,5 +144,10 @@ def fit(request: Request) -> Fit:
             f"participant, or session {_next_session(request)} for another visit."
         )
     needs = explored.devices
-    needed = tuple(part for part, is_needed in needs.items() if is_needed)
-    return Fit(problems, tuple(part for part in needs if part not in needed), needed, warnings)
+    needed = tuple(component for component, is_needed in needs.items() if is_needed)
+    return Fit(
+        problems,
+        tuple(component for component in needs if component not in needed),
+        needed,
+        warnings,
+    )

@@ -12,7 +12,7 @@ import pylsl
 from paradigm.devices.amplifier.signal import CHANNELS, RATE, Signal
 from paradigm.devices.lsl.markers import find_events, open_outlet
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.repeater import Repeater
+from paradigm.devices.periodic_task import PeriodicTask
 
 _CHUNK_INTERVAL = 0.02
 _OPEN_ENDED = 1.0
@@ -63,8 +63,8 @@ def _describe(source: str) -> Any:
 
 def main(source: str, suppress: str) -> None:
     amplifier = _Amplifier(source, json.loads(suppress))
-    Repeater("listen", amplifier.listen)
-    Repeater("send", amplifier.send, _CHUNK_INTERVAL)
+    PeriodicTask("listen", amplifier.listen)
+    PeriodicTask("send", amplifier.send, _CHUNK_INTERVAL)
     os.read(sys.stdin.fileno(), 1)
     # There is nothing to save, and the threads may be deep in liblsl.
     os._exit(0)

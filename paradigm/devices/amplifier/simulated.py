@@ -9,7 +9,7 @@ import pylsl
 
 from paradigm.devices.amplifier.signal import CHANNELS
 from paradigm.devices.child_process import ChildProcess
-from paradigm.devices.lsl.streams import QUERY_WAIT, Selector, Stream
+from paradigm.devices.lsl.streams import QUERY_WAIT, LslStream, Selector
 from paradigm.engine.ports import DeviceError
 from paradigm.problems.errors import suggest
 
@@ -43,11 +43,11 @@ class SimulatedAmplifier:
         self._child.finish(5.0)
         self._child.close()
 
-    def _find(self, source: str) -> Stream:
+    def _find(self, source: str) -> LslStream:
         deadline = time.monotonic() + _START_TIMEOUT
         while self._child.status is None and time.monotonic() < deadline:
             if found := pylsl.resolve_byprop("source_id", source, 1, QUERY_WAIT):
-                return Stream.of(found[0])
+                return LslStream.of(found[0])
         raise DeviceError(
             f"The simulated amplifier's stream did not appear. It said: {self._child.last_words()}"
             ". Check that the firewall lets programs on this machine reach each other."

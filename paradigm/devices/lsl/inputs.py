@@ -4,13 +4,15 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from paradigm.devices.lsl.streams import Selector, Stream, channel_index, look_for, match_streams
+from paradigm.devices.lsl.streams import LslStream, Selector, channel_index, look_for, match_streams
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.repeater import Repeater
-from paradigm.engine.ports import DeviceError, Fault, Report
+from paradigm.devices.periodic_task import PeriodicTask
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 from paradigm.problems.errors import Problem
 
 _PAUSE = 0.002
@@ -43,7 +45,7 @@ class Inputs:
         if problems:
             self._inputs.clear()
             raise DeviceError(problems)
-        self._threads = [Repeater("input", one.follow, _PAUSE) for one in self._inputs.values()]
+        self._threads = [PeriodicTask("input", one.follow, _PAUSE) for one in self._inputs.values()]
 
     def values(self) -> dict[str, float]:
         """The latest of each. Always finite, and never waits."""
@@ -57,7 +59,7 @@ class Inputs:
 
 
 class _Input:
-    def __init__(self, name: str, source: InputSource, stream: Stream, report: Report) -> None:
+    def __init__(self, name: str, source: InputSource, stream: LslStream, report: Report) -> None:
         if not math.isfinite(source.default):
             raise DeviceError(f"The default is {source.default}. Give a finite number.")
         self.subscription = Subscription.to(stream)
@@ -102,12 +104,12 @@ class _Input:
         return self._index
 
     def _fault(self) -> Fault:
-        source = f"input {self._name}"
+        fault = partial(Fault, FaultSource.INPUT, name=self._name)
         if not self._lost:
-            return Fault(source, f"The input {self._name!r} is back.", over=True)
+            return fault(f"The input {self._name!r} is back.", over=True)
         message = (
             f"The stream {self._stream.name!r} sends no number for the input {self._name!r}, "
             f"which is {self._source.default:g} until it does."
         )
         fix = self._change or "Check the program that sends it."
-        return Fault(source, f"{message} {fix}", flag="input_lost")
+        return fault(f"{message} {fix}", flag=Flag.INPUT_LOST)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.devices.lsl.streams import QUERY_WAIT, Selector, Stream, list_streams
+from paradigm.devices.lsl.streams import QUERY_WAIT, LslStream, Selector, list_streams
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.repeater import Repeater
+from paradigm.devices.periodic_task import PeriodicTask
 
 _PAUSE = 0.02
 _KEPT = 1000
@@ -30,7 +30,7 @@ class LiveSignal:
         self._selector = selector
         self._subscription = Subscription(self._find, buffer=5, local_time=True)
         self._chunks: deque[Chunk] = deque(maxlen=_KEPT)
-        self._thread = Repeater("live signal", self._pull, _PAUSE)
+        self._thread = PeriodicTask("live signal", self._pull, _PAUSE)
 
     def read(self) -> Chunk | None:
         """All that has come since the last call. Never waits."""
@@ -49,7 +49,7 @@ class LiveSignal:
         self._thread.close()
         self._subscription.close()
 
-    def _find(self) -> Stream | None:
+    def _find(self) -> LslStream | None:
         found = [stream for stream in list_streams(QUERY_WAIT) if self._selector.matches(stream)]
         return found[0] if len(found) == 1 and found[0].format != "string" else None
 

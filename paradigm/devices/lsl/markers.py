@@ -10,7 +10,7 @@ from typing import Any
 import pylsl
 
 from paradigm.devices.lsl.loopback import check_stamps_are_kept
-from paradigm.devices.lsl.streams import QUERY_WAIT, Stream
+from paradigm.devices.lsl.streams import QUERY_WAIT, LslStream
 from paradigm.engine.ports import DeviceError
 from paradigm.engine.records import Event, Record
 
@@ -25,10 +25,10 @@ def source_id(name: str) -> str:
     return f"{name}@{socket.gethostname()}"
 
 
-def find_events() -> Stream | None:
+def find_events() -> LslStream | None:
     """This machine's `paradigm-events`, if a sitting has it open."""
     found = pylsl.resolve_byprop("source_id", source_id("paradigm-events"), 1, QUERY_WAIT)
-    return Stream.of(found[0]) if found else None
+    return LslStream.of(found[0]) if found else None
 
 
 def open_outlet(info: Any) -> Any:
@@ -63,7 +63,7 @@ class MarkerStreams:
                 ("paradigm-events", "string", "json"),
             )
         ]
-        self.streams = tuple(Stream.of_own(outlet) for outlet in self._outlets)
+        self.streams = tuple(LslStream.of_own(outlet) for outlet in self._outlets)
         self._last_sent = -math.inf
 
     def send(self, record: Record) -> None:
@@ -104,7 +104,7 @@ class LevelStream:
         info.set_channel_types("Tactor")
         info.set_channel_units("normalized")
         self._outlets = [open_outlet(info)]
-        self.stream = Stream.of_own(self._outlets[0])
+        self.stream = LslStream.of_own(self._outlets[0])
         self._last_sent = -math.inf
 
     def push(self, levels: Sequence[float], time: float) -> None:

@@ -3,13 +3,15 @@
 import time
 from collections import deque
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
-from paradigm.devices.lsl.streams import Stream
+from paradigm.devices.lsl.streams import LslStream
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.repeater import Repeater
+from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.devices.silence import Silence
-from paradigm.engine.ports import Fault, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import Fault, FaultSource, Report
 
 _INTERVAL = 0.2
 _RATE_WINDOW = 50
@@ -29,10 +31,12 @@ class Health(NamedTuple):
 class StreamWatch:
     """Counts each stream's samples five times a second. They never become Python objects."""
 
-    def __init__(self, streams: Sequence[Stream], report: Report, stall_after: float = 2.0) -> None:
+    def __init__(
+        self, streams: Sequence[LslStream], report: Report, stall_after: float = 2.0
+    ) -> None:
         self._watched = [_Watched(stream, report, stall_after) for stream in streams]
         # A thread each, since the search for a lost stream must not hold up the others.
-        self._threads = [Repeater("stream watch", one.look, _INTERVAL) for one in self._watched]
+        self._threads = [PeriodicTask("stream watch", one.look, _INTERVAL) for one in self._watched]
 
     def health(self) -> tuple[Health, ...]:
         return tuple(one.health() for one in self._watched)
@@ -46,12 +50,12 @@ class StreamWatch:
 
 
 class _Watched:
-    def __init__(self, stream: Stream, report: Report, stall_after: float) -> None:
+    def __init__(self, stream: LslStream, report: Report, stall_after: float) -> None:
         self.subscription = Subscription.to(stream)
         self.closing = False
         self._stream = stream
         self._report = report
-        self._source = f"stream {stream.name}"
+        self._fault = partial(Fault, FaultSource.STREAM, name=stream.name)
         self._patience = max(stall_after, _MISSED_SAMPLES / stream.rate if stream.rate else 0)
         self._heard, self._silence = time.monotonic(), Silence()
         self._lost = False
@@ -76,7 +80,7 @@ class _Watched:
         if (change := self.subscription.change) != self._change:
             self._change = change
             if change is not None:
-                self._report(Fault(self._source, change, flag="stream_lost", pause=True))
+                self._report(self._fault(change, flag=Flag.STREAM_LOST, pause=True))
 
     def _measure(self, now: float, count: int) -> None:
         total = count + (self._counts[-1][1] if self._counts else 0)
@@ -91,7 +95,7 @@ class _Watched:
                 f"The stream {self._stream.name!r} has stopped. "
                 "Check the device, its battery, its cable and its LSL program."
             )
-            self._report(Fault(self._source, message, flag="stream_lost", pause=True))
+            self._report(self._fault(message, flag=Flag.STREAM_LOST, pause=True))
 
     def _alive(self, now: float) -> None:
         before, stream = self._stream, self.subscription.stream or self._stream
@@ -104,10 +108,10 @@ class _Watched:
             return
         self._lost = False
         message = f"The stream {stream.name!r} is back after {gap:.1f} s."
-        self._report(Fault(self._source, message, over=True))
+        self._report(self._fault(message, over=True))
         if stream.uid != before.uid and not (before.source_id == stream.source_id != ""):
             message = (
                 f"The stream {stream.name!r} restarted without a lasting source id, so a recording "
                 "that is under way no longer gets its samples. Repeat the run."
             )
-            self._report(Fault(self._source, message, pause=True))
+            self._report(self._fault(message, pause=True))

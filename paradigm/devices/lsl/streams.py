@@ -31,7 +31,7 @@ _SHOWN_STREAMS = 20
 
 
 @dataclass(frozen=True, slots=True)
-class Stream:
+class LslStream:
     """A stream as it was found. Its `uid` changes when its program restarts."""
 
     name: str
@@ -51,14 +51,14 @@ class Stream:
     """Its outlet, if this process sends it. The reference is weak so that the stream can close."""
 
     @classmethod
-    def of(cls, info: Any) -> "Stream":
+    def of(cls, info: Any) -> "LslStream":
         return cls(
             info.name(), info.type(), info.source_id(), info.hostname(), info.uid(),
             info.channel_count(), info.nominal_srate(), _FORMATS[info.channel_format()], info,
         )  # fmt: skip
 
     @classmethod
-    def of_own(cls, outlet: Any) -> "Stream":
+    def of_own(cls, outlet: Any) -> "LslStream":
         return replace(cls.of(outlet.get_info()), outlet=weakref.ref(outlet))
 
     def is_unheard(self) -> bool:
@@ -78,7 +78,7 @@ class Stream:
         )
 
 
-def _rate(stream: Stream) -> str:
+def _rate(stream: LslStream) -> str:
     return f"{stream.rate:g} Hz" if stream.rate else "no fixed rate"
 
 
@@ -91,7 +91,7 @@ class Selector:
     source_id: str | None = None
     hostname: str | None = None
 
-    def matches(self, stream: Stream) -> bool:
+    def matches(self, stream: LslStream) -> bool:
         # Otherwise `type: Markers` would mean one thing before our streams open and another after.
         if stream.name in OWN_NAMES and self.name is None:
             return False
@@ -107,20 +107,20 @@ class Selector:
         return f"{{{', '.join(given)}}}"
 
 
-def list_streams(wait: float = 1.0) -> list[Stream]:
+def list_streams(wait: float = 1.0) -> list[LslStream]:
     """Every stream that answers within `wait` seconds."""
-    found = map(Stream.of, pylsl.resolve_streams(wait))
+    found = map(LslStream.of, pylsl.resolve_streams(wait))
     return sorted(found, key=lambda stream: (stream.name, stream.hostname, stream.source_id))
 
 
-def find_streams(selectors: Sequence[Selector], wait: float = 1.0) -> tuple[Stream, ...]:
+def find_streams(selectors: Sequence[Selector], wait: float = 1.0) -> tuple[LslStream, ...]:
     """The one stream that each selector means."""
     if not selectors:
         return ()
     return match_streams(selectors, look_for(selectors, wait))
 
 
-def look_for(selectors: Iterable[Selector], wait: float = 1.0) -> list[Stream]:
+def look_for(selectors: Iterable[Selector], wait: float = 1.0) -> list[LslStream]:
     """Every stream, after a second look if one is missing: queries are datagrams and get lost."""
     streams = list_streams(wait)
     if all(any(map(selector.matches, streams)) for selector in selectors):
@@ -128,9 +128,11 @@ def look_for(selectors: Iterable[Selector], wait: float = 1.0) -> list[Stream]:
     return list_streams(2 * wait)
 
 
-def match_streams(selectors: Sequence[Selector], streams: Sequence[Stream]) -> tuple[Stream, ...]:
+def match_streams(
+    selectors: Sequence[Selector], streams: Sequence[LslStream]
+) -> tuple[LslStream, ...]:
     """One stream for each selector, in order, or an error with every reason why not."""
-    chosen: dict[Stream, Selector] = {}
+    chosen: dict[LslStream, Selector] = {}
     problems = []
     for selector in selectors:
         found = [stream for stream in streams if selector.matches(stream)]
@@ -153,7 +155,7 @@ def match_streams(selectors: Sequence[Selector], streams: Sequence[Stream]) -> t
     return tuple(chosen)
 
 
-def _missing(selector: Selector, streams: Sequence[Stream]) -> str:
+def _missing(selector: Selector, streams: Sequence[LslStream]) -> str:
     others = [stream for stream in streams if stream.name not in OWN_NAMES]
     if not others:
         return (
@@ -166,20 +168,20 @@ def _missing(selector: Selector, streams: Sequence[Stream]) -> str:
     )
 
 
-def _listed(streams: Sequence[Stream]) -> str:
+def _listed(streams: Sequence[LslStream]) -> str:
     lines = [str(stream) for stream in streams[:_SHOWN_STREAMS]]
     if len(streams) > _SHOWN_STREAMS:
         lines.append(f"and {len(streams) - _SHOWN_STREAMS} more")
     return "".join(f"\n  {line}" for line in lines)
 
 
-def find_again(stream: Stream, wait: float = QUERY_WAIT) -> Stream | None:
+def find_again(stream: LslStream, wait: float = QUERY_WAIT) -> LslStream | None:
     """The same stream, or the one that took its place when its program restarted.
 
     That one may have other channels, another rate or another format: ask `change_of`.
     """
     if same := pylsl.resolve_byprop("uid", stream.uid, 1, wait):
-        return Stream.of(same[0])
+        return LslStream.of(same[0])
     named = [other for other in list_streams(wait) if _origin(other) == _origin(stream)]
     alike = [other for other in named if change_of(stream, other) is None]
     alike = alike or [other for other in named if _may_follow(stream, other)]
@@ -189,13 +191,13 @@ def find_again(stream: Stream, wait: float = QUERY_WAIT) -> Stream | None:
     return alike[0] if len(alike) == 1 else None
 
 
-def as_they_are_now(streams: Sequence[Stream]) -> tuple[Stream, ...]:
+def as_they_are_now(streams: Sequence[LslStream]) -> tuple[LslStream, ...]:
     """Like `find_again`, for streams that must be there."""
     with ThreadPoolExecutor(max(1, len(streams))) as pool:
         return tuple(pool.map(_as_it_is_now, streams))
 
 
-def _as_it_is_now(stream: Stream) -> Stream:
+def _as_it_is_now(stream: LslStream) -> LslStream:
     if stream.name in OWN_NAMES:
         return stream
     if found := find_again(stream) or find_again(stream, wait=2.0):
@@ -206,17 +208,17 @@ def _as_it_is_now(stream: Stream) -> Stream:
     raise DeviceError(f"The LSL stream {stream} has gone. Start its program again.")
 
 
-def _origin(stream: Stream) -> tuple[str, str, str]:
+def _origin(stream: LslStream) -> tuple[str, str, str]:
     return stream.name, stream.type, stream.hostname
 
 
-def _may_follow(stream: Stream, other: Stream) -> bool:
+def _may_follow(stream: LslStream, other: LslStream) -> bool:
     """Not so for a second device of the same name that has been there all along."""
     is_newer = bool(other.info.created_at() > stream.info.created_at())
     return is_newer or other.source_id == stream.source_id != ""
 
 
-def change_of(before: Stream, now: Stream) -> str | None:
+def change_of(before: LslStream, now: LslStream) -> str | None:
     """Says how a restarted stream differs, if that makes it unfit to go on with."""
     differences = [
         text
@@ -239,8 +241,8 @@ def change_of(before: Stream, now: Stream) -> str | None:
 
 
 def check_streams(
-    streams: Sequence[Stream], timeout: float = CONNECT_TIMEOUT
-) -> tuple[Stream, ...]:
+    streams: Sequence[LslStream], timeout: float = CONNECT_TIMEOUT
+) -> tuple[LslStream, ...]:
     """Prove that each stream can be stored, sends samples, and stamps them on LSL's clock.
 
     Returns them with their clock offsets.
@@ -254,10 +256,10 @@ def check_streams(
     ]
     if problems:
         raise DeviceError(problems)
-    return tuple(result for result in results if isinstance(result, Stream))
+    return tuple(result for result in results if isinstance(result, LslStream))
 
 
-def _check(stream: Stream, timeout: float) -> Stream | str:
+def _check(stream: LslStream, timeout: float) -> LslStream | str:
     """The stream with its clock offset, or what is wrong with it."""
     if stream.format in _NOT_STORED:
         return (
@@ -302,7 +304,7 @@ def channel_labels(inlet: Any) -> tuple[str, ...]:
     return tuple(labels)
 
 
-def channel_index(stream: Stream, labels: Sequence[str], channel: int | str) -> int:
+def channel_index(stream: LslStream, labels: Sequence[str], channel: int | str) -> int:
     """Where in a sample to find a numeric channel, given by label or by number from 1."""
     where = f"The LSL stream {stream.name!r}"
     if stream.format == "string":

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from paradigm.devices.lsl.streams import (
     CONNECT_TIMEOUT,
     UNREACHABLE,
-    Stream,
+    LslStream,
     change_of,
     channel_labels,
     find_again,
@@ -32,7 +32,7 @@ class Subscription:
     """
 
     def __init__(
-        self, find: Callable[[], Stream | None], *, buffer: int = 1, local_time: bool = False
+        self, find: Callable[[], LslStream | None], *, buffer: int = 1, local_time: bool = False
     ) -> None:
         """`buffer` is in seconds. `local_time` moves the stamps to this machine's clock."""
         self._find = find
@@ -40,17 +40,17 @@ class Subscription:
         self._local_time = local_time
         self._inlet: Any = None
         self._heard = 0.0
-        self.stream: Stream | None = None
+        self.stream: LslStream | None = None
         """The latest that was connected."""
         self.labels: tuple[str, ...] = ()
         self.change: str | None = None
         """Why the stream that is followed is not taken again, while it is back in another shape."""
 
     @classmethod
-    def to(cls, stream: Stream, *, buffer: int = 1, local_time: bool = False) -> "Subscription":
+    def to(cls, stream: LslStream, *, buffer: int = 1, local_time: bool = False) -> "Subscription":
         """Follow a stream that has been found already."""
 
-        def find() -> Stream | None:
+        def find() -> LslStream | None:
             found = find_again(subscription.stream or stream)
             if found is not None:
                 subscription.change = change_of(stream, found)
@@ -94,7 +94,7 @@ class Subscription:
             time.sleep(_RETRY)
         return self.connected
 
-    def _open(self, stream: Stream) -> None:
+    def _open(self, stream: LslStream) -> None:
         inlet = pylsl.StreamInlet(stream.info, self._buffer, recover=False, as_numpy=True)
         try:
             self.labels = channel_labels(inlet)

@@ -5,12 +5,12 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from paradigm.devices.lsl.streams import Stream, as_they_are_now
+from paradigm.devices.lsl.streams import LslStream, as_they_are_now
+from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.devices.recorders.interface import START_ANEW, recorder_fault
 from paradigm.devices.recorders.process import Overlooked, Recording, find_labrecorder
-from paradigm.devices.repeater import Repeater
 from paradigm.devices.silence import Silence
-from paradigm.engine.ports import DeviceError, Fault, Report
+from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 
 
 class BuiltinRecorder:
@@ -18,7 +18,7 @@ class BuiltinRecorder:
 
     def __init__(
         self,
-        streams: Sequence[Stream],
+        streams: Sequence[LslStream],
         report: Report,
         *,
         start_timeout: float = 15.0,
@@ -29,9 +29,9 @@ class BuiltinRecorder:
         self._report = report
         self._start_timeout = start_timeout
         self._stall_after = stall_after
-        self._running: tuple[Recording, Repeater] | None = None
+        self._running: tuple[Recording, PeriodicTask] | None = None
 
-    def start(self, path: Path) -> tuple[Stream, ...]:
+    def start(self, path: Path) -> tuple[LslStream, ...]:
         if self._running:
             raise RuntimeError("The last recording has not been stopped.")
         self._streams = as_they_are_now(self._streams)
@@ -41,7 +41,7 @@ class BuiltinRecorder:
             # It looks for streams during one second only, and a busy machine can answer later.
             recording = self._launch(path)
         watch = _Watch(recording, self._report, self._stall_after)
-        self._running = recording, Repeater("recorder watch", watch.look, 0.25)
+        self._running = recording, PeriodicTask("recorder watch", watch.look, 0.25)
         return self._streams
 
     def stop(self) -> bool:
@@ -117,7 +117,9 @@ class _Watch:
             self._silence.end()
             if self._stalled:
                 self._stalled = False
-                self._report(Fault("recorder", "The recording is growing again.", over=True))
+                self._report(
+                    Fault(FaultSource.RECORDER, "The recording is growing again.", over=True)
+                )
         else:
             self._judge(self._silence.seconds())
 

@@ -6,7 +6,7 @@ import numpy as np
 import pylsl
 
 from paradigm.devices.lsl.markers import open_outlet
-from paradigm.devices.lsl.streams import Stream
+from paradigm.devices.lsl.streams import LslStream
 
 
 class Heartbeat:
@@ -20,7 +20,7 @@ class Heartbeat:
         info.set_channel_labels(["beat"])
         info.desc().append_child_value("about", "Tests the way to the recorder. Holds no data.")
         self._outlet = open_outlet(info)
-        self.stream = Stream.of(self._outlet.get_info())
+        self.stream = LslStream.of(self._outlet.get_info())
         self.count = 0
 
     def beat(self, samples: int = 1) -> None:

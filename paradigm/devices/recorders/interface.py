@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
-from paradigm.engine.ports import Fault
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import Fault, FaultSource
 
 if TYPE_CHECKING:
-    from paradigm.devices.lsl.streams import Stream
+    from paradigm.devices.lsl.streams import LslStream
 
 PULL_INTERVAL = 0.5
 """LabRecorder takes each stream's samples this often, and not once more when it stops."""
@@ -17,7 +18,7 @@ START_ANEW = "Repeat the run (F8), or stop and resume to keep the trials so far.
 class Recorder(Protocol):
     """Makes one recording for each run."""
 
-    def start(self, path: Path) -> "tuple[Stream, ...]":
+    def start(self, path: Path) -> "tuple[LslStream, ...]":
         """Return once an event sent now would be recorded, or raise `DeviceError`.
 
         Gives the streams as they are now: one whose program has restarted has a new `uid`.
@@ -31,4 +32,4 @@ class Recorder(Protocol):
 
 
 def recorder_fault(message: str) -> Fault:
-    return Fault("recorder", message, flag="recorder_lost", pause=True)
+    return Fault(FaultSource.RECORDER, message, flag=Flag.RECORDER_LOST, pause=True)

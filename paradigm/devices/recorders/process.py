@@ -13,11 +13,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from paradigm.devices.child_process import ChildProcess
-from paradigm.devices.lsl.streams import Stream
+from paradigm.devices.lsl.streams import LslStream
 from paradigm.devices.recorders.heartbeat import Heartbeat
 from paradigm.devices.recorders.interface import DRAIN, PULL_INTERVAL
-from paradigm.devices.recorders.progress import Progress
 from paradigm.devices.recorders.subscriptions import Subscriptions
+from paradigm.devices.recorders.xdf_growth import XdfGrowth
 from paradigm.engine.ports import DeviceError
 
 _GUARD = Path(__file__).with_name("guard.py")
@@ -46,13 +46,13 @@ class Overlooked(DeviceError):
 class Recording:
     """One process and its file."""
 
-    def __init__(self, program: Path, path: Path, streams: Sequence[Stream]) -> None:
+    def __init__(self, program: Path, path: Path, streams: Sequence[LslStream]) -> None:
         self.path = path
         self._program = program
         self._drained = False
         self._heartbeat = Heartbeat()
         self._streams = (*streams, self._heartbeat.stream)
-        self._progress = Progress(path)
+        self._progress = XdfGrowth(path)
         self._next_beat = 0.0
         # A uid is unique, and unlike a name it holds no quotes.
         queries = [f"uid='{stream.uid}'" for stream in self._streams]
@@ -86,7 +86,7 @@ class Recording:
             "Check that the device is sending and that the disk has room."
         )
 
-    def _awaited(self) -> list[Stream]:
+    def _awaited(self) -> list[LslStream]:
         silent = [
             stream
             for stream in self._streams
@@ -95,7 +95,7 @@ class Recording:
         ]
         return silent or self._subscriptions.unproven()
 
-    def _must_send(self, stream: Stream) -> bool:
+    def _must_send(self, stream: LslStream) -> bool:
         return stream.rate > 0 or stream == self._heartbeat.stream
 
     def nudge(self) -> None:

@@ -10,11 +10,11 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from paradigm.devices.lsl.streams import Stream, as_they_are_now
+from paradigm.devices.lsl.streams import LslStream, as_they_are_now
+from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.devices.recorders.heartbeat import Heartbeat
 from paradigm.devices.recorders.interface import DRAIN, START_ANEW, recorder_fault
-from paradigm.devices.repeater import Repeater
-from paradigm.engine.ports import DeviceError, Fault, Report
+from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 
 # A value ends at a brace and a command at a line break; % begins a placeholder.
 _NOT_IN_ROOT = re.compile(r"[}%\x00-\x1f]")
@@ -33,7 +33,7 @@ class RemoteRecorder:
         host: str,
         port: int,
         root: str,
-        streams: Sequence[Stream],
+        streams: Sequence[LslStream],
         unheard: Callable[[], Sequence[str]],
         report: Report,
         *,
@@ -47,13 +47,13 @@ class RemoteRecorder:
         self._unheard = unheard
         self._report = report
         self._timeout = timeout
-        self._watch: Repeater | None = None
+        self._watch: PeriodicTask | None = None
         self._lost = self._broken = False
         # An empty line changes nothing there, and proves the address before the sitting begins.
         self._tell("")
         self._heartbeat = Heartbeat()
 
-    def start(self, path: Path) -> tuple[Stream, ...]:
+    def start(self, path: Path) -> tuple[LslStream, ...]:
         """Record to `root`/STEM.xdf. LabRecorder renames a file that is in the way."""
         if self._watch:
             raise RuntimeError("The last recording has not been stopped.")
@@ -68,7 +68,7 @@ class RemoteRecorder:
         self._tell("update", "select all", name, "start")
         self._confirm_start()
         self._lost = self._broken = False
-        self._watch = Repeater("recorder watch", self._look, 0.25)
+        self._watch = PeriodicTask("recorder watch", self._look, 0.25)
         return self._streams
 
     def stop(self) -> bool:
@@ -118,7 +118,9 @@ class RemoteRecorder:
             message = f"{self._name} has stopped recording or cannot be reached. {START_ANEW}"
             self._report(recorder_fault(message))
         elif self._lost and not lost:
-            self._report(Fault("recorder", f"{self._name} is listening again.", over=True))
+            self._report(
+                Fault(FaultSource.RECORDER, f"{self._name} is listening again.", over=True)
+            )
         self._lost = lost
 
     def _wait(self, done: Callable[[], bool], timeout: float) -> bool:

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import psutil
 
 from paradigm.devices.child_process import ChildProcess
-from paradigm.devices.lsl.streams import Stream
+from paradigm.devices.lsl.streams import LslStream
 from paradigm.devices.recorders.interface import DRAIN
 
 # Its threads mix their lines but not their phrases, so we count phrases.
@@ -21,14 +21,14 @@ _OPENED, _SLOW = "Opened the stream ", " is taking relatively long"
 
 
 class Subscriptions:
-    def __init__(self, recorder: ChildProcess, streams: Sequence[Stream]) -> None:
+    def __init__(self, recorder: ChildProcess, streams: Sequence[LslStream]) -> None:
         self._recorder, self._streams = recorder, streams
         self._connected_since: float | None = None
 
     def is_slow(self) -> bool:
         return _SLOW in self._recorder.output()
 
-    def unproven(self) -> list[Stream]:
+    def unproven(self) -> list[LslStream]:
         """Of the streams with no fixed rate. Ask once the file has the header of each."""
         irregular = [stream for stream in self._streams if not stream.rate]
         said = self._recorder.output()
@@ -44,7 +44,7 @@ class Subscriptions:
         # A connection is made a moment before the stream is asked for over it.
         return [] if time.monotonic() - self._connected_since > DRAIN else irregular
 
-    def _unconnected(self, streams: Sequence[Stream]) -> list[Stream]:
+    def _unconnected(self, streams: Sequence[LslStream]) -> list[LslStream]:
         try:
             ports = Counter(
                 link.raddr.port
@@ -64,5 +64,5 @@ class Subscriptions:
         ]
 
 
-def _ports(stream: Stream) -> set[int]:
+def _ports(stream: LslStream) -> set[int]:
     return set(map(int, re.findall(r"<v[46]data_port>([1-9][0-9]*)<", stream.info.as_xml())))

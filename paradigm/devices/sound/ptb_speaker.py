@@ -18,7 +18,8 @@ from paradigm.devices.outstanding import Outstanding
 from paradigm.devices.sound import stream
 from paradigm.devices.sound.stream import OutputDevice, choose_device, same_device
 from paradigm.devices.sound.synthesis import Synthesiser, Waveform, raised_cosine
-from paradigm.engine.ports import DeviceError, Fault, Playing, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import DeviceError, Fault, FaultSource, Playing, Report
 from paradigm.plan.percepts import Sound
 
 TRACKS = 16
@@ -157,11 +158,13 @@ class _Voice:
         if elapsed > 0 and (began := card.status(self._track)["StartTime"]):
             promised, self.onset = self.onset, began - card.offset()
             if not self._has_begun and self.onset - promised > stream.LATE:
-                self.report(stream.late_sound("speaker", self.onset - promised))
+                self.report(stream.late_sound(FaultSource.SPEAKER, self.onset - promised))
             self._has_begun = True
         if self._length is not None and elapsed > self._length / card.rate + _TAIL:
             if not self._has_begun:
-                self.report(Fault("speaker", "The card never began a sound.", "not_played"))
+                self.report(
+                    Fault(FaultSource.SPEAKER, "The card never began a sound.", Flag.NOT_PLAYED)
+                )
             self.abandon()
             return False
         ahead = _FOLLOWING_AHEAD if self._waveform.follows else _FILL_AHEAD
@@ -219,10 +222,10 @@ class PtbSpeaker:
         voice = _Voice(self._card, waveform, onset, self._latency, report or self._report)
         with self._card.lock:
             if self._lost:
-                voice.report(stream.unplayed("speaker", self.name))
+                voice.report(stream.unplayed(FaultSource.SPEAKER, self.name))
             elif not self._card.free:
                 message = f"A sound was not played: {TRACKS} are already playing or due."
-                voice.report(Fault("speaker", message, "not_played"))
+                voice.report(Fault(FaultSource.SPEAKER, message, Flag.NOT_PLAYED))
             else:
                 voice.start()
                 self._voices.append(voice)
@@ -241,7 +244,7 @@ class PtbSpeaker:
         self._open()
         if self._card.rate == rate:
             self._synthesiser = prepared
-        self._report(Fault("speaker", f"'{self.name}' plays again", over=True))
+        self._report(Fault(FaultSource.SPEAKER, f"'{self.name}' plays again", over=True))
 
     def close(self) -> None:
         if not self._closing.is_set():
@@ -287,12 +290,14 @@ class PtbSpeaker:
             since = moved_at - self._latency
             if stalled * _WATCH_EVERY > _LOST_AFTER:
                 with self._card.lock:
-                    self._outstanding.give_up(stream.unplayed("speaker", self.name, since))
+                    self._outstanding.give_up(
+                        stream.unplayed(FaultSource.SPEAKER, self.name, since)
+                    )
                     self._give_up()
-                self._report(stream.lost_card("speaker", self.name))
+                self._report(stream.lost_card(FaultSource.SPEAKER, self.name))
                 return
             if status["XRuns"] > before["XRuns"]:
-                fault = stream.dropout("speaker", self.name, since)
+                fault = stream.dropout(FaultSource.SPEAKER, self.name, since)
                 self._outstanding.blame(fault, now + self._latency)
             self._note_latency(before := status)
             with self._card.lock:

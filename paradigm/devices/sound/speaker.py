@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from paradigm.devices.sound.stream import AudioStream
 from paradigm.devices.sound.synthesis import Synthesiser
-from paradigm.engine.ports import Playing, Report
+from paradigm.engine.ports import FaultSource, Playing, Report
 from paradigm.plan.percepts import Sound
 
 
@@ -17,7 +17,7 @@ class Speaker:
         report: Report | None = None,
         meanwhile: Callable[[], object] | None = None,
     ) -> None:
-        self._stream = AudioStream(device, 2, report, "speaker", meanwhile)
+        self._stream = AudioStream(device, 2, report, FaultSource.SPEAKER, meanwhile)
         self._synthesiser = Synthesiser(self._stream.rate, report)
         self.name = self._stream.name
 

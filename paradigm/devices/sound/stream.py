@@ -15,7 +15,8 @@ from paradigm.devices.outstanding import Outstanding
 from paradigm.devices.sound.files import Samples
 from paradigm.devices.sound.sample_clock import SampleClock
 from paradigm.devices.sound.synthesis import Source, raised_cosine
-from paradigm.engine.ports import DeviceError, Fault, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 
 # The callback waits its turn for Python's interpreter lock, so the buffer must outlast that wait.
 # Sounds are scheduled ahead, so a long buffer does not make them late.
@@ -100,23 +101,23 @@ def same_device(wanted: str, label: str) -> str:
     return label if wanted.strip().casefold() == "default" else wanted
 
 
-def late_sound(source: str, seconds: float) -> Fault:
+def late_sound(source: FaultSource, seconds: float) -> Fault:
     message = f"A sound began {seconds * 1000:.0f} ms after its time. Close other programs."
-    return Fault(source, message, "sound_late")
+    return Fault(source, message, Flag.SOUND_LATE)
 
 
-def dropout(source: str, name: str, since: float) -> Fault:
+def dropout(source: FaultSource, name: str, since: float) -> Fault:
     return Fault(
-        source, f"'{name}' ran out of samples. Close other programs.", "dropout", since=since
+        source, f"'{name}' ran out of samples. Close other programs.", Flag.DROPOUT, since=since
     )
 
 
-def unplayed(source: str, name: str, since: float = -math.inf) -> Fault:
+def unplayed(source: FaultSource, name: str, since: float = -math.inf) -> Fault:
     message = f"A sound was not played to its end, because '{name}' has stopped playing."
-    return Fault(source, message, "not_played", since=since)
+    return Fault(source, message, Flag.NOT_PLAYED, since=since)
 
 
-def lost_card(source: str, name: str) -> Fault:
+def lost_card(source: FaultSource, name: str) -> Fault:
     return Fault(
         source, f"'{name}' has stopped playing. Check its cable and its power.", pause=True
     )
@@ -163,11 +164,11 @@ class Voice:
                 return True
             if leaves - self.end > _OVERDUE:
                 message = "A sound was left out, because this computer stalled past its end."
-                self.report(Fault("speaker", message, "not_played"))
+                self.report(Fault(FaultSource.SPEAKER, message, Flag.NOT_PLAYED))
                 return False
             if skip < 0:
                 if leaves - self.onset > LATE:
-                    self.report(late_sound("speaker", leaves - self.onset))
+                    self.report(late_sound(FaultSource.SPEAKER, leaves - self.onset))
                 skip, self.onset = 0, leaves
         first, count = self._played, len(block) - skip
         if self._stop_at is not None and self._fade_from is None:
@@ -206,7 +207,7 @@ class AudioStream:
         device: str = "default",
         channels: int = 2,
         report: Report | None = None,
-        source: str = "speaker",
+        source: FaultSource = FaultSource.SPEAKER,
         meanwhile: Callable[[], object] | None = None,
     ) -> None:
         self.channels = channels
@@ -348,7 +349,9 @@ class AudioStream:
             except Exception as error:
                 # Raised from here, it would end the stream and every other voice.
                 going = False
-                voice.report(Fault(self._source, f"A sound was cut short: {error}", "not_played"))
+                voice.report(
+                    Fault(self._source, f"A sound was cut short: {error}", Flag.NOT_PLAYED)
+                )
             if not going:
                 with self._lock:
                     self._voices.remove(voice)

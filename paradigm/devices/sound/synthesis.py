@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from paradigm.devices.cache import Cache
 from paradigm.devices.sound.files import Samples, read_sound
 from paradigm.devices.sound.modulation import Modulation
-from paradigm.engine.ports import Fault, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.plan.percepts import Sound
 from paradigm.problems.errors import BadInput
 
@@ -84,7 +85,9 @@ class Synthesiser:
 def _cannot_follow(report: Report | None, error: Exception) -> None:
     if report is not None:
         cause = error.problems[0].message if isinstance(error, BadInput) else error
-        report(Fault("stimulus", f"a sound stopped changing: {cause}", "stimulus_error"))
+        report(
+            Fault(FaultSource.STIMULUS, f"a sound stopped changing: {cause}", Flag.STIMULUS_ERROR)
+        )
 
 
 def _stored(samples: Samples) -> Source:

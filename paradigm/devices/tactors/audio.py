@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from paradigm.devices.sound.stream import AudioStream, Voice
 from paradigm.devices.tactors.settings import CARRIER, RATE, check_audio
-from paradigm.engine.ports import DeviceError, Fault, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 
 _RAMP = 0.005
 """Each change of level takes this long, since a step would be heard as a click."""
@@ -69,7 +70,7 @@ class AudioDriver:
         self._playing: tuple[Burst, Voice] | None = None
         self._loss: str | None = None
         self._written = 0.0
-        self._stream = AudioStream(device, len(channels), self._hear, source="tactors")
+        self._stream = AudioStream(device, len(channels), self._hear, source=FaultSource.TACTORS)
 
     @property
     def lead(self) -> float:
@@ -109,6 +110,6 @@ class AudioDriver:
         """Loss and recovery are left to the player, which tells them alike for every driver."""
         if fault.pause:
             self._loss = f"'{self._stream.name}' has stopped playing. Check its cable."
-        elif fault.flag in ("dropout", "sound_late"):
+        elif fault.flag in (Flag.DROPOUT, Flag.SOUND_LATE):
             since = max(fault.since, self._stream.reported_until)
-            self._report(Fault("tactors", fault.message, "tactors_late", since=since))
+            self._report(Fault(FaultSource.TACTORS, fault.message, Flag.TACTORS_LATE, since=since))

@@ -8,7 +8,8 @@ from time import monotonic, sleep
 from paradigm.devices.serial_ports import SerialPort
 from paradigm.devices.tactors import wire
 from paradigm.devices.tactors.settings import BAUD, CARRIER, RATE, check_firmware
-from paradigm.engine.ports import DeviceError, Fault, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 
 GREETING_TIME = 4.0
 """Opening the port restarts an Arduino, and its bootloader swallows the first greetings."""
@@ -71,7 +72,9 @@ class FirmwareDriver:
         if status & wire.TIMED_OUT:
             cause = "A bad cable" if status & wire.DAMAGED else "A stall of this computer"
             message = f"{cause} left the board without levels, and it cut a touch off for a while."
-            self._report(Fault("tactors", message, "tactors_late", since=self._confirmed))
+            self._report(
+                Fault(FaultSource.TACTORS, message, Flag.TACTORS_LATE, since=self._confirmed)
+            )
 
     def _open(self) -> None:
         self._port = SerialPort(self._name, self._baud, "tactors")

@@ -14,7 +14,8 @@ from paradigm.devices.tactors.driver import Driver
 from paradigm.devices.tactors.guard import Guard
 from paradigm.devices.tactors.limits import ROUNDING, Limits
 from paradigm.devices.tactors.timeline import Slot, Timeline, mix
-from paradigm.engine.ports import Clock, DeviceError, Fault, Playing, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import Clock, DeviceError, Fault, FaultSource, Playing, Report
 from paradigm.plan.percepts import Touch
 
 _WAKING = 0.002
@@ -161,7 +162,7 @@ class Tactors:
         if time - due > _STALLED and due > -math.inf:
             message = f"This computer stalled for {time - due:.2f} s in a touch."
             self._outstanding.blame(
-                Fault("tactors", message, "tactors_late", since=due - 1e-6), due
+                Fault(FaultSource.TACTORS, message, Flag.TACTORS_LATE, since=due - 1e-6), due
             )
         self._outstanding.confirm(time - self._driver.unconfirmed)
 
@@ -189,7 +190,7 @@ class Tactors:
         for slot in playing if allowed < level * scale - ROUNDING else ():
             own = mix([slot], time, self.channels)[self.channels.index(name)]
             if allowed < own * scale - ROUNDING:
-                slot.report(Fault("tactors", guard.reason, "tactors_limited"))
+                slot.report(Fault(FaultSource.TACTORS, guard.reason, Flag.TACTORS_LIMITED))
         return allowed
 
     def _wanted(self, playing: Sequence[Slot], time: float) -> Sequence[float]:
@@ -197,9 +198,11 @@ class Tactors:
             return mix(playing, time, self.channels)
         except Exception as error:
             message = f"A touch failed, and all tactors were switched off: {error}"
-            self._outstanding.blame(Fault("tactors", message, "touch_failed", since=time))
+            self._outstanding.blame(
+                Fault(FaultSource.TACTORS, message, Flag.TOUCH_FAILED, since=time)
+            )
             self.silence()
-            self._report(Fault("tactors", message, pause=True))
+            self._report(Fault(FaultSource.TACTORS, message, pause=True))
             return self._off
 
     def _check_onset(self, slot: Slot, time: float) -> None:
@@ -210,7 +213,7 @@ class Tactors:
         else:
             return
         message = f"A touch {what}, because this computer stalled."
-        slot.report(Fault("tactors", message, "tactors_late"))
+        slot.report(Fault(FaultSource.TACTORS, message, Flag.TACTORS_LATE))
 
     def _announce(self, levels: tuple[float, ...], time: float) -> None:
         self._levels = levels
@@ -230,7 +233,7 @@ class Tactors:
             self._outstanding.give_up(_not_given(since=self._outstanding.reported_until))
             # Once they are back, the rest of a touch would come as a surprise.
             self._timeline.clear(self._horizon())
-        self._report(Fault("tactors", message, pause=True))
+        self._report(Fault(FaultSource.TACTORS, message, pause=True))
 
     def _recover(self, error: DeviceError) -> None:
         self._announce_off()
@@ -243,10 +246,10 @@ class Tactors:
             with self._lock:
                 self._next_update = -math.inf
                 self._lost = False
-            self._report(Fault("tactors", "The tactors are connected again.", over=True))
+            self._report(Fault(FaultSource.TACTORS, "The tactors are connected again.", over=True))
             return
 
 
 def _not_given(since: float = -math.inf) -> Fault:
     message = "A touch was not given to its end, because the tactors are disconnected."
-    return Fault("tactors", message, "tactors_lost", since=since)
+    return Fault(FaultSource.TACTORS, message, Flag.TACTORS_LOST, since=since)

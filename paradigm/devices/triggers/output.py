@@ -9,7 +9,8 @@ from paradigm.devices.alarm import Alarm
 from paradigm.devices.triggers.lines import open_line
 from paradigm.devices.triggers.presets import PRESETS, baud_rate, timing
 from paradigm.devices.triggers.pulses import Pulses
-from paradigm.engine.ports import Clock, DeviceError, Fault, Report
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import Clock, DeviceError, Fault, FaultSource, Report
 from paradigm.engine.records import Event, Record
 
 _CHECK = 0.25
@@ -87,7 +88,7 @@ class Triggers:
             return []
         self._lost = True
         message = f"The trigger device is disconnected: {error}"
-        lost = Fault("triggers", message, pause=True)
+        lost = Fault(FaultSource.TRIGGERS, message, pause=True)
         return [lost, *map(_not_sent, self._pulses.abandon())]
 
     def _tell(self, faults: list[Fault]) -> None:
@@ -140,7 +141,9 @@ class Triggers:
                 self._connect()
             except DeviceError:
                 continue
-            self._report(Fault("triggers", "The trigger device is connected again.", over=True))
+            self._report(
+                Fault(FaultSource.TRIGGERS, "The trigger device is connected again.", over=True)
+            )
             return
 
     def _drain(self) -> None:
@@ -160,4 +163,4 @@ class Triggers:
 
 def _not_sent(event: Event) -> Fault:
     message = f"The trigger for '{event.name}' was not sent, because the device is not connected."
-    return Fault("triggers", message, flag="trigger_lost", event=event.id)
+    return Fault(FaultSource.TRIGGERS, message, flag=Flag.TRIGGER_LOST, event=event.id)

@@ -5,7 +5,8 @@ import math
 from typing import NamedTuple
 
 from paradigm.devices.triggers.presets import Timing
-from paradigm.engine.ports import Fault
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import Fault, FaultSource
 from paradigm.engine.records import Event
 
 _QUEUED = 0.001
@@ -59,7 +60,7 @@ class Pulses:
         cause = "the line was busy" if queued else "this computer stalled"
         late = (now - event.time) * 1000
         message = f"The trigger for '{event.name}' went out {late:.1f} ms late, because {cause}."
-        return Fault("triggers", message, flag="trigger_delayed", event=event.id)
+        return Fault(FaultSource.TRIGGERS, message, flag=Flag.TRIGGER_DELAYED, event=event.id)
 
     def abandon(self) -> list[Event]:
         """Give up all that is waiting, and return it."""

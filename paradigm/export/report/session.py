@@ -11,7 +11,7 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, JournalError, read_journal
 from paradigm.store.names import Name, RunName, SittingName
-from paradigm.store.rows import Row
+from paradigm.store.rows import EventRow
 
 _SET_UP = "set-up"
 
@@ -33,7 +33,7 @@ class Run:
         return f"{self.name.task} run {self.name.run}"
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[EventRow]:
         """Its events, without the rows that cover gaps."""
         return [row for row in run_rows(self.journal, self.facts) if row.id is not None]
 

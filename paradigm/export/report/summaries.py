@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean, quantiles, stdev
 
 from paradigm.export.report.session import Run
-from paradigm.store.rows import Row
+from paradigm.store.rows import EventRow
 
 _BEHAVIOURAL = {"miss", "premature"}
 """Flags for what the participant did, which is no fault of the session."""
@@ -113,9 +113,9 @@ def flags(runs: Iterable[Run]) -> Counter[str]:
     return Counter(flag for flag in every if flag not in _BEHAVIOURAL)
 
 
-def _by_event(runs: Iterable[Run]) -> dict[tuple[str, str], list[Row]]:
+def _by_event(runs: Iterable[Run]) -> dict[tuple[str, str], list[EventRow]]:
     """Tasks in the order in which they were run, and their events by code."""
-    tasks: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    tasks: dict[str, dict[str, list[EventRow]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         for row in run.rows:
             tasks[run.name.task][row.trial_type].append(row)

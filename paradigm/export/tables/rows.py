@@ -8,7 +8,7 @@ from paradigm.engine.records import Cell
 from paradigm.recordings.facts import GAP
 from paradigm.store.header import Header
 from paradigm.store.names import RunName
-from paradigm.store.rows import Row
+from paradigm.store.rows import EventRow
 from paradigm.store.tsv import FIXED, column_names
 
 _WHOSE = ("subject", "session", "task", "run")
@@ -22,7 +22,7 @@ class Run(NamedTuple):
     name: RunName
     state: str
     header: Header
-    rows: Sequence[Row]
+    rows: Sequence[EventRow]
 
 
 class Sheet(NamedTuple):
@@ -76,7 +76,7 @@ def _line(run: Run, cells: Iterable[Cell]) -> tuple[Cell, ...]:
     return (name.subject, name.session, name.task, name.run, *cells, *origin)
 
 
-def _cell(row: Row, name: str) -> Cell:
+def _cell(row: EventRow, name: str) -> Cell:
     if name == "flags":
         return ",".join(row.flags) or None
     value: Cell = getattr(row, name.removeprefix("paradigm_"))
@@ -84,7 +84,7 @@ def _cell(row: Row, name: str) -> Cell:
     return round(value, 6) + 0.0 if name in _TIMES and isinstance(value, float) else value
 
 
-def _trials(rows: Iterable[Row]) -> Iterable[list[Row]]:
+def _trials(rows: Iterable[EventRow]) -> Iterable[list[EventRow]]:
     trials = defaultdict(list)
     for row in rows:
         if row.trial is not None:
@@ -92,11 +92,11 @@ def _trials(rows: Iterable[Row]) -> Iterable[list[Row]]:
     return trials.values()
 
 
-def _is_answered(row: Row) -> bool:
+def _is_answered(row: EventRow) -> bool:
     return row.response is not None or row.correct is not None
 
 
-def _last_values(rows: Sequence[Row]) -> dict[str, Cell]:
+def _last_values(rows: Sequence[EventRow]) -> dict[str, Cell]:
     """None for a column that changed from event to event of one phase, as in a loop."""
     values: dict[str, Cell] = {}
     seen: defaultdict[tuple[str | None, str], set[Cell]] = defaultdict(set)
@@ -108,7 +108,7 @@ def _last_values(rows: Sequence[Row]) -> dict[str, Cell]:
     return values
 
 
-def _whole(rows: Sequence[Row], gaps: Sequence[Row]) -> Row:
+def _whole(rows: Sequence[EventRow], gaps: Sequence[EventRow]) -> EventRow:
     """One row that stands for a trial, from its first event to the end of its last."""
     start, end = rows[0].onset, max(row.onset + (row.duration or 0) for row in rows)
     flags = [flag for row in rows for flag in row.flags]
@@ -125,7 +125,7 @@ def _whole(rows: Sequence[Row], gaps: Sequence[Row]) -> Row:
     )
 
 
-def _by_phase(rows: Sequence[Row], *, answers: bool) -> Mapping[str, Cell]:
+def _by_phase(rows: Sequence[EventRow], *, answers: bool) -> Mapping[str, Cell]:
     """Phases keep their names from one condition to the next, which events do not."""
     cells: dict[str, Cell] = {}
     for row in rows:

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QStackedWid
 
 from paradigm.authoring import completion as child_editing
 from paradigm.authoring import sketch as child_sketch
-from paradigm.authoring.catalogue import Entry
+from paradigm.authoring.catalogue import CatalogueEntry
 from paradigm.authoring.completion import Advice
 from paradigm.authoring.sketch import Sketch
 from paradigm.backend.link import Failure
@@ -131,7 +131,7 @@ class AuthorPage(QWidget):
         fail = self.banner.fail
         self._quick.ask(child_start.list_protocols, files, done=self._choose_source, failed=fail)
 
-    def _choose_source(self, entries: list[Entry]) -> None:
+    def _choose_source(self, entries: list[CatalogueEntry]) -> None:
         options = ((entry.protocol, entry.title) for entry in entries)
         source = w.Choice([("", "A short example with comments"), *options])
         source.setAccessibleName("Start from")

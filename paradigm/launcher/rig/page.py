@@ -92,10 +92,12 @@ class RigPage(QWidget):
         self.setLayout(w.column(*parts, gap=10, grow=[self._form]))
         self.first: QWidget = sections[0].fields["index"].entry
 
-    def _test(self, section: str, part: str, words: str) -> QPushButton:
-        self.tests[part] = w.button(words, lambda: self._try(self.sections[section], part))
-        self.tests[part].setProperty("section", section)
-        return self.tests[part]
+    def _test(self, section: str, component: str, words: str) -> QPushButton:
+        self.tests[component] = w.button(
+            words, lambda: self._try(self.sections[section], component)
+        )
+        self.tests[component].setProperty("section", section)
+        return self.tests[component]
 
     def _calibration(self, section: str) -> QPushButton:
         self.calibrations[section] = w.button("Calibrate…", lambda: self._calibrate(section))
@@ -258,10 +260,10 @@ class RigPage(QWidget):
         self._tester.ask(function, *given, done=done, failed=failed)
         say("waiting", words)
 
-    def _try(self, section: Section, part: str) -> None:
+    def _try(self, section: Section, component: str) -> None:
         if self._draft is not None:
-            given = (part, self._draft.text, self._memory.data, "attended")
-            self._occupy(section, _DURING[part], child_rig.try_part, *given)
+            given = (component, self._draft.text, self._memory.data, "attended")
+            self._occupy(section, _DURING[component], child_rig.try_part, *given)
 
     def _calibrate(self, name: str) -> None:
         if self.file is None or not self.file.exists or self.is_changed:

@@ -25,7 +25,7 @@ from paradigm.launcher.widgets import (
 from paradigm.launcher.words import homely, sentence
 from paradigm.launcher.worker import Worker
 from paradigm.problems.prose import counted
-from paradigm.session.doctor.examining import PARTS, Finding
+from paradigm.session.doctor.examining import COMPONENTS, Finding
 
 _AGAIN = 8000
 """Milliseconds until a rig with a fault is looked at again."""
@@ -53,7 +53,7 @@ class Checklist(QFrame):
         self.rig_name, self.data_name = (Line(role="quiet", from_left=True) for _ in range(2))
         self.rig_problem, self.data_problem = (label("", "problem", wrap=True) for _ in range(2))
         width = self.fontMetrics().horizontalAdvance("Recorder") + 4
-        self.rows = {p: Status(p.capitalize(), name_width=width) for p in ("protocol", *PARTS)}
+        self.rows = {p: Status(p.capitalize(), name_width=width) for p in ("protocol", *COMPONENTS)}
         self._unused = label("", "hint", wrap=True)
         self._list = column(*self.rows.values(), self._unused, None, gap=7)
         self._recheck = button("Check again", self.check, "link")
@@ -114,11 +114,11 @@ class Checklist(QFrame):
             self.check(keep_showing=True)
 
     def _hear(self, finding: Finding) -> None:
-        self._found[finding.part], self._unreadable = finding, ""
+        self._found[finding.component], self._unreadable = finding, ""
         self._show()
 
     def _checked(self, _: None) -> None:
-        if any(self._state(part)[0] == "fault" for part in PARTS):
+        if any(self._state(component)[0] == "fault" for component in COMPONENTS):
             self._again.start()
         self._show()
 
@@ -136,33 +136,33 @@ class Checklist(QFrame):
         self.data_problem.setText(sentence(problem))
         self.data_problem.setVisible(bool(problem))
 
-    def _state(self, part: str) -> tuple[str, str]:
+    def _state(self, component: str) -> tuple[str, str]:
         if self._unreadable:
             return "unused", ""
-        if part == "protocol":
+        if component == "protocol":
             if self._fit is None:
                 return "waiting", "Checking…"
             return _verdict(self._fit)
-        if self._fit is not None and part in self._fit.unneeded:
+        if self._fit is not None and component in self._fit.unneeded:
             return "unused", ""
-        finding = self._found.get(part)
+        finding = self._found.get(component)
         if (
             self._fit is not None
             and finding
             and finding.state == "unused"
-            and part in self._fit.needed
+            and component in self._fit.needed
         ):
-            return "warning", _LACKING[part]
+            return "warning", _LACKING[component]
         return (finding.state, finding.text) if finding else ("waiting", "Checking…")
 
     @property
     def obstacle(self) -> str:
         """Why a session cannot start yet."""
-        states = {part: self._state(part)[0] for part in self.rows}
+        states = {component: self._state(component)[0] for component in self.rows}
         if self._unreadable:
             return "The rig file cannot be used. Mend it on the Rig page."
         if states["protocol"] != "waiting" and "fault" in states.values():
-            faults = ", ".join(part for part, state in states.items() if state == "fault")
+            faults = ", ".join(component for component, state in states.items() if state == "fault")
             return f"Not ready: {faults}. The checklist says what to do."
         return "Checking the rig…" if "waiting" in states.values() else ""
 
@@ -175,15 +175,19 @@ class Checklist(QFrame):
         self.rig_name.setText(homely(self._memory.rig or "This computer's, from the Rig page"))
         self.rig_problem.setText(self._unreadable)
         self.rig_problem.setVisible(bool(self._unreadable))
-        states = {part: self._state(part) for part in self.rows}
-        for place, part in enumerate(sorted(states, key=lambda p: _FIRST.get(states[p][0], 3))):
-            state, text = states[part]
-            self.rows[part].say(
+        states = {component: self._state(component) for component in self.rows}
+        for place, component in enumerate(
+            sorted(states, key=lambda p: _FIRST.get(states[p][0], 3))
+        ):
+            state, text = states[component]
+            self.rows[component].say(
                 state, sentence(_FINE_PRINT.sub("", text) if state == "ok" else text)
             )
-            self.rows[part].setVisible(state != "unused")
-            self._list.insertWidget(place, self.rows[part])
-        unused = ", ".join(part for part, (state, _) in states.items() if state == "unused")
+            self.rows[component].setVisible(state != "unused")
+            self._list.insertWidget(place, self.rows[component])
+        unused = ", ".join(
+            component for component, (state, _) in states.items() if state == "unused"
+        )
         unused = f"Not used in this session: {unused}." if unused else ""
         self._unused.setText("The rig file comes first." if self._unreadable else unused)
         self.changed.emit()

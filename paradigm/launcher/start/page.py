@@ -7,7 +7,7 @@ from PyQt6.QtGui import QResizeEvent, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
 from paradigm.authoring import sketch as child_sketch
-from paradigm.authoring.catalogue import Entry
+from paradigm.authoring.catalogue import CatalogueEntry
 from paradigm.authoring.sketch import Sketch
 from paradigm.backend.link import Failure
 from paradigm.backend.pages import start as child_start
@@ -114,7 +114,7 @@ class StartPage(QWidget):
             child_start.list_protocols, files, done=self._listed, failed=self.banner.fail
         )
 
-    def _listed(self, entries: list[Entry]) -> None:
+    def _listed(self, entries: list[CatalogueEntry]) -> None:
         # A file may have been edited meanwhile.
         self._sketched = None
         self.protocols.offer(entries, self._memory.text("protocol"))

@@ -4,7 +4,7 @@ from PyQt6.QtCore import QModelIndex, QRect, QSize, Qt
 from PyQt6.QtGui import QFont
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyledItemDelegate, QStyleOptionViewItem
 
-from paradigm.authoring.catalogue import Entry
+from paradigm.authoring.catalogue import CatalogueEntry
 from paradigm.launcher.signals import signal
 from paradigm.launcher.widgets import tip
 
@@ -34,12 +34,12 @@ class ProtocolList(QListWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.entries: list[Entry] = []
-        self.entry: Entry | None = None
+        self.entries: list[CatalogueEntry] = []
+        self.entry: CatalogueEntry | None = None
         self._filter = ""
         self.currentItemChanged.connect(self._moved)
 
-    def offer(self, entries: list[Entry], wanted: str) -> None:
+    def offer(self, entries: list[CatalogueEntry], wanted: str) -> None:
         self.entries = entries
         self.entry = next((e for e in entries if e.protocol == wanted), next(iter(entries), None))
         self.narrow(self._filter)

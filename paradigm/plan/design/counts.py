@@ -7,7 +7,7 @@ from typing import Any
 from paradigm.expressions import limits
 from paradigm.expressions.evaluation import LUCK
 from paradigm.expressions.quantities import Between
-from paradigm.expressions.rng import Stream
+from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Scope
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.model.designs import Design
@@ -60,7 +60,7 @@ def _crossed(design: Design, scope: Scope) -> list[Cells]:
 
 
 def _counts(design: Design, rows: list[Cells], scope: Scope) -> list[int]:
-    stream = Stream(f"{scope[LUCK]}|counts")
+    stream = Rng(f"{scope[LUCK]}|counts")
     total = None if design.total is None else design.total.get(scope)
     if design.each is None:
         return [1] * len(rows) if total is None else _split(design, rows, scope, total, stream)
@@ -80,7 +80,7 @@ def _counts(design: Design, rows: list[Cells], scope: Scope) -> list[int]:
     return _adding_up(spans, total, stream)
 
 
-def _adding_up(spans: list[Between], total: int, stream: Stream) -> list[int]:
+def _adding_up(spans: list[Between], total: int, stream: Rng) -> list[int]:
     # Drawing until the sum fits makes every way of adding up as likely as any other.
     for _ in range(min(1000, 1 + _EXACT_TRIES // len(spans))):
         counts: list[int] = [stream.within(span) for span in spans]
@@ -97,9 +97,7 @@ def _adding_up(spans: list[Between], total: int, stream: Stream) -> list[int]:
     return counts
 
 
-def _split(
-    design: Design, rows: list[Cells], scope: Scope, total: int, stream: Stream
-) -> list[int]:
+def _split(design: Design, rows: list[Cells], scope: Scope, total: int, stream: Rng) -> list[int]:
     weights = [1.0] * len(rows)
     if design.share is not None:
         shares = [design.share.get(_of_row(scope, row, n)) for n, row in enumerate(rows)]

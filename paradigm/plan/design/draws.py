@@ -6,7 +6,7 @@ from math import perm
 from typing import Any, NamedTuple
 
 from paradigm.expressions.evaluation import LUCK
-from paradigm.expressions.rng import Stream
+from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Row, Scope, as_text
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.model.designs import Draw
@@ -62,7 +62,7 @@ def drawn(draw: Draw, names: list[str], scope: Scope, deck: Deck) -> dict[str, A
     count = draw.count.get(scope) if draw.count else None
     for may_refill in (draw.replace == "when_empty", False):
         left = range(len(items)) if draw.replace == "true" else deck.left_of(items)
-        here, pool = dict(scope), _Pool(items, left, draw.where, Stream(luck))
+        here, pool = dict(scope), _Pool(items, left, draw.where, Rng(luck))
         spots = pool.at_once(names, here) if count is None else pool.in_turn(names[0], count, here)
         if spots is not None:
             if draw.replace != "true":
@@ -85,7 +85,7 @@ class _Pool(NamedTuple):
     items: list[Any]
     left: Sequence[int]
     where: Setting[bool]
-    stream: Stream
+    stream: Rng
 
     def at_once(self, names: list[str], scope: Scope) -> tuple[int, ...] | None:
         items, left, where, stream = self
@@ -116,7 +116,7 @@ class _Pool(NamedTuple):
         return None
 
 
-def _tuples(count: int, size: int, stream: Stream) -> Iterator[tuple[int, ...]]:
+def _tuples(count: int, size: int, stream: Rng) -> Iterator[tuple[int, ...]]:
     """Every way to take `size` different numbers below `count`, in random order."""
     if size == 1:
         yield from zip(stream.permutation(count))

@@ -5,11 +5,11 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from paradigm.expressions.evaluation import LUCK, Definition
-from paradigm.expressions.rng import Stream
+from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Row, Scope, as_text
 from paradigm.plan.design import sequence
 from paradigm.plan.design.counts import Cells
-from paradigm.plan.design.verification import Rule, Rules, broken_rule
+from paradigm.plan.design.verification import CheckedRule, Rules, broken_rule
 from paradigm.problems.errors import BadInput, Place, suggest
 from paradigm.problems.prose import counted
 from paradigm.protocol.model.designs import Order
@@ -21,7 +21,7 @@ def ordered(
 ) -> list[Cells]:
     """`before` is the rows of earlier passes, with which the rules must hold too."""
     method = default if order is None else order.method.get(scope)
-    stream = Stream(f"{scope[LUCK]}|order")
+    stream = Rng(f"{scope[LUCK]}|order")
     if method == "sequential" or not rows:
         return rows
     if order is None or (method == "shuffle" and not order.has_rules):
@@ -47,7 +47,7 @@ def _latin_row(count: int, turn: int) -> list[int]:
 
 
 def _under_rules(
-    rows: list[Cells], order: Order, scope: Scope, before: list[Cells], stream: Stream
+    rows: list[Cells], order: Order, scope: Scope, before: list[Cells], stream: Rng
 ) -> list[Cells]:
     _refuse_let_columns(rows[0], order, scope)
     rules = _rules(rows, order, scope, is_first=not before)
@@ -69,7 +69,7 @@ def _under_rules(
         if len(examples) < len(numbers):
             examples.append(row)
 
-    def tagged(rule: Rule) -> sequence.Rule:
+    def tagged(rule: CheckedRule) -> sequence.Rule:
         tags: dict[Hashable, int] = {None: sequence.UNTAGGED}
         return sequence.Rule(
             rule.count, [tags.setdefault(rule.tag(row), len(tags) - 1) for row in examples]
@@ -155,11 +155,11 @@ def _rules(rows: list[Cells], order: Order, scope: Scope, is_first: bool) -> Rul
         return all(test.afresh(here) for test in order.require)
 
     runs = [
-        Rule(limit.get(scope), by_column(column, limit.place), limit.place, column)
+        CheckedRule(limit.get(scope), by_column(column, limit.place), limit.place, column)
         for column, limit in order.max_in_a_row.items()
     ]
     gaps = [
-        Rule(
+        CheckedRule(
             gap.trials.get(scope),
             by_test(gap.where, False) if gap.where else by_column(gap.same or "", gap.place),
             gap.place,
@@ -171,7 +171,7 @@ def _rules(rows: list[Cells], order: Order, scope: Scope, is_first: bool) -> Rul
     if order.first is not None and is_first:
         where = order.first.where
         count = order.first.trials.get(scope)
-        first = Rule(count, by_test(where, True), order.first.place, where.text.lstrip("$"))
+        first = CheckedRule(count, by_test(where, True), order.first.place, where.text.lstrip("$"))
     return Rules(runs, gaps, first, require if order.require else None)
 
 

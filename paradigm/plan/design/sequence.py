@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from paradigm.expressions.rng import Stream
+from paradigm.expressions.rng import Rng
 
 UNTAGGED = -1
 _FEW_SORTS = 24
@@ -37,7 +37,7 @@ def construct(
     gaps: list[Rule],
     opening: Rule | None,
     accepts: Accepts | None,
-    stream: Stream,
+    stream: Rng,
 ) -> list[int] | None:
     """The pool in an order that may follow `before`, or None if none was found."""
     search = _Search(before, pool, runs, gaps, opening, accepts, stream)
@@ -95,7 +95,7 @@ class _Search:
         gaps: list[Rule],
         opening: Rule | None,
         accepts: Accepts | None,
-        stream: Stream,
+        stream: Rng,
     ) -> None:
         self.placed = list(before)
         self._start = len(before)

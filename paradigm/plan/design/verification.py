@@ -10,7 +10,7 @@ from paradigm.plan.design.counts import Cells
 from paradigm.problems.errors import Place
 
 
-class Rule(NamedTuple):
+class CheckedRule(NamedTuple):
     count: int  # type: ignore[assignment]
     tag: Callable[[Cells], Hashable]
     """Rows with the same tag are alike under this rule. None is outside it."""
@@ -19,12 +19,12 @@ class Rule(NamedTuple):
 
 
 class Rules(NamedTuple):
-    runs: list[Rule]
-    gaps: list[Rule]
-    first: Rule | None
+    runs: list[CheckedRule]
+    gaps: list[CheckedRule]
+    first: CheckedRule | None
     require: Callable[[list[Row], Cells], bool] | None
 
-    def all(self) -> list[Rule]:
+    def all(self) -> list[CheckedRule]:
         return [*self.runs, *self.gaps, *([self.first] if self.first else [])]
 
 

@@ -67,7 +67,7 @@ class _Spot(NamedTuple):
 _CENTRE = _Spot()
 
 
-class Painter:
+class PictureMaker:
     """Turns visual stimuli into pictures."""
 
     def __init__(
@@ -247,8 +247,10 @@ class Painter:
 
 
 # Each visual kind is drawn by the Painter's method of the same name.
-_DRAW: dict[type, Callable[[Painter, Any, Scope, _Spot], Picture]] = {
-    model: getattr(Painter, name) for name, model in s.KINDS.items() if hasattr(Painter, name)
+_DRAW: dict[type, Callable[[PictureMaker, Any, Scope, _Spot], Picture]] = {
+    model: getattr(PictureMaker, name)
+    for name, model in s.KINDS.items()
+    if hasattr(PictureMaker, name)
 }
 
 

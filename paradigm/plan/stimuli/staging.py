@@ -7,11 +7,11 @@ from paradigm.expressions.evaluation import LUCK, NeedsLuck
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, known
 from paradigm.plan.context import TRIAL_LUCK
-from paradigm.plan.items import Scene, Signal
+from paradigm.plan.items import PlannedPlayback, Scene
 from paradigm.plan.percepts import Colour, Image, Picture, Sound, Text, Touch, file_of
 from paradigm.plan.setup import Setup
 from paradigm.plan.stimuli import playbacks as signals
-from paradigm.plan.stimuli.pictures import Look, Painter, members
+from paradigm.plan.stimuli.pictures import Look, PictureMaker, members
 from paradigm.protocol.fields import Model
 from paradigm.protocol.loading import Loaded
 from paradigm.protocol.memo import Memo
@@ -26,7 +26,7 @@ _PICTURE_SIZE = 10
 class Staged(NamedTuple):
     scene: Scene
     animate: Callable[[float], Scene] | None
-    signals: tuple[Signal, ...]
+    playbacks: tuple[PlannedPlayback, ...]
     stim_file: str | None
     names: list[str]
     left_out: list[str]
@@ -54,7 +54,9 @@ class Stage:
         self._swapped: dict[int, set[type]] = {}
         self.look = _look(loaded, setup, scope)
         self.inputs_used: set[str] = set()
-        self._painter = Painter(protocol.stimuli, self.look, lambda of: self._needs_of(of).names)
+        self._painter = PictureMaker(
+            protocol.stimuli, self.look, lambda of: self._needs_of(of).names
+        )
 
     def stage(
         self,
@@ -75,7 +77,7 @@ class Stage:
             self._need_luck.add(key)
             return self._stage(present, None, scope, seconds)
         # A delay must fit the phase's length, which may differ next time.
-        if not (staged.signals and any(signal.delay for signal in staged.signals)):
+        if not (staged.playbacks and any(signal.delay for signal in staged.playbacks)):
             size = _PICTURE_SIZE * len(staged.scene.pictures)
             memo.keep(scope, self._needs_of(present).names, staged, size)
         return staged
@@ -88,7 +90,7 @@ class Stage:
         seconds: float | None,
     ) -> Staged:
         layers: list[list[Picture] | Callable[[float], list[Picture]]] = []
-        found: list[Signal] = []
+        found: list[PlannedPlayback] = []
         names, left_out, fleeting, moves = [], [], [], False
         for name, stimulus in members(present, self._protocol.stimuli, scope):
             names.append(name)
@@ -184,7 +186,7 @@ class Stage:
 
     def _signal(
         self, name: str, stimulus: s.Timed, needs: _Needs, scope: Scope, seconds: float | None
-    ) -> Signal:
+    ) -> PlannedPlayback:
         setup = self._setup
         in_phase = self._in_time(scope, needs, seconds)
         start = in_phase(0.0) if needs.moves else scope
@@ -205,7 +207,9 @@ class Stage:
             percept = signals.touch(stimulus, lambda time: in_phase(time + delay), setup)
         source = file_of(percept)
         file = self.labels[source] if source else None
-        return Signal(name, percept, delay, percept.duration is None and file is None, file)
+        return PlannedPlayback(
+            name, percept, delay, percept.duration is None and file is None, file
+        )
 
     def _needs_of(self, thing: s.Kind | s.Presented | Setting[Any]) -> _Needs:
         if (needs := self._needs.get(id(thing))) is None:

@@ -63,5 +63,5 @@ def _on_any_rig(explored: Explored) -> Iterator[ProtocolWarning]:
     yield from check_restarts(explored)
     yield from check_leading_silence(explored)
     # A resumed session has its start behind it, so what it never comes to says nothing.
-    if explored.dry.progress[:2] == (0, 0):
+    if explored.dry.resume_point[:2] == (0, 0):
         yield from Reach(explored).warnings()

@@ -23,9 +23,9 @@ def files_of(*drys: DryRun) -> tuple[Files, Files]:
     """The picture files and the sound files that these dry runs present."""
     pictures: Files = {}
     sounds: Files = {}
-    for part in (part for dry in drys for part in dry.parts):
-        pictures |= {p.file: place for p, place in part.pictures.items() if type(p) is Image}
-        sounds |= {s.source: at for s, at in part.sounds.items() if isinstance(s.source, Path)}
+    for section in (section for dry in drys for section in dry.sections):
+        pictures |= {p.file: place for p, place in section.pictures.items() if type(p) is Image}
+        sounds |= {s.source: at for s, at in section.sounds.items() if isinstance(s.source, Path)}
     return pictures, sounds
 
 
@@ -59,13 +59,13 @@ def add_spare_files(explored: Explored) -> None:
     pictures, sounds = files_of(*(path.dry for path in explored.paths))
     unseen = (file for file in needs.rare_files if file not in pictures and file not in sounds)
     for file in islice(unseen, _MOST_SPARE if runs else 0):
-        part, is_sound = runs[0][1], file in needs.sound_files
+        section, is_sound = runs[0][1], file in needs.sound_files
         if _faults_of(file, is_sound=is_sound):
             continue
         if is_sound:
-            part.sounds[Sound(file, None, 1.0)] = needs.sound_files[file]
+            section.sounds[Sound(file, None, 1.0)] = needs.sound_files[file]
         else:
-            part.pictures[Image(file, None)] = needs.picture_files[file]
+            section.pictures[Image(file, None)] = needs.picture_files[file]
 
 
 def _doubt(file: Place | None, message: str, place: Place | None) -> ProtocolWarning:

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from paradigm.problems.errors import BadInput, Problem
 from paradigm.problems.warnings import ProtocolWarning, worth_showing
 from paradigm.protocol.reading import in_order
-from paradigm.session.dry.exploring import Path
+from paradigm.session.dry.exploring import TriedPath
 
 Finding = Problem | ProtocolWarning
 """A problem refuses the session. A warning does not."""
 
 
-def on_path(message: str, path: Path) -> str:
+def on_path(message: str, path: TriedPath) -> str:
     """The message, with who meets it if that is not everybody."""
     return f"{message} {path.who}".strip()
 

@@ -73,15 +73,15 @@ def check_lengths(dry: DryRun) -> Iterator[ProtocolWarning]:
                 "or a faster screen."
             )
             yield ProtocolWarning(WarningKind.MERGED_LENGTHS, message, step.place)
-        by_part: dict[int, float] = defaultdict(float)
-        levels = Counter(part for _, part in step.counts)
-        for (asked, part), count in step.counts.items() if not step.is_fixed else ():
-            share = _RATE_ERROR if levels[part] > 1 else _ANOTHER_PACE
+        by_section: dict[int, float] = defaultdict(float)
+        levels = Counter(section for _, section in step.counts)
+        for (asked, section), count in step.counts.items() if not step.is_fixed else ():
+            share = _RATE_ERROR if levels[section] > 1 else _ANOTHER_PACE
             error = step.frames[asked] / refresh - asked.value
             if abs(error) >= max(_UNNOTICED, share * asked.value):
-                by_part[part] += count * error
-        for part, drift in by_part.items():
-            drifts[part].append((drift, step))
+                by_section[section] += count * error
+        for section, drift in by_section.items():
+            drifts[section].append((drift, step))
     for shares in drifts.values():
         if abs(total := sum(drift for drift, _ in shares)) >= _MOST_DRIFT:
             _, step = max(shares, key=lambda share: share[0] * total)
@@ -121,12 +121,12 @@ def _meant_lengths(dry: DryRun) -> Iterator[_Lengths]:
             continue
         frames: dict[Quantity, int] = {}
         counts = Counter[tuple[Quantity, int]]()
-        for (asked, length, part), count in seen.items():
+        for (asked, length, section), count in seen.items():
             # A range in a table's cell gives odd lengths, and none of them twice.
             is_round = abs(asked.value * 1e5 - round(asked.value * 1e5)) < 1e-6
             if is_round or asked.typed or count > 1 or len(seen) == 1:
                 frames[asked] = length
-                counts[asked, part] += count
+                counts[asked, section] += count
         if frames:
             name = getattr(step, "phase", "say")
             yield _Lengths(name, setting.place, frames, counts, not variables.isdisjoint(names))

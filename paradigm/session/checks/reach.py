@@ -20,7 +20,12 @@ class Reach:
     def __init__(self, explored: Explored) -> None:
         self._explored, self._loaded = explored, explored.loaded
         self._played = {step for path in explored.paths for step in path.dry.walk.coverage.steps}
-        sent = {r.name for _, part in explored.parts() for r in part.records if type(r) is Event}
+        sent = {
+            r.name
+            for _, section in explored.sections()
+            for r in section.records
+            if type(r) is Event
+        }
         self._unsent = {
             name: place
             for name, place in (explored.needs.named_events | explored.needs.events).items()

@@ -85,4 +85,4 @@ def _add_subject(whole: Explored, setup: Setup, *, with_participants: bool) -> N
     whole.paths += other.paths
     whole.warnings += other.warnings
     whole.needs.add(other.needs)
-    whole.dry.walk.marker.add_from(dry.walk.marker)
+    whole.dry.walk.code_table.add_from(dry.walk.code_table)

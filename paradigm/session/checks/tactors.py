@@ -9,7 +9,7 @@ from paradigm.devices.tactors.safety import check_touches
 from paradigm.problems.errors import BadInput, Problem, suggest
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.findings import Finding, on_path
-from paradigm.session.dry.exploring import Explored, Path
+from paradigm.session.dry.exploring import Explored, TriedPath
 
 _UNSEEN = "No participant that was tried feels this touch. If one comes to it, it is flagged."
 
@@ -54,7 +54,7 @@ def check_default_limits(explored: Explored) -> Iterator[Finding]:
 def tactor_names(explored: Explored) -> list[str]:
     """All that a path uses or the protocol can name."""
     names: dict[str, object] = {}
-    for played in (played for _, part in explored.parts() for played in part.touches):
+    for played in (played for _, section in explored.sections() for played in section.touches):
         length = min(played.end - played.onset, played.percept.duration or 60.0)
         try:
             for tenth in range(11):
@@ -70,22 +70,26 @@ def _over_the_limit(explored: Explored, message: str) -> ProtocolWarning:
 
 def _excesses(
     explored: Explored, channels: Sequence[str], limits: Limits, calibration: Calibration
-) -> list[tuple[Path, str]]:
+) -> list[tuple[TriedPath, str]]:
     """Those of the first part that has any. Typical participants come first."""
-    for path, part in sorted(explored.parts(), key=lambda pair: not pair[0].is_typical):
-        end = part.began + part.seconds
+    for path, section in sorted(explored.sections(), key=lambda pair: not pair[0].is_typical):
+        end = section.began + section.seconds
         touches = [
             (
-                t.onset - part.began,
+                t.onset - section.began,
                 t.percept,
                 min(min(t.end, end) - t.onset, t.percept.duration or end),
             )
-            for t in part.touches
+            for t in section.touches
             if t.end > t.onset
         ]
         if not touches:
             continue
         if problems := check_touches(touches, channels, limits, calibration):
-            where = f"run {part.run.number} of '{part.run.task}'" if part.run else "between runs"
+            where = (
+                f"run {section.run.number} of '{section.run.task}'"
+                if section.run
+                else "between runs"
+            )
             return [(path, on_path(f"{where}: {problem.message}", path)) for problem in problems]
     return []

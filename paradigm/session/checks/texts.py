@@ -14,8 +14,8 @@ def unusable_texts(*drys: DryRun) -> list[Problem]:
     texts = {
         (picture.text, picture.font, picture.bold): place
         for dry in drys
-        for part in dry.parts
-        for picture, place in part.pictures.items()
+        for section in dry.sections
+        for picture, place in section.pictures.items()
         if type(picture) is Text and not _is_plain(picture)
     }
     if not texts:

@@ -19,7 +19,7 @@ _NO_BYTE = (
 def check_triggers(explored: Explored, rig: Rig) -> Iterator[Finding]:
     if rig.triggers is None:
         return
-    missing = explored.dry.walk.marker.without_trigger
+    missing = explored.dry.walk.code_table.without_trigger
     for name, place in missing.items():
         yield Problem(f"'{name}' {_NO_BYTE}", place)
     for name, place in explored.needs.without_trigger.items():
@@ -30,8 +30,8 @@ def check_triggers(explored: Explored, rig: Rig) -> Iterator[Finding]:
         # When a participant presses is not planned; such a collision is queued and flagged.
         events = [
             record
-            for _, part in path.dry.runs
-            for record in part.records
+            for _, section in path.dry.runs
+            for record in section.records
             if type(record) is Event and record.planned is not None
         ]
         pairs = dict.fromkeys((a.name, b.name) for a, b in find_collisions(events, spacing))

@@ -23,7 +23,7 @@ _LOW_DISK = 2_000_000_000
 
 
 class Finding(NamedTuple):
-    part: str
+    component: str
     state: State
     text: str
 
@@ -35,23 +35,23 @@ class Visit(NamedTuple):
     depth: Depth
 
 
-def examine(part: str, rig: Rig, data: Path, depth: Depth = "quick") -> Finding:
+def examine(component: str, rig: Rig, data: Path, depth: Depth = "quick") -> Finding:
     """Beyond quick, the screen and keys need the main thread."""
     from paradigm.session.live.equipment import Equipment
 
     faults: list[Fault] = []
     try:
         with Equipment(rig, faults.append) as equipment:
-            state, text = _EXAMINERS[part](Visit(equipment, faults.append, data, depth))
+            state, text = _EXAMINERS[component](Visit(equipment, faults.append, data, depth))
     except BadInput as error:
-        return Finding(part, "fault", _sentence(str(error).removeprefix(f"{part}: ")))
+        return Finding(component, "fault", _sentence(str(error).removeprefix(f"{component}: ")))
     if reported := [fault for fault in faults if not fault.over]:
         worst = max(reported, key=lambda fault: fault.pause)
         if worst.pause:
-            return Finding(part, "fault", _sentence(worst.message))
+            return Finding(component, "fault", _sentence(worst.message))
         advice = f"{_sentence(worst.message).rstrip('.')}. Close other programs, and try again."
-        return Finding(part, "warning", f"{text}\n{advice}")
-    return Finding(part, state, text)
+        return Finding(component, "warning", f"{text}\n{advice}")
+    return Finding(component, state, text)
 
 
 def _sentence(text: str) -> str:
@@ -226,4 +226,4 @@ _EXAMINERS: dict[str, Callable[[Visit], Verdict]] = {
     examiner.__name__: examiner
     for examiner in (screen, keys, sound, streams, inputs, recorder, triggers, tactors, disk)
 }
-PARTS = tuple(_EXAMINERS)
+COMPONENTS = tuple(_EXAMINERS)

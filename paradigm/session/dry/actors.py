@@ -5,7 +5,7 @@ from collections import deque
 from paradigm.engine.autopilot import AUTO, CORRECT, MISS, WRONG, Autopilot, Reply
 from paradigm.engine.ports import Press
 from paradigm.expressions.values import as_text
-from paradigm.plan.items import Listener, PlannedPhase
+from paradigm.plan.items import PlannedPhase, ResponseWindow
 from paradigm.plan.questions import Typed
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import Problem, suggest
@@ -20,9 +20,11 @@ class Actor(Autopilot):
     def __init__(self, autopilot: Autopilot) -> None:
         super().__init__(autopilot.accuracy, autopilot.response_time, autopilot.lapses)
         self.replies: list[Reply] = []
-        self._met: set[Listener] = set()
+        self._met: set[ResponseWindow] = set()
 
-    def choose(self, listener: Listener, opened: float, may_withhold: bool) -> Reply | None:
+    def choose(
+        self, response_window: ResponseWindow, opened: float, may_withhold: bool
+    ) -> Reply | None:
         """None leaves it to the autopilot."""
         raise NotImplementedError
 
@@ -36,17 +38,19 @@ class Actor(Autopilot):
         """Once the session is over: how the replies did not fit it."""
         return []
 
-    def presses(self, listener: Listener, opened: float, may_withhold: bool) -> list[Press]:
+    def presses(
+        self, response_window: ResponseWindow, opened: float, may_withhold: bool
+    ) -> list[Press]:
         # A window comes here again if a phase would wait for it without end.
-        if not listener.logged or listener in self._met:
-            return super().presses(listener, opened, may_withhold)
-        self._met.add(listener)
-        name = listener.question.name if listener.question else None
-        if (reply := self.choose(listener, opened, may_withhold)) is None:
+        if not response_window.logged or response_window in self._met:
+            return super().presses(response_window, opened, may_withhold)
+        self._met.add(response_window)
+        name = response_window.question.name if response_window.question else None
+        if (reply := self.choose(response_window, opened, may_withhold)) is None:
             self.replies.append(Reply(AUTO, question=name))
-            return super().presses(listener, opened, may_withhold)
+            return super().presses(response_window, opened, may_withhold)
         self.replies.append(reply := reply._replace(question=name))
-        return self.presses_for(reply, listener, opened, may_withhold)
+        return self.presses_for(reply, response_window, opened, may_withhold)
 
 
 class ScriptedActor(Actor):
@@ -58,11 +62,13 @@ class ScriptedActor(Actor):
         for reply, count in autopilot.script:
             self._queues.setdefault(reply.question, deque()).append((reply, count))
         self._asked: dict[str | None, int] = {}
-        self._pressed: list[tuple[Reply, Listener]] = []
+        self._pressed: list[tuple[Reply, ResponseWindow]] = []
         self._misfits: list[Problem] = []
 
-    def choose(self, listener: Listener, opened: float, may_withhold: bool) -> Reply | None:
-        name = listener.question.name if listener.question else None
+    def choose(
+        self, response_window: ResponseWindow, opened: float, may_withhold: bool
+    ) -> Reply | None:
+        name = response_window.question.name if response_window.question else None
         self._asked[name] = self._asked.get(name, 0) + 1
         if not (queue := self._queues.get(name)) or self._misfits:
             return None
@@ -71,29 +77,31 @@ class ScriptedActor(Actor):
             queue.appendleft((reply, count and count - 1))
         if name is None:
             reply = reply._replace(answer=_as_key(reply.answer))
-        if cause := _misfit(reply, listener, may_withhold):
+        if cause := _misfit(reply, response_window, may_withhold):
             what = f"question '{name}'" if name else f"response window {self._asked[name]}"
             message = f"--answers: '{spelling(reply)}' does not fit {what}, {cause}"
-            self._misfits.append(Problem(message, listener.place))
+            self._misfits.append(Problem(message, response_window.place))
             return None
-        if self.presses_for(reply, listener, opened, may_withhold):
-            self._pressed.append((reply, listener))
+        if self.presses_for(reply, response_window, opened, may_withhold):
+            self._pressed.append((reply, response_window))
         return reply
 
     def problems(self) -> list[Problem]:
         if self._misfits:
             return self._misfits
-        for reply, listener in self._pressed:
+        for reply, response_window in self._pressed:
             # The autopilot presses again if its key was not taken, and so at another time.
-            time = listener.response_time
-            is_timed = reply.time is not None and listener.question is None
-            if time is None or (is_timed and abs(time - listener.opens - (reply.time or 0)) > 1e-4):
+            time = response_window.response_time
+            is_timed = reply.time is not None and response_window.question is None
+            if time is None or (
+                is_timed and abs(time - response_window.opens - (reply.time or 0)) > 1e-4
+            ):
                 message = (
                     f"--answers: '{spelling(reply)}' comes when this window is not open, or an "
                     f"earlier window takes it. Give it another time, as in {reply.answer}@200ms, "
                     "or write miss."
                 )
-                return [Problem(message, listener.place)]
+                return [Problem(message, response_window.place)]
         for name, queue in self._queues.items():
             if queue and (queue[0][1] is not None or name not in self._asked):
                 return [Problem(f"--answers: {self._left_over(name, queue[0][0])}")]
@@ -124,13 +132,13 @@ def _as_key(typed: str) -> str:
         return typed
 
 
-def _misfit(reply: Reply, listener: Listener, may_withhold: bool) -> str | None:
+def _misfit(reply: Reply, response_window: ResponseWindow, may_withhold: bool) -> str | None:
     """The cause and the fix, if this reply cannot be given here."""
-    question, answer = listener.question, reply.answer
-    if reply.time is not None and reply.time < 0 and not listener.premature:
+    question, answer = response_window.question, reply.answer
+    if reply.time is not None and reply.time < 0 and not response_window.premature:
         return "which takes no early press. Give a time of 0 or more."
-    if reply.is_word_in(listener):
-        if answer != AUTO and listener.right is None:
+    if reply.is_word_in(response_window):
+        if answer != AUTO and response_window.right is None:
             return "which has no 'correct'. Give the answer itself."
         return None
     if question is None:
@@ -138,8 +146,10 @@ def _misfit(reply: Reply, listener: Listener, may_withhold: bool) -> str | None:
             if reply.time is not None:
                 return "since a miss has no time. Take the time out."
             return None if may_withhold else "which waits until a key is pressed. Give a key."
-        keys = ", ".join(listener.keys)
-        return None if answer in listener.keys else f"whose keys are {keys}. Give one of them."
+        keys = ", ".join(response_window.keys)
+        return (
+            None if answer in response_window.keys else f"whose keys are {keys}. Give one of them."
+        )
     if not answer.strip():
         return None if question.optional else "which is not optional. Give an answer."
     if question.value_of(answer) is not None:

@@ -8,12 +8,13 @@ from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.conductor import conduct
 from paradigm.engine.devices import Devices
 from paradigm.engine.engine import Engine
+from paradigm.engine.flags import Flag
 from paradigm.engine.operator import Ending
 from paradigm.engine.ports import Display
 from paradigm.engine.records import Event, Record, Start, Update
 from paradigm.plan.items import PlannedPhase, RunStart
 from paradigm.plan.percepts import Picture, Sound, Touch
-from paradigm.plan.replay import Progress
+from paradigm.plan.replay import ResumePoint
 from paradigm.plan.setup import Setup
 from paradigm.plan.walk import TooManyFaults, Walk
 from paradigm.problems.errors import BadInput, Place, Problem, suggest
@@ -24,7 +25,7 @@ from paradigm.session.dry.observations import MOST_PICTURES, Observations
 
 
 @dataclass
-class Part:
+class Section:
     """A run, or a stretch between runs."""
 
     run: RunStart | None
@@ -51,13 +52,13 @@ class DryRun:
         setup: Setup,
         autopilot: Autopilot | None = None,
         *,
-        progress: Progress | None = None,
+        resume_point: ResumePoint | None = None,
         on_phase: Callable[[PlannedPhase], None] | None = None,
         lenient: bool = False,
     ) -> None:
         self.loaded, self.setup = loaded, setup
-        self.progress = progress or Progress()
-        self.parts = [Part(None, 0.0)]
+        self.resume_point = resume_point or ResumePoint()
+        self.sections = [Section(None, 0.0)]
         self.waits = 0
         """How many phases wait for the participant."""
         self._faults = list(loaded.problems)
@@ -76,7 +77,7 @@ class DryRun:
             self.observed = Observations(loaded.protocol, self.walk.stage, setup.refresh)
             if self._actor is not None:
                 self._actor.begin(self.walk, self._faults)
-            self._play(autopilot, self.progress)
+            self._play(autopilot, self.resume_point)
         except TooManyFaults:
             pass
         except BadInput as error:
@@ -92,21 +93,21 @@ class DryRun:
             raise BadInput(f"no run has the task label '{setup.only_task}'. {hint}")
 
     @property
-    def runs(self) -> list[tuple[RunStart, Part]]:
-        return [(part.run, part) for part in self.parts if part.run is not None]
+    def runs(self) -> list[tuple[RunStart, Section]]:
+        return [(section.run, section) for section in self.sections if section.run is not None]
 
     @property
     def seconds(self) -> float:
-        return sum(part.seconds for part in self.parts)
+        return sum(section.seconds for section in self.sections)
 
     def instructions(self, task: str) -> tuple[str, ...]:
         """What was last said between runs, before each run of this task."""
         texts: list[str] = []
         latest: list[str] = []
-        for part in self.parts:
-            if part.run is None:
-                latest = part.instructions or latest
-            elif part.run.task == task:
+        for section in self.sections:
+            if section.run is None:
+                latest = section.instructions or latest
+            elif section.run.task == task:
                 texts += latest
         return tuple(dict.fromkeys(texts))
 
@@ -114,10 +115,10 @@ class DryRun:
         """Lets go of what only a plan or a journal needs, where many dry runs are kept at once."""
         self._actor = None
         self.observed.lengths.clear()
-        for part in self.parts:
-            part.starts, part.records = {}, [r for r in part.records if type(r) is Event]
+        for section in self.sections:
+            section.starts, section.records = {}, [r for r in section.records if type(r) is Event]
 
-    def _play(self, autopilot: Autopilot, progress: Progress) -> None:
+    def _play(self, autopilot: Autopilot, resume_point: ResumePoint) -> None:
         geometry = self.setup.geometry
         display = Display(geometry.width, geometry.height, self.setup.refresh, synced=True)
         devices = Devices(
@@ -131,29 +132,29 @@ class DryRun:
             watcher=self,
             every_frame=False,
         )
-        end = conduct(Engine(self.walk, devices), self.walk, self, progress)
-        self._next_part(None)
-        self.parts.pop()
+        end = conduct(Engine(self.walk, devices), self.walk, self, resume_point)
+        self._next_section(None)
+        self.sections.pop()
         if end.error is not None:
             raise end.error
 
     def start_run(self, run: RunStart) -> bool:
-        self._next_part(run)
+        self._next_section(run)
         return True
 
     def end_run(self, run: RunStart, ending: Ending) -> None:
-        self._next_part(None)
+        self._next_section(None)
 
-    def _next_part(self, run: RunStart | None) -> None:
-        part, now = self.parts[-1], self._clock.now()
-        part.seconds = now - part.began if part.starts else 0.0
-        part.touches, self._tactors.played = self._tactors.played, []
-        self.parts.append(Part(run, now))
+    def _next_section(self, run: RunStart | None) -> None:
+        section, now = self.sections[-1], self._clock.now()
+        section.seconds = now - section.began if section.starts else 0.0
+        section.touches, self._tactors.played = self._tactors.played, []
+        self.sections.append(Section(run, now))
 
     def send(self, record: Record) -> None:
-        part = self.parts[-1]
-        part.records.append(record)
-        if type(record) is Update and "window_cut" in record.flags:
+        section = self.sections[-1]
+        section.records.append(record)
+        if type(record) is Update and Flag.WINDOW_CUT in record.flags:
             message = (
                 "this window is still open when a later step needs its answer. Shorten 'within', "
                 "or keep the window open 'through' a phase."
@@ -162,44 +163,48 @@ class DryRun:
         elif type(record) is Event and record.planned is not None:
             self._events.append(record)
         elif type(record) is Start:
-            part.began = record.time
+            section.began = record.time
 
     def showing(self, phase: PlannedPhase, following: PlannedPhase | None, time: float) -> None:
-        part = self.parts[-1]
-        part.number, part.starts[phase.serial] = phase.part, time - part.began
-        part.trials = phase.trial or part.trials
-        if len(part.pictures) < MOST_PICTURES:
+        section = self.sections[-1]
+        section.number, section.starts[phase.serial] = phase.section, time - section.began
+        section.trials = phase.trial or section.trials
+        if len(section.pictures) < MOST_PICTURES:
             for picture in phase.scene.pictures:
-                part.pictures[picture] = phase.place
-        for signal in phase.signals:
+                section.pictures[picture] = phase.place
+        for signal in phase.playbacks:
             if isinstance(signal.percept, Sound):
-                part.sounds[signal.percept._replace(follow=None)] = phase.place
+                section.sounds[signal.percept._replace(follow=None)] = phase.place
         self.observed.note(phase, self._events)
         self._events = []
-        if phase.instruction and part.run is None:
-            part.instructions.append(phase.instruction)
-        if phase.listener is not None:
-            self._note_listener(phase, part)
+        if phase.instruction and section.run is None:
+            section.instructions.append(phase.instruction)
+        if phase.response_window is not None:
+            self._note_window(phase, section)
         self.waits += phase.frames is None
-        if phase.animate is not None or phase.signals:
-            self._try_in_motion(phase, part)
+        if phase.animate is not None or phase.playbacks:
+            self._try_in_motion(phase, section)
         if self._on_phase is not None:
             self._on_phase(phase)
         if self._actor is not None:
             self._actor.watch(phase, time)
 
-    def _note_listener(self, phase: PlannedPhase, part: Part) -> None:
-        listener = phase.listener
-        assert listener is not None
-        if listener.question is not None:
-            part.pictures |= dict.fromkeys(listener.question.pictures(), phase.place)
-        elif listener.logged:
-            part.times_responses = True
-            self._windows = listener.place if listener.within else self._windows or listener.place
+    def _note_window(self, phase: PlannedPhase, section: Section) -> None:
+        response_window = phase.response_window
+        assert response_window is not None
+        if response_window.question is not None:
+            section.pictures |= dict.fromkeys(response_window.question.pictures(), phase.place)
+        elif response_window.logged:
+            section.times_responses = True
+            self._windows = (
+                response_window.place
+                if response_window.within
+                else self._windows or response_window.place
+            )
 
-    def _try_in_motion(self, phase: PlannedPhase, part: Part) -> None:
+    def _try_in_motion(self, phase: PlannedPhase, section: Section) -> None:
         try:
             for picture in self.observed.later_pictures(phase):
-                part.pictures[picture] = phase.place
+                section.pictures[picture] = phase.place
         except BadInput as error:
             self._faults += error.problems

@@ -18,7 +18,7 @@ from paradigm.protocol.loading import Loaded
 from paradigm.protocol.reading import in_order
 from paradigm.session.dry import participants as p
 from paradigm.session.dry.answers import write_script
-from paradigm.session.dry.dry_run import DryRun, Part
+from paradigm.session.dry.dry_run import DryRun, Section
 from paradigm.session.dry.visitors import Known, Visitor
 
 _MOST_CHOOSERS = 20
@@ -26,7 +26,7 @@ _MOST_ADDED = 200
 """Texts and shapes of other paths that are prepared for one part. Others are made when due."""
 
 
-class Path(NamedTuple):
+class TriedPath(NamedTuple):
     """One way through the session."""
 
     dry: DryRun
@@ -41,7 +41,7 @@ class Path(NamedTuple):
 class Explored:
     """What a session can come to. The first path is the autopilot's."""
 
-    paths: list[Path]
+    paths: list[TriedPath]
     needs: Needs
     warnings: list[ProtocolWarning] = field(default_factory=list)
 
@@ -54,11 +54,11 @@ class Explored:
         return self.dry.loaded
 
     @property
-    def typical_paths(self) -> list[Path]:
+    def typical_paths(self) -> list[TriedPath]:
         return [path for path in self.paths if path.is_typical]
 
-    def parts(self) -> Iterator[tuple[Path, Part]]:
-        return ((path, part) for path in self.paths for part in path.dry.parts)
+    def sections(self) -> Iterator[tuple[TriedPath, Section]]:
+        return ((path, section) for path in self.paths for section in path.dry.sections)
 
     @property
     def plays_sounds(self) -> bool:
@@ -67,7 +67,7 @@ class Explored:
 
     @property
     def plays_touches(self) -> bool:
-        return any(part.touches for _, part in self.parts())
+        return any(section.touches for _, section in self.sections())
 
     @property
     def inputs_read(self) -> set[str]:
@@ -129,7 +129,7 @@ class _Explorer:
         self._dry = dry
         self._as = f" as {subject}" if subject else ""
         who = f"{subject.capitalize()} meets this." if subject else ""
-        self.paths = [Path(dry, who)]
+        self.paths = [TriedPath(dry, who)]
         self.faults: dict[Place | str, Problem] = {}
         self.warnings: dict[Place | str, ProtocolWarning] = {}
         self._known = Known(dry.walk.coverage.most_repetitions)
@@ -154,7 +154,9 @@ class _Explorer:
         main, given_up = self._dry, set[int]()
         while True:
             visitor = Visitor(participant, self._known, given_up, main.setup.refresh)
-            dry = DryRun(main.loaded, main.setup, visitor, progress=main.progress, lenient=True)
+            dry = DryRun(
+                main.loaded, main.setup, visitor, resume_point=main.resume_point, lenient=True
+            )
             self._known.learn(dry.walk.coverage)
             self._report(participant, visitor, dry)
             if not visitor.faults():
@@ -165,7 +167,7 @@ class _Explorer:
 
     def _report(self, participant: p.Participant, visitor: Visitor, dry: DryRun) -> None:
         who = f"A participant who {participant.does} meets this{self._as}"
-        self.paths.append(Path(dry, f"{who}.", participant.is_typical, True))
+        self.paths.append(TriedPath(dry, f"{who}.", participant.is_typical, True))
         for problem, replies, is_overlong in visitor.faults():
             key = problem.place or problem.message
             command = plan_command(dry.loaded, dry.setup, _script(replies))
@@ -194,21 +196,21 @@ def _script(replies: list[Reply]) -> str:
 def _widen(explored: Explored) -> None:
     """What is shown in a run that the autopilot does not play is prepared with the run before."""
     dry = explored.dry
-    own = {run[:2]: part for run, part in dry.runs}
+    own = {run[:2]: section for run, section in dry.runs}
     room: dict[int, int] = {}
     for path in explored.paths[1:]:
-        dry.walk.marker.add_from(path.dry.walk.marker)
-        target = dry.parts[0]
-        for part in path.dry.parts:
-            if part.run is not None:
-                target = own.get(part.run[:2], target)
-                target.times_responses |= part.times_responses
-            elif part is not path.dry.parts[0]:
+        dry.walk.code_table.add_from(path.dry.walk.code_table)
+        target = dry.sections[0]
+        for section in path.dry.sections:
+            if section.run is not None:
+                target = own.get(section.run[:2], target)
+                target.times_responses |= section.times_responses
+            elif section is not path.dry.sections[0]:
                 continue
-            target.sounds |= part.sounds
-            for picture in part.pictures.keys() - target.pictures.keys():
+            target.sounds |= section.sounds
+            for picture in section.pictures.keys() - target.pictures.keys():
                 room[id(target)] = left = room.get(id(target), _MOST_ADDED) - 1
                 if left >= 0 or type(picture) is Image:
-                    target.pictures[picture] = part.pictures[picture]
-    for run, part in dry.runs:
-        part.times_responses |= run.task in explored.needs.timed_tasks
+                    target.pictures[picture] = section.pictures[picture]
+    for run, section in dry.runs:
+        section.times_responses |= run.task in explored.needs.timed_tasks

@@ -8,7 +8,7 @@ from pathlib import Path
 from paradigm.engine.records import Event
 from paradigm.expressions.quantities import Quantity
 from paradigm.plan.contents import contents
-from paradigm.plan.items import PlannedPhase, Scene, Signal
+from paradigm.plan.items import PlannedPhase, PlannedPlayback, Scene
 from paradigm.plan.percepts import Image, Picture, Sound, Text, Touch, file_of
 from paradigm.plan.stimuli.staging import Stage
 from paradigm.problems.errors import Place
@@ -59,27 +59,27 @@ class Observations:
     def note(self, phase: PlannedPhase, events: list[Event]) -> None:
         """`events` are those that were sent as it began."""
         place, before, self._latest = phase.place, self._latest, phase
-        if phase.straddles is not None:
-            self.unended[phase.straddles.place] = phase.name
+        if phase.straddling_window is not None:
+            self.unended[phase.straddling_window.place] = phase.name
         if phase.asked is not None and phase.asked.unit == "s":
-            self.lengths[place][phase.asked, phase.ends_at or phase.frames or 0, phase.part] += 1
+            self.lengths[place][phase.asked, phase.ends_at or phase.frames or 0, phase.section] += 1
         if phase.frames == 1 and (phase.ends_at or 0) > 1:
             self.squeezed.add(place)
         if phase.animate is None and len(self.stills) < MOST_PICTURES:
             for picture in phase.with_question(phase.scene).pictures:
                 self.stills[picture] = place
-        if not phase.signals:
+        if not phase.playbacks:
             return
-        if len(phase.signals) > 1 and _peak(phase.signals) > 1.001:
+        if len(phase.playbacks) > 1 and _peak(phase.playbacks) > 1.001:
             self.too_loud.add(place)
         for planned, event in zip(phase.events, events, strict=False):
-            if planned.at is None and not all(signal.sustained for signal in phase.signals):
+            if planned.at is None and not all(signal.sustained for signal in phase.playbacks):
                 self.stamps[place, event.name].add(event.stamped_by)
-        for signal in phase.signals if phase.events or phase.listener else ():
+        for signal in phase.playbacks if phase.events or phase.response_window else ():
             if source := file_of(signal.percept):
                 self.timed_sounds[source] = place
-        if before is not None and (before.part, before.trial) == (phase.part, phase.trial):
-            for signal in set(phase.signals) & set(before.signals):
+        if before is not None and (before.section, before.trial) == (phase.section, phase.trial):
+            for signal in set(phase.playbacks) & set(before.playbacks):
                 if (source := file_of(signal.percept)) and signal.percept.duration is None:
                     gap = self.restarts.get((place, source), math.inf)
                     self.restarts[place, source] = min(gap, before.seconds or 0.0)
@@ -97,7 +97,7 @@ class Observations:
                 yield from self._every_file_and_text(phase, last)
         if tried > _TRIED_IN_MOTION:
             return
-        percepts = [signal.percept for signal in phase.signals]
+        percepts = [signal.percept for signal in phase.playbacks]
         changing = [p.levels if isinstance(p, Touch) else p.follow for p in percepts]
         for moment in _MOMENTS:
             later = animate(moment * last).pictures if animate else ()
@@ -120,7 +120,7 @@ def last_moment(phase: PlannedPhase, refresh: float) -> float:
     return _OPEN_WAIT if phase.frames is None else (phase.frames - 1) / refresh
 
 
-def _peak(signals: tuple[Signal, ...]) -> float:
+def _peak(signals: tuple[PlannedPlayback, ...]) -> float:
     """In the louder ear, with all that sound at the same moment in phase."""
     sounds = [(signal.delay, signal.percept) for signal in signals]
     return max(

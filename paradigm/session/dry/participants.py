@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from paradigm.engine.autopilot import AUTO, CORRECT, MISS, WRONG, Reply
-from paradigm.expressions.rng import Stream
+from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import as_text
-from paradigm.plan.items import Listener
+from paradigm.plan.items import ResponseWindow
 from paradigm.plan.questions import Typed
 
 _QUICK, _VERY_SLOW = 0.15, 60.0
@@ -21,10 +21,10 @@ _MOST_CHOICES = 21
 _OF_SCORES = frozenset({"correct", "outcome"})
 
 
-class Window(NamedTuple):
+class MetWindow(NamedTuple):
     """A response window or a question, as a participant meets it."""
 
-    listener: Listener
+    response_window: ResponseWindow
     may_withhold: bool
     length: float | None
     """How long it stays open, if it has an end that is known."""
@@ -38,8 +38,8 @@ class Window(NamedTuple):
 class Seen:
     """What the sessions so far have shown of one step that listens."""
 
-    listener: Listener
-    first_part: int = 0
+    response_window: ResponseWindow
+    first_section: int = 0
     """The part of the session in which it first listens."""
     is_missable: bool = False
     steers: bool = False
@@ -51,13 +51,15 @@ class Seen:
 
     @property
     def is_key(self) -> bool:
-        return self.listener.question is None
+        return self.response_window.question is None
 
     @property
     def is_scored(self) -> bool:
         """Whether being right or wrong in it can change the plan."""
         by_answer = self.is_key and bool(self.read)
-        return self.listener.right is not None and (by_answer or bool(self.read & _OF_SCORES))
+        return self.response_window.right is not None and (
+            by_answer or bool(self.read & _OF_SCORES)
+        )
 
     @property
     def is_answer_read(self) -> bool:
@@ -67,7 +69,7 @@ class Seen:
 class Participant(NamedTuple):
     does: str
     """Ends the words "a participant who"."""
-    reply: Callable[[Window], Reply | None]
+    reply: Callable[[MetWindow], Reply | None]
     """None leaves it to the autopilot."""
     matters: Callable[[Seen], object]
     """Whether they can make a difference at this step."""
@@ -75,62 +77,62 @@ class Participant(NamedTuple):
     """False where the pace or the text is so unusual that what merely looks amiss is not told."""
 
 
-def choices_of(listener: Listener) -> list[str]:
+def choices_of(response_window: ResponseWindow) -> list[str]:
     """The keys of a window, or the answers that a question offers."""
-    if listener.question is None:
-        return list(listener.keys)
-    values = [as_text(value) for value in listener.question.levels]
+    if response_window.question is None:
+        return list(response_window.keys)
+    values = [as_text(value) for value in response_window.question.levels]
     return values[:: -(-len(values) // _MOST_CHOICES) or 1]
 
 
-def _never(window: Window) -> Reply | None:
-    return Reply(MISS) if window.may_withhold and window.listener.question is None else None
+def _never(window: MetWindow) -> Reply | None:
+    return Reply(MISS) if window.may_withhold and window.response_window.question is None else None
 
 
-def _always(word: str) -> Callable[[Window], Reply | None]:
-    return lambda window: None if window.listener.right is None else Reply(word)
+def _always(word: str) -> Callable[[MetWindow], Reply | None]:
+    return lambda window: None if window.response_window.right is None else Reply(word)
 
 
-def _pressing(listener: Listener, time: float) -> Reply:
+def _pressing(response_window: ResponseWindow, time: float) -> Reply:
     """A press at this time, even where withholding is right."""
-    if listener.question is not None or listener.right is None:
+    if response_window.question is not None or response_window.right is None:
         return Reply(AUTO, round(time, 3))
-    return Reply(CORRECT if listener.right else WRONG, round(time, 3))
+    return Reply(CORRECT if response_window.right else WRONG, round(time, 3))
 
 
-def _slow(window: Window) -> Reply:
+def _slow(window: MetWindow) -> Reply:
     return _pressing(
-        window.listener, _VERY_SLOW if window.length is None else window.length - 0.001
+        window.response_window, _VERY_SLOW if window.length is None else window.length - 0.001
     )
 
 
-def _early(window: Window) -> Reply | None:
-    listener = window.listener
-    if listener.premature and window.since_trial > _QUICK:
-        return _pressing(listener, _QUICK - window.since_trial)
-    return None if listener.question else _pressing(listener, _QUICK)
+def _early(window: MetWindow) -> Reply | None:
+    response_window = window.response_window
+    if response_window.premature and window.since_trial > _QUICK:
+        return _pressing(response_window, _QUICK - window.since_trial)
+    return None if response_window.question else _pressing(response_window, _QUICK)
 
 
-def _erratic(window: Window) -> Reply | None:
-    listener, stream = window.listener, Stream(f"{window.listener.luck}|erratic")
+def _erratic(window: MetWindow) -> Reply | None:
+    response_window, stream = window.response_window, Rng(f"{window.response_window.seed}|erratic")
     if stream.random() < 0.25 and (missed := _never(window)):
         return missed
-    word = AUTO if listener.right is None else (CORRECT, WRONG)[stream.below(2)]
-    if listener.question is not None:
+    word = AUTO if response_window.right is None else (CORRECT, WRONG)[stream.below(2)]
+    if response_window.question is not None:
         return Reply(word)
     return Reply(word, round(_QUICK + stream.random() * max(0, (window.length or 3) - _QUICK), 2))
 
 
-def _blank(window: Window) -> Reply | None:
-    question = window.listener.question
+def _blank(window: MetWindow) -> Reply | None:
+    question = window.response_window.question
     return Reply("") if question is not None and question.optional else None
 
 
-def _extreme(end: int, text: str) -> Callable[[Window], Reply | None]:
+def _extreme(end: int, text: str) -> Callable[[MetWindow], Reply | None]:
     """`end` is 0 for the least answer, and -1 for the greatest."""
 
-    def reply(window: Window) -> Reply | None:
-        if (question := window.listener.question) is None:
+    def reply(window: MetWindow) -> Reply | None:
+        if (question := window.response_window.question) is None:
             return None
         if not isinstance(question, Typed):
             return Reply(as_text(list(question.levels)[end]))
@@ -144,7 +146,7 @@ def _extreme(end: int, text: str) -> Callable[[Window], Reply | None]:
     return reply
 
 
-def _untried(window: Window) -> Reply | None:
+def _untried(window: MetWindow) -> Reply | None:
     return Reply(window.untried[0]) if window.untried else None
 
 
@@ -161,13 +163,17 @@ PARTICIPANTS = (
     Participant(
         "presses as early as possible",
         _early,
-        lambda seen: seen.is_key and (_is_timed(seen) or (seen.read and seen.listener.premature)),
+        lambda seen: (
+            seen.is_key and (_is_timed(seen) or (seen.read and seen.response_window.premature))
+        ),
         is_typical=False,
     ),
     Participant(
         "leaves optional answers blank",
         _blank,
-        lambda seen: seen.read and seen.listener.question and seen.listener.question.optional,
+        lambda seen: (
+            seen.read and seen.response_window.question and seen.response_window.question.optional
+        ),
     ),
     Participant(
         "gives the least answers", _extreme(0, _ODD_TEXT), lambda seen: seen.is_answer_read

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from paradigm.engine.autopilot import Autopilot, Reply
 from paradigm.expressions.values import as_text
 from paradigm.plan.coverage import Coverage
-from paradigm.plan.items import Listener, PlannedPhase
+from paradigm.plan.items import PlannedPhase, ResponseWindow
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import Place, Problem
 from paradigm.session.dry import participants as p
@@ -30,21 +30,21 @@ class Known:
     """How long windows stay open: each by its random stream, and the shortest by place."""
 
     def learn(self, coverage: Coverage) -> None:
-        for listener in coverage.listeners.values():
-            seen = self.step_of(listener, coverage)
-            seen.choices |= dict.fromkeys(p.choices_of(listener))
-            seen.tried.update(map(as_text, coverage.chosen_at(listener.place)))
+        for response_window in coverage.listeners.values():
+            seen = self.step_of(response_window, coverage)
+            seen.choices |= dict.fromkeys(p.choices_of(response_window))
+            seen.tried.update(map(as_text, coverage.chosen_at(response_window.place)))
         for place, seen in self.steps.items():
             seen.is_missable |= place in coverage.missable
             seen.steers |= bool(read := coverage.read_of(place))
             seen.read |= read | coverage.logged.get(place, set())
 
-    def step_of(self, listener: Listener, coverage: Coverage) -> p.Seen:
-        if listener.place not in self.steps:
-            self.steps[listener.place] = p.Seen(
-                listener, coverage.first_parts.get(listener.place, 0)
+    def step_of(self, response_window: ResponseWindow, coverage: Coverage) -> p.Seen:
+        if response_window.place not in self.steps:
+            self.steps[response_window.place] = p.Seen(
+                response_window, coverage.first_sections.get(response_window.place, 0)
             )
-        return self.steps[listener.place]
+        return self.steps[response_window.place]
 
     def steps_for(self, participant: p.Participant) -> list[p.Seen]:
         """Those at which this participant can make a difference."""
@@ -76,7 +76,7 @@ class Visitor(Actor):
         self.stuck_in: int | None = None
         self._met_faults: dict[Place | str, MetFault] = {}
         self._faults_seen = 0
-        self._opened: dict[Listener, float] = {}
+        self._opened: dict[ResponseWindow, float] = {}
         self._trial: tuple[int, int | None] | None = None
         self._trial_began = 0.0
 
@@ -84,34 +84,40 @@ class Visitor(Actor):
         self._walk, self._faults = walk, faults
         steps = self._known.steps_for(self._participant)
         if not any(seen.steers for seen in self._known.steps.values()):
-            walk.end = (max((seen.first_part for seen in steps), default=0) + 1, 0)
+            walk.end = (max((seen.first_section for seen in steps), default=0) + 1, 0)
 
-    def choose(self, listener: Listener, opened: float, may_withhold: bool) -> Reply | None:
+    def choose(
+        self, response_window: ResponseWindow, opened: float, may_withhold: bool
+    ) -> Reply | None:
         self._note_faults()
         coverage, lengths = self._walk.coverage, self._known.lengths
-        self._opened[listener] = opened
-        if not self._given_up.isdisjoint(coverage.loops_around.get(listener.place, ())):
+        self._opened[response_window] = opened
+        if not self._given_up.isdisjoint(coverage.loops_around.get(response_window.place, ())):
             return None
-        length = listener.within or lengths.get(listener.luck) or lengths.get(listener.place)
-        seen = self._known.step_of(listener, coverage)
-        untried = [choice for choice in p.choices_of(listener) if choice not in seen.tried]
+        length = (
+            response_window.within
+            or lengths.get(response_window.seed)
+            or lengths.get(response_window.place)
+        )
+        seen = self._known.step_of(response_window, coverage)
+        untried = [choice for choice in p.choices_of(response_window) if choice not in seen.tried]
         is_in_trial = self._trial is not None and self._trial == coverage.trial_of.get(
-            listener.place
+            response_window.place
         )
         since_trial = opened - self._trial_began if is_in_trial else 0.0
-        window = p.Window(listener, may_withhold, length, since_trial, untried)
+        window = p.MetWindow(response_window, may_withhold, length, since_trial, untried)
         if (reply := self._participant.reply(window)) is not None and reply.answer in untried:
             seen.tried.add(reply.answer)
         return reply
 
     def watch(self, phase: PlannedPhase, time: float) -> None:
         self._note_faults()
-        if (trial := (phase.part, phase.trial)) != self._trial:
+        if (trial := (phase.section, phase.trial)) != self._trial:
             self._trial, self._trial_began = trial if phase.trial else None, time
-        closing, lengths = phase.closes, self._known.lengths
+        closing, lengths = phase.closing_window, self._known.lengths
         if self._participant is p.NEVER and closing in self._opened and phase.frames is not None:
             length = time + phase.frames / self._refresh - self._opened[closing]
-            lengths[closing.luck] = length
+            lengths[closing.seed] = length
             lengths[closing.place] = min(length, lengths.get(closing.place, length))
         for loop in self._walk.coverage.loops if self.stuck_in is None else ():
             patience = _LAST_PATIENCE if loop.key in self._given_up else _PATIENCE

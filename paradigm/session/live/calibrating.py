@@ -21,7 +21,7 @@ from paradigm.engine.operator import Ending
 from paradigm.engine.records import Event, Record
 from paradigm.expressions.values import known
 from paradigm.plan.items import RunStart
-from paradigm.plan.replay import Progress
+from paradigm.plan.replay import ResumePoint
 from paradigm.plan.setup import Geometry, Setup
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
@@ -61,7 +61,7 @@ class Dialogue:
         geometry = Geometry(display.width, display.height)
         walk = Walk(loaded, Setup("1", None, 0, parameters, display.refresh, geometry))
         with undisturbed():
-            end = conduct(Engine(walk, devices, inbox), walk, self, Progress())
+            end = conduct(Engine(walk, devices, inbox), walk, self, ResumePoint())
         if end.error is not None:
             raise end.error
         self.is_complete = end.ending == "complete"

@@ -3,13 +3,12 @@
 import time
 from collections.abc import Callable
 
-from paradigm.devices.repeater import Repeater
-from paradigm.engine.ports import Fault, Report
+from paradigm.devices.periodic_task import PeriodicTask
+from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.session.preflight import free_disk, low_disk
 from paradigm.store.dataset import Dataset
 from paradigm.store.presence import CAUSES
 
-_SOURCE = "data folder"
 _FOLDER_EVERY = 0.2
 _ROOM_EVERY = 2.0
 _MOST_UNANSWERED = 50
@@ -21,7 +20,7 @@ def folder_away(dataset: Dataset) -> Fault:
         f"{dataset.root.absolute()} is gone: {CAUSES}. Bring it back to the same place. "
         "Events are kept in a second place meanwhile, and no run begins."
     )
-    return Fault(_SOURCE, message, pause=True)
+    return Fault(FaultSource.DATA_FOLDER, message, pause=True)
 
 
 class DiskWatch:
@@ -34,7 +33,7 @@ class DiskWatch:
         self._room_due = 0.0
         self._is_away = self._is_low = False
         self._unanswered = 0
-        self._thread = Repeater("disk watch", self._look, _FOLDER_EVERY)
+        self._thread = PeriodicTask("disk watch", self._look, _FOLDER_EVERY)
 
     def check_answering(self) -> None:
         """To be called about ten times a second, from another thread."""
@@ -42,7 +41,7 @@ class DiskWatch:
         if self._unanswered == _MOST_UNANSWERED and not self._is_away:
             self._is_away = True
             message = f"{self._dataset.root.absolute()} does not answer. Check its drive or share."
-            self._report(Fault(_SOURCE, message, pause=True))
+            self._report(Fault(FaultSource.DATA_FOLDER, message, pause=True))
 
     def close(self) -> None:
         self._thread.close()
@@ -56,7 +55,7 @@ class DiskWatch:
         if is_present and self._is_away:
             self._is_away = False
             self._when_back()
-            self._report(Fault(_SOURCE, "it is back.", over=True))
+            self._report(Fault(FaultSource.DATA_FOLDER, "it is back.", over=True))
         elif not is_present and not self._is_away:
             self._is_away = True
             self._report(folder_away(self._dataset))
@@ -66,4 +65,4 @@ class DiskWatch:
         low = low_disk(self.free)
         if (low is not None) != self._is_low:
             self._is_low = low is not None
-            self._report(low or Fault("disk", "there is room again.", over=True))
+            self._report(low or Fault(FaultSource.DISK, "there is room again.", over=True))

@@ -9,9 +9,9 @@ from paradigm.devices.clock import LslClock
 from paradigm.devices.lsl.inputs import Inputs, InputSource
 from paradigm.devices.lsl.markers import LevelStream, MarkerStreams
 from paradigm.devices.lsl.stream_watch import StreamWatch
-from paradigm.devices.lsl.streams import Selector, Stream, check_streams, find_streams
+from paradigm.devices.lsl.streams import LslStream, Selector, check_streams, find_streams
+from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.devices.recorders.interface import Recorder
-from paradigm.devices.repeater import Repeater
 from paradigm.devices.tactors.driver import Driver, VirtualDriver
 from paradigm.devices.tactors.player import Tactors
 from paradigm.engine.devices import Devices
@@ -48,7 +48,7 @@ class Equipment(ExitStack):
         super().__init__()
         self.rig, self._report = rig, report
         self.clock = LslClock()
-        self.streams: tuple[Stream, ...] = ()
+        self.streams: tuple[LslStream, ...] = ()
         self.watch: StreamWatch | None = None
         self.markers: MarkerStreams | None = None
         self.recorder: Recorder | None = None
@@ -105,7 +105,7 @@ class Equipment(ExitStack):
             from paradigm.devices.sound.speaker import Speaker
 
             self.speaker = self._own(Speaker(audio.device, self._speaker_reports, meanwhile))
-        self._own(Repeater("speaker search", self._find_speaker, _LOOK_FOR_SPEAKER))
+        self._own(PeriodicTask("speaker search", self._find_speaker, _LOOK_FOR_SPEAKER))
 
     def _speaker_reports(self, fault: Fault) -> None:
         if fault.pause or fault.over:

@@ -17,7 +17,7 @@ from paradigm.engine.control import Inbox
 from paradigm.engine.ports import DeviceError
 from paradigm.engine.records import Answer
 from paradigm.plan.items import PlannedPhase
-from paradigm.plan.replay import Progress
+from paradigm.plan.replay import ResumePoint
 from paradigm.plan.setup import ASSUMED_WORDS
 from paradigm.problems.errors import BadInput, suggest
 from paradigm.session.checks.tactors import tactor_names
@@ -110,16 +110,18 @@ class _Rehearsal(Sitting):
         serials = [
             phase.serial
             for phase in phases
-            if phase.part == first.part and getattr(phase, unit) == getattr(first, unit)
+            if phase.section == first.section and getattr(phase, unit) == getattr(first, unit)
         ]
         answers = {
-            (record.part, record.serial): (record.response, record.response_time)
-            for part in dry.parts
-            for record in part.records
+            (record.section, record.serial): (record.response, record.response_time)
+            for section in dry.sections
+            for record in section.records
             if type(record) is Answer
         }
-        self._start = replace(self._start, progress=Progress(first.part, serials[0], answers))
-        self._end = (first.part, serials[-1] + 1)
+        self._start = replace(
+            self._start, resume_point=ResumePoint(first.section, serials[0], answers)
+        )
+        self._end = (first.section, serials[-1] + 1)
 
     def _fit_rig(self, explored: Explored) -> None:
         if names := tactor_names(explored):

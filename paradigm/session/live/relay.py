@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from queue import SimpleQueue
 
-from paradigm.engine.ports import Fault, Output, Report
+from paradigm.engine.ports import Fault, FaultSource, Output, Report
 from paradigm.engine.records import Record
 from paradigm.session.live.news import Logged, Tell
 
@@ -46,11 +46,12 @@ class Relay:
             if callable(record):
                 record()
                 continue
-            for name, output in (("journal", self._journal), ("markers", self._markers)):
+            outputs = {FaultSource.JOURNAL: self._journal, FaultSource.MARKERS: self._markers}
+            for source, output in outputs.items():
                 try:
                     if output is not None:
                         output.send(record)
                 except Exception as error:
-                    self._report(Fault(name, f"{error!r}. Stop, and report this.", pause=True))
+                    self._report(Fault(source, f"{error!r}. Stop, and report this.", pause=True))
             if isinstance(record, Logged):
                 self._tell(record)

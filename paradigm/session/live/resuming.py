@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from paradigm.plan.history import find_progress
-from paradigm.plan.replay import Progress
+from paradigm.plan.history import find_resume_point
+from paradigm.plan.replay import ResumePoint
 from paradigm.plan.setup import Setup, numbers_in
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
@@ -35,7 +35,7 @@ class ProtocolChanged(BadInput):
 class Start:
     loaded: Loaded
     setup: Setup
-    progress: Progress = Progress()  # noqa: RUF009
+    resume_point: ResumePoint = ResumePoint()  # noqa: RUF009
     earlier: Header | None = None
     """Of the sitting that it resumes."""
     is_mended: bool = False
@@ -65,8 +65,8 @@ def starting_point(request: Request, dataset: Dataset) -> Start:
             raise ProtocolChanged(changes, fix)
         _check_codes(loaded, earlier)
         remark = "\n".join(["The session goes on from a mended protocol:", *changes])
-    progress = find_progress(Walk(loaded, setup), history, is_mended=bool(changes))
-    return Start(loaded, setup, progress, earlier, bool(changes), remark)
+    resume_point = find_resume_point(Walk(loaded, setup), history, is_mended=bool(changes))
+    return Start(loaded, setup, resume_point, earlier, bool(changes), remark)
 
 
 def _protocol(

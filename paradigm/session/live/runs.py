@@ -6,15 +6,15 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
-from paradigm.devices.lsl.streams import Stream
+from paradigm.devices.lsl.streams import LslStream
 from paradigm.engine.engine import Engine
 from paradigm.engine.operator import Ending
-from paradigm.engine.ports import DeviceError, Fault, Report
+from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 from paradigm.engine.records import Note
 from paradigm.plan.items import RunStart
 from paradigm.problems.errors import BadInput
 from paradigm.session import headers
-from paradigm.session.dry.dry_run import DryRun, Part
+from paradigm.session.dry.dry_run import DryRun, Section
 from paradigm.session.live.equipment import Equipment
 from paradigm.session.live.news import Doing, Notice, RunBegan, RunEnded, Tell
 from paradigm.session.live.realtime import undisturbed
@@ -52,11 +52,11 @@ class Runs:
     def __init__(self, desk: Desk, equipment: Equipment, engine: Engine, dry: DryRun) -> None:
         self._desk, self._equipment, self._engine, self._dry = desk, equipment, engine, dry
         self.names: list[RunName] = []
-        self.part: Part | None = None
+        self.section: Section | None = None
         """The plan of the run under way."""
         self.recording = False
         self.problems: list[str] = []
-        self._order = {run.part: (n + 1, part) for n, (run, part) in enumerate(dry.runs)}
+        self._order = {run.section: (n + 1, section) for n, (run, section) in enumerate(dry.runs)}
         self._chores = ThreadPoolExecutor(1, "saving")
         # Its thread starts now, or on Linux it would inherit a run's high priority.
         self._chores.submit(lambda: None)
@@ -77,25 +77,27 @@ class Runs:
     def start_run(self, run: RunStart) -> bool:
         equipment = self._equipment
         self.finish_saving()
-        number, part = self._order.get(run.part, (len(self.names) + 1, Part(run, 0.0)))
-        self.part = part
+        number, section = self._order.get(run.section, (len(self.names) + 1, Section(run, 0.0)))
+        self.section = section
         assert equipment.window is not None
-        equipment.window.prepare(part.pictures)
+        equipment.window.prepare(section.pictures)
         if equipment.speaker is not None:
-            equipment.speaker.prepare(part.sounds)
+            equipment.speaker.prepare(section.sounds)
         while self._wait_for_storage():
             try:
-                if (name := self._begin(run, part)) is None:
+                if (name := self._begin(run, section)) is None:
                     return False
             except BadInput as error:
                 if not self._desk.dataset.is_present():
                     continue
                 if isinstance(error, DeviceError):
                     raise
-                if not self._engine.ask_operator(Fault("disk", f"{error} Go on to try again.")):
+                if not self._engine.ask_operator(
+                    Fault(FaultSource.DISK, f"{error} Go on to try again.")
+                ):
                     return False
             else:
-                self._desk.tell(RunBegan(str(name), number, part.trials, part.seconds))
+                self._desk.tell(RunBegan(str(name), number, section.trials, section.seconds))
                 return True
         return False
 
@@ -107,7 +109,7 @@ class Runs:
         self._do(self._export_stored)
         return True
 
-    def _begin(self, run: RunStart, part: Part) -> RunName | None:
+    def _begin(self, run: RunStart, section: Section) -> RunName | None:
         """None if the operator gave up. Unless the run begins, nothing of it is left."""
         desk, equipment = self._desk, self._equipment
         assert equipment.window is not None
@@ -117,7 +119,7 @@ class Runs:
             undo.callback(self._do, self._stop_recorder)
             undo.callback(self._during.close)
             self._during.enter_context(undisturbed(equipment.window.display.synced))
-            settled = equipment.clock.now() + (_SOUND_SETTLES if part.sounds else 0.0)
+            settled = equipment.clock.now() + (_SOUND_SETTLES if section.sounds else 0.0)
             if (streams := self._start_recorder(name)) is None:
                 return None
             self._engine.idle(lambda: equipment.clock.now() >= settled)
@@ -131,12 +133,12 @@ class Runs:
         desk.relay.switch(journal)
         return name
 
-    def _header(self, run: RunStart, name: RunName, streams: tuple[Stream, ...]) -> Header:
+    def _header(self, run: RunStart, name: RunName, streams: tuple[LslStream, ...]) -> Header:
         equipment = self._equipment
         own = {
             "task": run.task,
             "run": name.run,
-            "part": run.part,
+            "section": run.section,
             "instructions": self._dry.instructions(run.task),
         }
         header = self._desk.header.model_copy(update=own | headers.at(equipment.clock.now()))
@@ -146,7 +148,7 @@ class Runs:
         recording = header.recording.model_copy(update={"streams": facts})
         return header.model_copy(update={"recording": recording})
 
-    def _start_recorder(self, name: RunName) -> tuple[Stream, ...] | None:
+    def _start_recorder(self, name: RunName) -> tuple[LslStream, ...] | None:
         """None if the operator gave up."""
         desk, recorder = self._desk, self._equipment.recorder
         while recorder is not None:
@@ -157,7 +159,9 @@ class Runs:
             except DeviceError as error:
                 if desk.header.autopilot or not desk.dataset.is_present():
                     raise
-                if not self._engine.ask_operator(Fault("recorder", f"{error} Go on to try again.")):
+                if not self._engine.ask_operator(
+                    Fault(FaultSource.RECORDER, f"{error} Go on to try again.")
+                ):
                     return None
             else:
                 self.recording = True
@@ -168,13 +172,15 @@ class Runs:
     def _end_recording_faults(self) -> None:
         """Those that spoil a recording for good are over once a new one has begun."""
         watch = self._equipment.watch
-        flowing = [f"stream {one.name}" for one in (watch.health() if watch else ()) if one.ok]
-        for source in ("recorder", *flowing):
-            self._desk.report(Fault(source, "A new recording has begun.", over=True))
+        over = Fault(FaultSource.RECORDER, "A new recording has begun.", over=True)
+        self._desk.report(over)
+        for stream in watch.health() if watch else ():
+            if stream.ok:
+                self._desk.report(over._replace(source=FaultSource.STREAM, name=stream.name))
 
     def end_run(self, run: RunStart, ending: Ending) -> None:
         self._during.close()
-        self.part = None
+        self.section = None
         self._desk.tell(RunEnded(str(self.names[-1]), ending))
         # The break's text is up meanwhile. It has no events, so it can share the processor.
         self._saving = self._chores.submit(self._save)

@@ -11,7 +11,7 @@ from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.window import load_psychopy
 from paradigm.engine.conductor import conduct
 from paradigm.engine.control import Command, Inbox, protocol_fault
-from paradigm.engine.engine import Engine, PartEnd
+from paradigm.engine.engine import Engine, SectionEnd
 from paradigm.engine.operator import Ending
 from paradigm.engine.ports import DeviceError, Display
 from paradigm.engine.records import End, Note
@@ -21,11 +21,11 @@ from paradigm.problems.errors import BadInput, Place
 from paradigm.problems.warnings import ProtocolWarning, WarningKind, worth_showing
 from paradigm.session import headers, preflight
 from paradigm.session.dry.dry_run import DryRun
-from paradigm.session.dry.exploring import Explored, Path, explore
+from paradigm.session.dry.exploring import Explored, TriedPath, explore
 from paradigm.session.live.calibrating import offer_calibration, stored_calibration
 from paradigm.session.live.equipment import Equipment
-from paradigm.session.live.monitor import Monitor
 from paradigm.session.live.news import Doing, Notice, Tell, Uncalibrated
+from paradigm.session.live.news_feed import NewsFeed
 from paradigm.session.live.realtime import stopping_on_signals
 from paradigm.session.live.relay import Relay
 from paradigm.session.live.resuming import Start, starting_point
@@ -67,7 +67,7 @@ class Sitting:
         self._dataset = Dataset(request.data)
         self._start = starting_point(request, self._dataset)
         self._known = set(self._dataset.runs(request.subject, request.session))
-        self._monitor = Monitor(tell, self._inbox, self._dataset)
+        self._monitor = NewsFeed(tell, self._inbox, self._dataset)
         self._tell, self._report = self._monitor.tell, self._monitor.report
         self._equipment = Equipment(rig.rig, self._report)
         self._screen_width = 0
@@ -152,7 +152,7 @@ class Sitting:
     def _explore(self, start: Start, size: tuple[int, int], refresh: float) -> Explored:
         geometry = preflight.geometry_of(self._rig.rig, self._screen_width, size)
         setup = replace(start.setup, refresh=refresh, geometry=geometry)
-        dry = DryRun(start.loaded, setup, self._request.autopilot, progress=start.progress)
+        dry = DryRun(start.loaded, setup, self._request.autopilot, resume_point=start.resume_point)
         try:
             return explore(dry)
         except BadInput as error:
@@ -160,7 +160,7 @@ class Sitting:
                 raise
             # A session that has begun must be able to end, though some answers would pause it.
             self._remark(str(error))
-            return Explored([Path(dry)], find_needs(dry.loaded, dry.setup))
+            return Explored([TriedPath(dry)], find_needs(dry.loaded, dry.setup))
 
     def _open_devices(self, explored: Explored) -> None:
         equipment, request, needs = self._equipment, self._request, explored.needs
@@ -176,7 +176,7 @@ class Sitting:
         elif needs.sounds:
             with self._if_possible(needs.sounds[0]):
                 self._open_speaker()
-        codes = {name: code for name, (code, _) in explored.dry.walk.marker.codes.items()}
+        codes = {name: code for name, (code, _) in explored.dry.walk.code_table.codes.items()}
         labels = {"subject": request.subject, "session": request.session}
         equipment.open_markers(codes, **labels, task=self._start.loaded.protocol.task)
         equipment.open_recorder()
@@ -245,7 +245,7 @@ class Sitting:
             chosen = " The operator chose to go on without." * is_offered
             self._remark(f"The tactors are not calibrated for this participant.{chosen} {level}")
 
-    def _play(self) -> PartEnd:
+    def _play(self) -> SectionEnd:
         """Under a sitting's journal of its own, until the session or its protocol ends."""
         request, equipment, dry = self._request, self._equipment, self._explored.dry
         assert equipment.window is not None
@@ -263,16 +263,16 @@ class Sitting:
             self._played.append(runs)
             self._monitor.follow(dry, equipment, runs)
             stack.callback(self._monitor.stop_following)
-            equipment.window.prepare(dry.parts[0].pictures)
-            end = PartEnd("failed", None)
+            equipment.window.prepare(dry.sections[0].pictures)
+            end = SectionEnd("failed", None)
             try:
-                end = conduct(engine, walk, runs, self._start.progress)
+                end = conduct(engine, walk, runs, self._start.resume_point)
                 runs.finish_saving()
                 if end.goes_on and not self._read_again(engine, desk, display):
                     end = end._replace(goes_on=False)
             except BadInput as error:
                 desk.relay.send(Note(equipment.clock.now(), "alert", str(error)))
-                end = PartEnd("failed", None, error)
+                end = SectionEnd("failed", None, error)
             finally:
                 end = end._replace(ending="failed") if end.error else end
                 desk.relay.send(End(equipment.clock.now(), end.ending, 0))
@@ -350,7 +350,7 @@ class Sitting:
             and {"level": calibration.level, "gains": dict(calibration.gains)},
         )
 
-    def _outcome(self, end: PartEnd) -> Outcome:
+    def _outcome(self, end: SectionEnd) -> Outcome:
         request, names = self._request, self._played[-1].names
         self._tell(Doing("Writing the report"))
         # A crash has left the runs before this sitting as they were.

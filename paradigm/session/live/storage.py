@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from paradigm.engine.ports import Fault, Report
+from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.problems.errors import BadInput
 from paradigm.session.live.disk_watch import folder_away
 from paradigm.session.preflight import free_disk, low_disk
@@ -42,7 +42,7 @@ class Storage:
             return low
         if not all(copier.catch_up() for copier in (self.between, *self._open.values())):
             message = f"{self._dataset.root} does not take the journal. Check its disk."
-            return Fault("journal", message)
+            return Fault(FaultSource.JOURNAL, message)
         return None
 
     def reserve_run(self, task: str) -> RunName:

@@ -52,7 +52,7 @@ def test_an_input_follows_its_channel_through_nan_a_loss_and_a_restart():
         wait_until(lambda: not bar_is_lost())
     outlets.clear()
     assert all(map(math.isfinite, seen))
-    reported = {(fault.source, fault.flag, fault.pause, fault.over) for fault in faults}
+    reported = {(fault.origin, fault.flag, fault.pause, fault.over) for fault in faults}
     assert reported == {("input bar", "input_lost", False, False), ("input bar", None, False, True)}
 
 

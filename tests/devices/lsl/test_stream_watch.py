@@ -5,7 +5,7 @@ import pylsl
 import pytest
 
 from paradigm.devices.lsl.stream_watch import StreamWatch
-from paradigm.devices.lsl.streams import Stream
+from paradigm.devices.lsl.streams import LslStream
 from tests.bench.streams import TimeStream, found, wait_until
 
 LOST, BACK, ALERT = ("stream_lost", True, False), (None, False, True), (None, True, False)
@@ -45,7 +45,7 @@ def test_a_stall_and_its_end_are_each_reported_once():
         wait_until(lambda: len(faults) > 1)
         assert watch.health()[0].ok
     assert kinds(faults) == [LOST, BACK]
-    assert {fault.source for fault in faults} == {"stream TimeAmp"}
+    assert {fault.origin for fault in faults} == {"stream TimeAmp"}
 
 
 def test_a_restart_is_followed_and_one_that_no_recorder_can_follow_says_so():
@@ -62,7 +62,7 @@ def test_a_restart_is_followed_and_one_that_no_recorder_can_follow_says_so():
 def test_a_stream_with_no_fixed_rate_may_be_silent_but_not_vanish():
     faults = []
     outlet = pylsl.StreamOutlet(pylsl.StreamInfo("Pedal", "Markers", 1, 0, "string", "pedal"))
-    stream = Stream.of(pylsl.resolve_byprop("source_id", "pedal", 1, 20)[0])
+    stream = LslStream.of(pylsl.resolve_byprop("source_id", "pedal", 1, 20)[0])
     with closing(StreamWatch([stream], faults.append, stall_after=0.01)) as watch:
         wait_until(lambda: watch.health()[0].rate is not None)
         assert faults == []

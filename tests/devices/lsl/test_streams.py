@@ -4,8 +4,8 @@ import pylsl
 import pytest
 
 from paradigm.devices.lsl.streams import (
+    LslStream,
     Selector,
-    Stream,
     channel_index,
     check_streams,
     find_streams,
@@ -16,7 +16,7 @@ from tests.bench.streams import TimeStream, found
 
 
 def listed(name, type="EEG", source_id="", hostname="booth", format="float32"):
-    return Stream(name, type, source_id, hostname, f"{name}{source_id}", 4, 250, format)
+    return LslStream(name, type, source_id, hostname, f"{name}{source_id}", 4, 250, format)
 
 
 MUSES = [listed("Muse", source_id="a"), listed("Muse", source_id="b", hostname="Desk")]

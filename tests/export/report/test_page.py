@@ -9,7 +9,7 @@ from paradigm.export.attach import attach
 from paradigm.export.bids import export_dataset
 from paradigm.export.report.page import write_reports
 from paradigm.store.dataset import Dataset
-from paradigm.store.header import EventType, RecordingFacts, ScreenFacts, Source
+from paradigm.store.header import EventFacts, ProtocolSource, RecordingFacts, ScreenFacts
 from tests.bench.journals import event, snapshot, trials, write_run
 from tests.bench.sessions import TYPED, task_run, write_bad_session, write_good_session
 from tests.bench.vendor_files import write_brainvision
@@ -192,8 +192,8 @@ def test_users_text_stays_text_and_the_page_loads_nothing(tmp_path):
     write_run(
         tmp_path,
         records,
-        protocol=Source(name="demo", task="demo", title=TYPED, files={}),
-        events={TYPED: EventType(code=1, about=TYPED)},
+        protocol=ProtocolSource(name="demo", task="demo", title=TYPED, files={}),
+        events={TYPED: EventFacts(code=1, about=TYPED)},
     )
     page = Page(tmp_path)
     for section in ("verdict", "counts", "log", "methods"):

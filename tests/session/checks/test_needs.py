@@ -100,7 +100,7 @@ def test_a_run_prepares_what_only_a_miss_presents_and_its_code_is_in_the_table()
     ((_, part),) = explored.dry.runs
     assert [sound.source for sound in part.sounds] == [1000]
     assert [picture.text for picture in part.pictures] == ["Faster"]
-    assert explored.dry.walk.marker.codes["slip"] == (9, 9)
+    assert explored.dry.walk.code_table.codes["slip"] == (9, 9)
 
 
 def test_computed_file_names_come_from_the_cells_and_levels_that_go_together(author):

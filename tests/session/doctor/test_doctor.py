@@ -5,7 +5,7 @@ import re
 import pytest
 
 from paradigm.devices.rig_file import read_rig
-from paradigm.session.doctor.examining import PARTS, examine
+from paradigm.session.doctor.examining import COMPONENTS, examine
 from paradigm.session.doctor.first_rig import first_rig
 from paradigm.session.doctor.listing import Found, Inventory
 from tests.bench.journals import snapshot
@@ -41,7 +41,7 @@ def test_a_sound_rig_is_tried_part_by_part_and_called_ready(lab):
         live.until(lambda: lab.screen.press("j") or "keys" in findings(live.output))
         assert live.finish() == 0, live.output
     found = findings(live.output)
-    assert tuple(found) == PARTS
+    assert tuple(found) == COMPONENTS
     assert found["screen"][0] == "warning" and "no vertical sync" in found["screen"][1]
     assert found["keys"] == ("ok", "The key 'j' arrived.")
     assert ear.bursts(0)[0] < ear.bursts(1)[0]

@@ -103,7 +103,7 @@ def test_a_loop_that_someone_would_never_leave_is_no_error_and_is_soon_left(unti
     body = study("{set: {streak: $streak + 1 if correct else 0}}", design=f'until: "{until}"')
     paths = checking.check(request(body)).explored.paths
     assert len(paths) > 3
-    assert max(part.trials for path in paths for part in path.dry.parts) < 300
+    assert max(each.trials for path in paths for each in path.dry.sections) < 300
 
 
 def test_what_follows_such_a_loop_is_still_explored(author):

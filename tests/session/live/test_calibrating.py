@@ -9,7 +9,7 @@ import numpy as np
 import pylsl
 import pytest
 
-from paradigm.devices.repeater import Repeater
+from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.devices.tactors.limits import ROUNDING
 from paradigm.session.live.calibrating import matched
 from tests.bench.lab import PROTOCOL
@@ -45,7 +45,7 @@ def slow_screens_photodiode(screen):
     with (
         screen.framebuffer.open("rb") as file,
         mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as memory,
-        closing(Repeater("photodiode", look, 0.0001)),
+        closing(PeriodicTask("photodiode", look, 0.0001)),
     ):
         yield
     outlets.clear()

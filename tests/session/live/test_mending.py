@@ -67,7 +67,7 @@ def stopped(folder, protocol, state="stopped", **parameters):
     request = Request(str(protocol), data=folder / "data", parameters=parameters)
     simulating.simulate(request)
     runs = sorted(
-        request.data.rglob("*_run-*_journal.jsonl"), key=lambda p: read_journal(p).header.part
+        request.data.rglob("*_run-*_journal.jsonl"), key=lambda p: read_journal(p).header.section
     )
     for path in runs[1:]:
         path.unlink()
@@ -113,7 +113,7 @@ def test_a_session_that_failed_takes_a_mended_file_or_parameter_without_being_as
 ):
     begun = start(stopped(tmp_path, study, "failed"), parameters={"rest": "2 s"})
     assert begun.remark.endswith("rest was 1 s, and is now 2 s")
-    assert (begun.progress.serial, begun.setup.parameters["rest"].value) == (2, 2)
+    assert (begun.resume_point.serial, begun.setup.parameters["rest"].value) == (2, 2)
 
 
 def test_the_journal_s_copy_needs_none_of_the_files(tmp_path, study):

@@ -10,7 +10,7 @@ _HEADER, _SAMPLES, _FOOTER = 2, 3, 6
 _UID = re.compile(rb"<uid>([^<]*)</uid>")
 
 
-class Progress:
+class XdfGrowth:
     """What has reached the file, by stream uid. Each `update` goes on from the last whole chunk."""
 
     def __init__(self, path: Path) -> None:

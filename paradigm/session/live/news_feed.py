@@ -7,7 +7,7 @@ from queue import Empty, SimpleQueue
 
 from paradigm.engine.control import Inbox
 from paradigm.engine.operator import UNTIL_OVER
-from paradigm.engine.ports import Fault
+from paradigm.engine.ports import Fault, FaultSource
 from paradigm.engine.records import Note
 from paradigm.plan.items import PlannedPhase
 from paradigm.session.dry.dry_run import DryRun
@@ -22,7 +22,7 @@ _DONE_WITH_KEYS = ("continue", "note", "mark_bad", "repeat_run", "skip_run")
 """To order one of these in the launcher takes the keyboard from the participant."""
 
 
-class Monitor:
+class NewsFeed:
     def __init__(self, front_end: Tell, inbox: Inbox, dataset: Dataset) -> None:
         self._front_end, self._inbox, self._dataset = front_end, inbox, dataset
         self._following: tuple[Equipment, Runs, DiskWatch] | None = None
@@ -37,9 +37,9 @@ class Monitor:
 
     def follow(self, dry: DryRun, equipment: Equipment, runs: Runs) -> None:
         left = dry.seconds
-        for part in dry.parts:
-            self._left_from[part.number] = left
-            left -= part.seconds
+        for section in dry.sections:
+            self._left_from[section.number] = left
+            left -= section.seconds
         eeg = next((s for s in equipment.streams if s.type.lower() == "eeg"), None)
         keys = ("name", "type", "source_id", "hostname")
         plotted = {key: getattr(eeg, key) for key in keys if getattr(eeg, key)} if eeg else None
@@ -58,24 +58,24 @@ class Monitor:
 
         That a fault is over is passed on only if there was one.
         """
-        if fault.source == "keyboard" and fault.pause:
+        if fault.source == FaultSource.KEYBOARD and fault.pause:
             # A click on the launcher takes the focus too. That harms only a run that times keys.
-            part = self._following and self._following[1].part
-            fault = fault._replace(pause=bool(part and part.times_responses))
-            self._faults[fault.source] = fault.message
-        elif fault.source == "recorder" and fault.source in self._faults:
+            section = self._following and self._following[1].section
+            fault = fault._replace(pause=bool(section and section.times_responses))
+            self._faults[fault.origin] = fault.message
+        elif fault.source == FaultSource.RECORDER and fault.origin in self._faults:
             # The operator has had a pause for it. That it then ends badly needs no second one.
             fault = fault._replace(pause=False)
         if fault.over:
-            if self._faults.pop(fault.source, None) is None:
+            if self._faults.pop(fault.origin, None) is None:
                 return
         elif fault.pause or fault.flag in UNTIL_OVER:
-            self._faults[fault.source] = fault.message
+            self._faults[fault.origin] = fault.message
         self._inbox.put(fault)
 
     def showing(self, phase: PlannedPhase, following: PlannedPhase | None, time: float) -> None:
-        part = self._following and self._following[1].part
-        done = part.starts.get(phase.serial, part.seconds) if part else 0.0
+        section = self._following and self._following[1].section
+        done = section.starts.get(phase.serial, section.seconds) if section else 0.0
         self.tell(
             Showing(
                 phase.name,
@@ -85,8 +85,8 @@ class Monitor:
                 following.name if following else None,
                 following.with_question(following.scene) if following else None,
                 phase.frames is None,
-                part.seconds - done if part else None,
-                self._left_from.get(phase.part, done) - done,
+                section.seconds - done if section else None,
+                self._left_from.get(phase.section, done) - done,
             )
         )
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 
 
-class Repeater:
+class PeriodicTask:
     """Calls `step` on a thread of its own, with `pause` seconds between calls, until closed."""
 
     def __init__(self, name: str, step: Callable[[], None], pause: float = 0.0) -> None:

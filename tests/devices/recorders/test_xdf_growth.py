@@ -1,6 +1,6 @@
 import struct
 
-from paradigm.devices.recorders.progress import Progress
+from paradigm.devices.recorders.xdf_growth import XdfGrowth
 
 
 def chunk(tag, content, width=1):
@@ -14,7 +14,7 @@ def test_a_chunk_counts_from_the_moment_that_its_last_byte_is_there(tmp_path):
     samples = header + chunk(3, stream + b"\x01\x01\x08" + struct.pack("<di", 5.0, 42), 8)
     whole = samples + chunk(5, bytes(16)) + chunk(6, stream + b"<info/>")
     path = tmp_path / "growing.xdf"
-    progress = Progress(path)
+    progress = XdfGrowth(path)
     for size in range(len(whole) + 1):
         path.write_bytes(whole[:size])
         progress.update()
