@@ -51,16 +51,16 @@ class Autopilot:
         self, reply: Reply, response_window: ResponseWindow, opened: float, may_withhold: bool
     ) -> list[Press]:
         """The presses that give this reply. What it leaves open is drawn as for any other."""
-        stream = Rng(f"{response_window.seed}|autopilot")
-        delay = self.response_time * (0.7 + 0.6 * stream.random())
+        rng = Rng(f"{response_window.rng_name}|autopilot")
+        delay = self.response_time * (0.7 + 0.6 * rng.random())
         time = opened + (delay if reply.time is None else reply.time)
-        is_right = stream.random() < self.accuracy
+        is_right = rng.random() < self.accuracy
         is_open = reply.is_word_in(response_window)
         if is_open and reply.answer != AUTO:
             is_right = reply.answer == CORRECT
         if (question := response_window.question) is not None:
             if is_open:
-                answer = _answer(question, response_window.right, is_right, stream)
+                answer = _answer(question, response_window.right, is_right, rng)
             else:
                 answer = question.value_of(reply.answer)
             keys = [*(question.keys_for(answer) if answer is not None else ()), ("return", "")]
@@ -72,26 +72,26 @@ class Autopilot:
         options: list[str] = list(response_window.keys)
         if response_window.right is not None:
             options = [key for key in options if (key in response_window.right) == is_right]
-        if self.lapses and stream.random() < self.lapses:
+        if self.lapses and rng.random() < self.lapses:
             options = []
         if not options and may_withhold:
             return []
         options = options or list(response_window.keys)
-        return [Press(options[stream.below(len(options))], time)]
+        return [Press(options[rng.below(len(options))], time)]
 
 
-def _answer(question: Question, right: tuple[Any, ...] | None, is_right: bool, stream: Rng) -> Any:
+def _answer(question: Question, right: tuple[Any, ...] | None, is_right: bool, rng: Rng) -> Any:
     right = tuple(value for value in right or () if value is not None)
     if not isinstance(question, Typed):
         options = [value for value in question.levels if (value in right) == is_right]
         options = options or list(question.levels)
-        return options[stream.below(len(options))]
+        return options[rng.below(len(options))]
     if question.bounds is None:
         return str(right[0]) if right and is_right else "autopilot"
     low, high = question.bounds
     if right and isinstance(right[0], int | float):
-        wanted = right[0] + (0 if is_right else 1 + stream.below(3))
+        wanted = right[0] + (0 if is_right else 1 + rng.below(3))
     else:
         least = low if low is not None else min(0.0, high or 0.0)
-        wanted = round(least + stream.random() * ((least + 10 if high is None else high) - least))
+        wanted = round(least + rng.random() * ((least + 10 if high is None else high) - least))
     return min(max(wanted, wanted if low is None else low), wanted if high is None else high)

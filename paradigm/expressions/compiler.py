@@ -142,7 +142,6 @@ class Compiler:
             self.names.add(name)
 
         def compute(e: Evaluation) -> Any:
-            e.read[name] = None
             # Most names are plain values, which need no look-up.
             value = e.scope.get(name)
             return e.look_up(name) if type(value) in ev.NOT_PLAIN else value
@@ -253,9 +252,9 @@ class Compiler:
                 return None
             if name != "len":
                 e.spend(sum([len(v) for v in values if type(v) in (tuple, list, str)]))
-            luck = [e.stream] if function.random else []
+            chance = [e.rng] if function.random else []
             try:
-                return e.made(function.call(*luck, *values))
+                return e.made(function.call(*chance, *values))
             except TypeError:
                 given = ", ".join(as_text(value)[:30] for value in values)
                 hint = digits_hint(*values)

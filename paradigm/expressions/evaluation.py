@@ -25,16 +25,16 @@ from paradigm.expressions.values import (
 )
 from paradigm.problems.errors import nearest, suggest
 
-LUCK = "#"
-"""Under this key a scope holds the name that its random streams begin with."""
+RNG_NAME = "#"
+"""Under this key a scope holds the name with which those of its generators begin."""
 
 _NUMBERS = (int, float, bool, Quantity)
 LISTS = (tuple, list)
 _NESTED = (*LISTS, Row)
 
 
-class NeedsLuck(Exception):
-    """Something random was asked for in a scope without LUCK, so its result cannot be reused."""
+class NeedsRng(Exception):
+    """Something random was asked for in a scope without RNG_NAME, which promises none."""
 
 
 class NoValue(ValueError):
@@ -48,27 +48,21 @@ class NoValue(ValueError):
 class Evaluation:
     """One working-out of one value."""
 
-    __slots__ = ("_key", "_left", "_stream", "read", "scope")
+    __slots__ = ("_key", "_left", "_rng", "scope")
 
     def __init__(self, scope: Scope, key: str) -> None:
         self.scope = scope
-        self.read: dict[str, None] = {}
-        """The names that it has looked at, in order."""
         self._key = key
         self._left = limits.EXPRESSION_COST
-        self._stream: Rng | None = None
+        self._rng: Rng | None = None
 
     @property
-    def stream(self) -> Rng:
-        if self._stream is None:
-            if LUCK not in self.scope:
-                raise NeedsLuck
-            self._stream = Rng(f"{self.scope[LUCK]}|{self._key}")
-        return self._stream
-
-    def size_to_keep(self) -> int | None:
-        """How many items it has handled; or None if it took luck, and would differ next time."""
-        return limits.EXPRESSION_COST - self._left if self._stream is None else None
+    def rng(self) -> Rng:
+        if self._rng is None:
+            if RNG_NAME not in self.scope:
+                raise NeedsRng
+            self._rng = Rng(f"{self.scope[RNG_NAME]}|{self._key}")
+        return self._rng
 
     def spend(self, cost: int) -> None:
         self._left -= cost
@@ -117,7 +111,7 @@ def _where_it_has_one(name: str, scope: Scope) -> str:
         return "Only stimuli can read it, since it changes from frame to frame."
     if name in ("item", "item_index", "item_row", "item_column"):
         return "Only what an array copies can read it, or the steps inside a column of that name."
-    meant = nearest(name, (other for other in scope if not other.startswith(LUCK)))
+    meant = nearest(name, (other for other in scope if not other.startswith(RNG_NAME)))
     return (
         "A column, a 'let' or a block's variable lasts only for the steps inside its own, and an "
         "answer to the end of its trial or block. "

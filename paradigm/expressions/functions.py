@@ -18,7 +18,7 @@ from paradigm.expressions.values import as_text, describe, holds
 class Function(NamedTuple):
     call: Callable[..., Any]
     random: bool
-    """Whether it takes a Stream before its arguments."""
+    """Whether it takes an Rng before its arguments."""
     usage: str
     about: str
 
@@ -29,7 +29,7 @@ FUNCTIONS: dict[str, Function] = {}
 def _function(call: Callable[..., Any]) -> Callable[..., Any]:
     name = call.__name__.lstrip("_")
     takes = list(signature(call).parameters.values())
-    random = takes[0].name == "stream"
+    random = takes[0].annotation is Rng
     shown = ", ".join("…" if p.kind is p.VAR_POSITIONAL else p.name for p in takes[random:])
     FUNCTIONS[name] = Function(call, random, f"{name}({shown})", call.__doc__ or "")
     return call
@@ -249,55 +249,55 @@ def _lower(text: Any) -> str:
 
 
 @_function
-def _uniform(stream: Rng, low: Any, high: Any) -> Any:
+def _uniform(rng: Rng, low: Any, high: Any) -> Any:
     """Any value from `low` to `high`, at random."""
-    return low + (high - low) * stream.random()
+    return low + (high - low) * rng.random()
 
 
 @_function
-def _integer(stream: Rng, low: int, high: int) -> Any:
+def _integer(rng: Rng, low: int, high: int) -> Any:
     """A whole number from `low` to `high`, both included, at random."""
-    return stream.within(Between(math.ceil(low), math.floor(high), f"{low} to {high}"))
+    return rng.within(Between(math.ceil(low), math.floor(high), f"{low} to {high}"))
 
 
 @_function
-def _normal(stream: Rng, mean: Any, sd: Any) -> Any:
+def _normal(rng: Rng, mean: Any, sd: Any) -> Any:
     """A draw from a normal distribution."""
-    radius = math.sqrt(-2 * math.log(1 - stream.random()))
-    return mean + sd * radius * math.cos(2 * math.pi * stream.random())
+    radius = math.sqrt(-2 * math.log(1 - rng.random()))
+    return mean + sd * radius * math.cos(2 * math.pi * rng.random())
 
 
 @_function
-def _exponential(stream: Rng, mean: Any) -> Any:
+def _exponential(rng: Rng, mean: Any) -> Any:
     """A draw from an exponential distribution, as for a non-ageing foreperiod."""
-    return mean * -math.log(1 - stream.random())
+    return mean * -math.log(1 - rng.random())
 
 
 @_function
-def _chance(stream: Rng, probability: Any) -> bool:
+def _chance(rng: Rng, probability: Any) -> bool:
     """`true` with that probability, given from 0 to 1 or in %."""
     in_percent = isinstance(probability, Quantity) and probability.unit == "%"
     share = probability.value / 100 if in_percent else _bare(probability)
     if not -1e-9 <= share <= 1 + 1e-9:
         raise ValueError(f"a chance of {probability} is not from 0 to 1, or 0 % to 100 %.")
-    return bool(stream.random() < share)
+    return bool(rng.random() < share)
 
 
 @_function
-def _pick(stream: Rng, items: Sequence[Any]) -> Any:
+def _pick(rng: Rng, items: Sequence[Any]) -> Any:
     """One item, at random."""
-    return _sample(stream, items, 1)[0]
+    return _sample(rng, items, 1)[0]
 
 
 @_function
-def _sample(stream: Rng, items: Sequence[Any], count: int) -> tuple[Any, ...]:
+def _sample(rng: Rng, items: Sequence[Any], count: int) -> tuple[Any, ...]:
     """That many items from different places in the list, at random."""
     if not 0 <= count <= len(items):
         raise ValueError(f"cannot take {count} from the {len(items)} items of {describe(items)}.")
-    return tuple(items[index] for index in islice(stream.permutation(len(items)), count))
+    return tuple(items[index] for index in islice(rng.permutation(len(items)), count))
 
 
 @_function
-def _shuffled(stream: Rng, items: Sequence[Any]) -> tuple[Any, ...]:
+def _shuffled(rng: Rng, items: Sequence[Any]) -> tuple[Any, ...]:
     """The list in random order."""
-    return tuple(stream.shuffled(items))
+    return tuple(rng.shuffled(items))

@@ -8,7 +8,7 @@ from typing import Any
 from paradigm.expressions.quantities import NUMBER, Quantity, plain, read_amount
 
 Scope = dict[str, Any]
-"""The names that an expression can see. Never changed once an expression may have kept it."""
+"""The names that an expression can see."""
 ABSENT = object()
 """For a name that a scope lacks. Reading that is an error, and reading `none` is not."""
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}

@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Later, Row, Scope, known
 from paradigm.plan.design.draws import Deck
@@ -13,7 +13,7 @@ from paradigm.plan.setup import Setup, numbers_in
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import Loaded
 
-TRIAL_LUCK = f"{LUCK}trial"
+TRIAL_LUCK = f"{RNG_NAME}trial"
 """As LUCK, but the same for all the steps of a trial."""
 HISTORY_NAMES = frozenset({"previous", "earlier", "accuracy", "mean_response_time"})
 
@@ -131,7 +131,7 @@ class State:
             **self.reply,
             **context.names,
             **self.variables,
-            LUCK: luck,
+            RNG_NAME: luck,
         }
 
 
@@ -155,7 +155,7 @@ def root_context(loaded: Loaded, setup: Setup) -> Context:
     names = dict(setup.parameters)
     names |= {name: formula.as_definition() for name, formula in protocol.definitions.items()}
     for name, table in protocol.tables.items():
-        names[name] = table.get({**built_in, **names, LUCK: f"{setup.seed}|table"})
+        names[name] = table.get({**built_in, **names, RNG_NAME: f"{setup.seed}|table"})
     return Context(built_in, names, (BlockState(),), {}, {})
 
 

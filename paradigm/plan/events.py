@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Later, NotYet, Scope, as_cell, known
 from paradigm.plan.items import Cell, PlannedEvent
@@ -63,7 +63,9 @@ class CodeTable:
         """`answered` is the scope with this phase's own response, which `log` can read."""
         events = []
         for index, mark in enumerate(marks):
-            own = scope if mark.when.fixed else scope | {LUCK: f"{scope[LUCK]}|mark {index}"}
+            own = (
+                scope if mark.when.fixed else scope | {RNG_NAME: f"{scope[RNG_NAME]}|mark {index}"}
+            )
             if not mark.when.get(own):
                 continue
             name = self._name(mark, scope)

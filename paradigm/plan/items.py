@@ -51,7 +51,7 @@ class ResponseWindow:
     """A response window or a question. The engine settles it, and the plan reads the result."""
 
     keys: tuple[str, ...]
-    seed: str
+    rng_name: str
     """Names the random stream from which an autopilot answers."""
     place: Place | None = None
     right: tuple[Any, ...] | None = None

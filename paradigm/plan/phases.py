@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, as_cell, as_text
 from paradigm.plan.context import HISTORY_NAMES, Context, State
@@ -48,7 +48,7 @@ class PhaseMaker:
         if keys:
             wait = self._setup.seconds(step.at_least.get(scope)) if step.at_least else 0.0
             response_window = ResponseWindow(
-                tuple(keys), scope[LUCK], step.place, opens=wait, ends=True
+                tuple(keys), scope[RNG_NAME], step.place, opens=wait, ends=True
             )
             response_window.logged = step.keys_ is not None
         phase = self._planned("say", step, asked, None, response_window, context, scope)
@@ -75,7 +75,9 @@ class PhaseMaker:
         question = self._question(step, scope)
         if question.name in context.columns and context.form is None:
             raise step.ask.fail(f"'{question.name}' is both a column and an answer. Rename one.")
-        response_window = ResponseWindow((), scope[LUCK], step.place, ends=True, question=question)
+        response_window = ResponseWindow(
+            (), scope[RNG_NAME], step.place, ends=True, question=question
+        )
         if step.correct is not None:
             right = step.correct.get(scope)
             response_window.right = tuple(
@@ -112,7 +114,7 @@ class PhaseMaker:
         keys = tuple(response.keys_.get(scope))
         if not keys:
             raise response.keys_.fail("name at least one key.")
-        response_window = ResponseWindow(keys, scope[LUCK], response.place)
+        response_window = ResponseWindow(keys, scope[RNG_NAME], response.place)
         response_window.ends = response.ends.get(scope)
         response_window.premature = response.premature.get(scope)
         if response.within:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from paradigm.expressions import limits
-from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.values import NotYet, Scope
 from paradigm.plan.context import Context, State
 from paradigm.plan.design.counts import Cells, rows_of, too_many
@@ -109,7 +109,7 @@ class DesignWalker:
         done, passes, empty, ended = 0, 0, 0, context
         while times is None or passes < times:
             passes += 1
-            here = state.scope_with(context, f"{scope[LUCK]}|{passes}")
+            here = state.scope_with(context, f"{scope[RNG_NAME]}|{passes}")
             rows = yield from self._pass(design, here, default_order, history)
             # Later passes may draw other counts, so the total is sure only in the last.
             total = None if times is None or may_stop else done + len(rows) * (times - passes + 1)

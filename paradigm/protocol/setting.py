@@ -9,7 +9,6 @@ from paradigm.expressions.quantities import Between
 from paradigm.expressions.values import Row, Scope, from_cell
 from paradigm.problems.errors import BadInput, Place, Problem
 from paradigm.protocol.document import Items, Node, Scalar
-from paradigm.protocol.memo import Memo
 
 T = TypeVar("T")
 
@@ -40,7 +39,6 @@ class Setting(Generic[T]):
         self.fixed = False
         """Whether it is the same everywhere and every time."""
         self._value: Any = None
-        self._memo: Memo[T] = Memo()
         if not compiler.names and not compiler.random:
             self._value = value = self.undrawn({})
             self.fixed = not _has_range(value)
@@ -57,24 +55,12 @@ class Setting(Generic[T]):
         return setting
 
     def get(self, scope: Scope) -> T:
-        value: T = self._value
-        if self.fixed:
-            return value
-        if (found := self._memo.find(scope)) is not None:
-            return found[0]
-        value = self._work_out(evaluation := Evaluation(scope, self._key), draw=True)
-        if (size := evaluation.size_to_keep()) is not None:
-            self._memo.keep(scope, evaluation.read, value, size)
-        return value
-
-    def afresh(self, scope: Scope) -> T:
-        """As `get`, for a scope with a list that changes between calls."""
-        value: T = self._work_out(Evaluation(scope, self._key), draw=True)
+        value: T = self._value if self.fixed else self._work_out(scope, draw=True)
         return value
 
     def undrawn(self, scope: Scope) -> Any:
         """The value, with ranges left as ranges."""
-        return self._work_out(Evaluation(scope, self._key), draw=False)
+        return self._work_out(scope, draw=False)
 
     def as_definition(self) -> Any:
         if self.fixed:
@@ -84,7 +70,8 @@ class Setting(Generic[T]):
     def fail(self, message: str) -> BadInput:
         return BadInput(message, self.place)
 
-    def _work_out(self, evaluation: Evaluation, draw: bool) -> Any:
+    def _work_out(self, scope: Scope, draw: bool) -> Any:
+        evaluation = Evaluation(scope, self._key)
         try:
             value = self._value
             if value is None:
@@ -138,7 +125,7 @@ def undrawn_range(value: Any, is_drawn: bool = True) -> Between | None:
 
 def _drawn(value: Any, evaluation: Evaluation) -> Any:
     if type(value) is Between:
-        return evaluation.stream.within(value)
+        return evaluation.rng.within(value)
     if type(value) is tuple and len(value) <= _LONGEST_DRAWN:
         return tuple([_drawn(item, evaluation) for item in value])
     return value

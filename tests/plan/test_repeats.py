@@ -1,7 +1,6 @@
-"""A plan reuses what an earlier trial worked out. No trial may get another's values by that."""
+"""Trials that are alike share their pictures. No trial may get another's values by that."""
 
 from paradigm.protocol.loading import load
-from paradigm.protocol.memo import Memo
 from paradigm.session.dry.dry_run import DryRun
 from tests.bench.protocols import column, errors, plan, request
 
@@ -51,15 +50,6 @@ def test_a_value_follows_a_variable_whose_old_values_are_gone():
     phase = "{phase: a, for: 1 s, mark: {event: go, log: {y: $n * 2}}}\n    - set: {n: $n + 1}"
     rows = plan(study(phase, "times: 600", top))
     assert column(rows, "y") == [str(2 * n) for n in range(1000, 1600)]
-
-
-def test_a_new_value_at_the_address_of_an_old_one_is_not_taken_for_it():
-    memo = Memo()
-    for number in range(100):
-        scope = {"x": number + 0.5}
-        assert memo.find(scope) is None
-        memo.keep(scope, ["x"], number, size=1)
-        assert memo.find(scope)[0] == number
 
 
 def test_luck_is_drawn_anew_where_nothing_else_differs():

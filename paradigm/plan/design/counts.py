@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from paradigm.expressions import limits
-from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Between
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Scope
@@ -39,7 +39,7 @@ def rows_of(design: Design, scope: Scope) -> list[Cells]:
 
 def _of_row(scope: Scope, row: Cells, index: int) -> Scope:
     """With its columns, and random streams of its own."""
-    return scope | row | {LUCK: f"{scope[LUCK]}|{index}"}
+    return scope | row | {RNG_NAME: f"{scope[RNG_NAME]}|{index}"}
 
 
 def _crossed(design: Design, scope: Scope) -> list[Cells]:
@@ -60,36 +60,36 @@ def _crossed(design: Design, scope: Scope) -> list[Cells]:
 
 
 def _counts(design: Design, rows: list[Cells], scope: Scope) -> list[int]:
-    stream = Rng(f"{scope[LUCK]}|counts")
+    rng = Rng(f"{scope[RNG_NAME]}|counts")
     total = None if design.total is None else design.total.get(scope)
     if design.each is None:
-        return [1] * len(rows) if total is None else _split(design, rows, scope, total, stream)
+        return [1] * len(rows) if total is None else _split(design, rows, scope, total, rng)
     spans = []
     for index, row in enumerate(rows):
         here = scope if design.each.fixed else _of_row(scope, row, index)
         each = design.each.undrawn(here)
         spans.append(each if isinstance(each, Between) else Between(each, each, ""))
     if total is None:
-        return [stream.within(span) for span in spans]
+        return [rng.within(span) for span in spans]
     low, high = sum(span.low for span in spans), sum(span.high for span in spans)
     if not low <= total <= high:
         made = f"{low}" if low == high else f"{low} to {high}"
         raise BadInput(
             f"'each' makes {made} rows, but 'total' is {total}. Change one.", design.each.place
         )
-    return _adding_up(spans, total, stream)
+    return _adding_up(spans, total, rng)
 
 
-def _adding_up(spans: list[Between], total: int, stream: Rng) -> list[int]:
+def _adding_up(spans: list[Between], total: int, rng: Rng) -> list[int]:
     # Drawing until the sum fits makes every way of adding up as likely as any other.
     for _ in range(min(1000, 1 + _EXACT_TRIES // len(spans))):
-        counts: list[int] = [stream.within(span) for span in spans]
+        counts: list[int] = [rng.within(span) for span in spans]
         if sum(counts) == total:
             return counts
     missing = total - sum(counts)
     while missing:
         share = max(1, abs(missing) // len(spans))
-        for index in stream.permutation(len(spans)):
+        for index in rng.permutation(len(spans)):
             wanted = counts[index] + int(math.copysign(min(share, abs(missing)), missing))
             moved = max(spans[index].low, min(wanted, spans[index].high))
             missing -= moved - counts[index]
@@ -97,7 +97,7 @@ def _adding_up(spans: list[Between], total: int, stream: Rng) -> list[int]:
     return counts
 
 
-def _split(design: Design, rows: list[Cells], scope: Scope, total: int, stream: Rng) -> list[int]:
+def _split(design: Design, rows: list[Cells], scope: Scope, total: int, rng: Rng) -> list[int]:
     weights = [1.0] * len(rows)
     if design.share is not None:
         shares = [design.share.get(_of_row(scope, row, n)) for n, row in enumerate(rows)]
@@ -111,7 +111,7 @@ def _split(design: Design, rows: list[Cells], scope: Scope, total: int, stream: 
     exact = [round(weight * unit, 9) for weight in weights]
     counts = [int(value) for value in exact]
     by_remainder = sorted(
-        stream.permutation(len(rows)), key=lambda index: round(counts[index] - exact[index], 9)
+        rng.permutation(len(rows)), key=lambda index: round(counts[index] - exact[index], 9)
     )
     for index in by_remainder[: total - sum(counts)]:
         counts[index] += 1

@@ -5,7 +5,7 @@ from itertools import islice
 from math import perm
 from typing import Any, NamedTuple
 
-from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Row, Scope, as_text
 from paradigm.problems.errors import BadInput
@@ -58,7 +58,7 @@ def _spelling(item: Any) -> str:
 
 def drawn(draw: Draw, names: list[str], scope: Scope, deck: Deck) -> dict[str, Any]:
     items = draw.draw.get(scope)
-    luck = f"{scope[LUCK]}|{','.join(names)}"
+    luck = f"{scope[RNG_NAME]}|{','.join(names)}"
     count = draw.count.get(scope) if draw.count else None
     for may_refill in (draw.replace == "when_empty", False):
         left = range(len(items)) if draw.replace == "true" else deck.left_of(items)
@@ -85,11 +85,11 @@ class _Pool(NamedTuple):
     items: list[Any]
     left: Sequence[int]
     where: Setting[bool]
-    stream: Rng
+    rng: Rng
 
     def at_once(self, names: list[str], scope: Scope) -> tuple[int, ...] | None:
-        items, left, where, stream = self
-        for spots in islice(_tuples(len(left), len(names), stream), _MOST_TRIES):
+        items, left, where, rng = self
+        for spots in islice(_tuples(len(left), len(names), rng), _MOST_TRIES):
             for index, spot in enumerate(spots):
                 scope[names[index]] = items[left[spot]]
             if where.get(scope):
@@ -102,11 +102,11 @@ class _Pool(NamedTuple):
             spots: list[int] = []
             taken: list[Any] = []
             scope[name] = taken
-            for spot in self.stream.permutation(len(self.left)):
+            for spot in self.rng.permutation(len(self.left)):
                 if len(spots) == count:
                     break
                 taken.append(self.items[self.left[spot]])
-                if self.where.afresh(scope):
+                if self.where.get(scope):
                     spots.append(spot)
                 else:
                     taken.pop()
@@ -116,16 +116,16 @@ class _Pool(NamedTuple):
         return None
 
 
-def _tuples(count: int, size: int, stream: Rng) -> Iterator[tuple[int, ...]]:
+def _tuples(count: int, size: int, rng: Rng) -> Iterator[tuple[int, ...]]:
     """Every way to take `size` different numbers below `count`, in random order."""
     if size == 1:
-        yield from zip(stream.permutation(count))
+        yield from zip(rng.permutation(count))
         return
     ways = perm(count, size)
     if ways > 2**40:
         while True:
-            yield tuple(islice(stream.permutation(count), size))
-    for way in stream.permutation(ways):
+            yield tuple(islice(rng.permutation(count), size))
+    for way in rng.permutation(ways):
         spots: list[int] = []
         for taken in range(size):
             way, spot = divmod(way, count - taken)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from paradigm.expressions.evaluation import LUCK, Definition
+from paradigm.expressions.evaluation import RNG_NAME, Definition
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Row, Scope, as_text
 from paradigm.plan.design import sequence
@@ -21,13 +21,13 @@ def ordered(
 ) -> list[Cells]:
     """`before` is the rows of earlier passes, with which the rules must hold too."""
     method = default if order is None else order.method.get(scope)
-    stream = Rng(f"{scope[LUCK]}|order")
+    rng = Rng(f"{scope[RNG_NAME]}|order")
     if method == "sequential" or not rows:
         return rows
     if order is None or (method == "shuffle" and not order.has_rules):
-        return stream.shuffled(rows)
+        return rng.shuffled(rows)
     if method == "shuffle":
-        return _under_rules(rows, order, scope, before, stream)
+        return _under_rules(rows, order, scope, before, rng)
     number = scope.get("subject_number")
     if not isinstance(number, int):
         raise order.method.fail("counterbalancing needs a number in the subject's label, as in 07.")
@@ -47,7 +47,7 @@ def _latin_row(count: int, turn: int) -> list[int]:
 
 
 def _under_rules(
-    rows: list[Cells], order: Order, scope: Scope, before: list[Cells], stream: Rng
+    rows: list[Cells], order: Order, scope: Scope, before: list[Cells], rng: Rng
 ) -> list[Cells]:
     _refuse_let_columns(rows[0], order, scope)
     rules = _rules(rows, order, scope, is_first=not before)
@@ -82,7 +82,7 @@ def _under_rules(
         gaps=[tagged(rule) for rule in rules.gaps],
         opening=tagged(rules.first) if rules.first else None,
         accepts=_acceptor(rules, examples) if rules.require else None,
-        stream=stream,
+        rng=rng,
     )
     if found is None:
         named = ", ".join(
@@ -94,7 +94,7 @@ def _under_rules(
             order.place,
         )
     piles: dict[int, list[Cells]] = {}
-    for row in stream.shuffled(rows):
+    for row in rng.shuffled(rows):
         piles.setdefault(sorts[id(row)], []).append(row)
     result = [piles[sort].pop() for sort in found]
     if broken := broken_rule(before, rows, result, rules):
@@ -152,7 +152,7 @@ def _rules(rows: list[Cells], order: Order, scope: Scope, is_first: bool) -> Rul
 
     def require(earlier: list[Row], row: Cells) -> bool:
         here = {**scope, "previous": earlier[-1] if earlier else None, "earlier": earlier, **row}
-        return all(test.afresh(here) for test in order.require)
+        return all(test.get(here) for test in order.require)
 
     runs = [
         CheckedRule(limit.get(scope), by_column(column, limit.place), limit.place, column)

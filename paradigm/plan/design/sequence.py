@@ -37,10 +37,10 @@ def construct(
     gaps: list[Rule],
     opening: Rule | None,
     accepts: Accepts | None,
-    stream: Rng,
+    rng: Rng,
 ) -> list[int] | None:
     """The pool in an order that may follow `before`, or None if none was found."""
-    search = _Search(before, pool, runs, gaps, opening, accepts, stream)
+    search = _Search(before, pool, runs, gaps, opening, accepts, rng)
     if not search.fill():
         return None
     if accepts is None:
@@ -95,7 +95,7 @@ class _Search:
         gaps: list[Rule],
         opening: Rule | None,
         accepts: Accepts | None,
-        stream: Rng,
+        rng: Rng,
     ) -> None:
         self.placed = list(before)
         self._start = len(before)
@@ -103,7 +103,7 @@ class _Search:
         self._left = Counter(pool)
         self._tracks = [_Track(rule, False, before, pool) for rule in runs]
         self._tracks += [_Track(rule, True, before, pool) for rule in gaps]
-        self._opening, self._accepts, self._stream = opening, accepts, stream
+        self._opening, self._accepts, self._rng = opening, accepts, rng
         self._pool = list(pool) if len(self._left) > _FEW_SORTS else None
         self._unchanged = 0
         self._effort = _SPARE_EFFORT + 2 * len(pool) * min(len(self._left), _FEW_SORTS)
@@ -120,7 +120,7 @@ class _Search:
             done = len(self.placed) - self._start
             undo = 2 if done > furthest or undo > 2 * done else undo + 1 + undo // 3
             furthest = max(furthest, done)
-            for _ in range(min(done, 1 + self._stream.below(undo))):
+            for _ in range(min(done, 1 + self._rng.below(undo))):
                 self._move(self.placed[-1], +1)
         return True
 
@@ -132,7 +132,7 @@ class _Search:
             return None if index is None else sorts[index]
         # With many sorts a handful of items stands for the pool, until none of them will do.
         for count in (8, 64, len(pool)):
-            spots = [self._stream.below(len(pool)) for _ in range(count)]
+            spots = [self._rng.below(len(pool)) for _ in range(count)]
             spots = spots if count < len(pool) else list(range(len(pool)))
             index = self._choose([pool[spot] for spot in spots], [1] * len(spots))
             if index is not None:
@@ -150,7 +150,7 @@ class _Search:
                 weight *= track.urgency(sort, slots)
             weights.append(weight)
         while any(weights):
-            index = self._stream.weighted(weights)
+            index = self._rng.weighted(weights)
             if self._accepts is None:
                 return index
             unchanged, self._unchanged = self._unchanged, len(self.placed)
@@ -182,7 +182,7 @@ class _Search:
             self._pool.append(sort)
 
     def mix(self) -> None:
-        start, placed, below = self._start, self.placed, self._stream.below
+        start, placed, below = self._start, self.placed, self._rng.below
         count, views = self._end - start, (placed, *(track.placed for track in self._tracks))
         for _ in range(count + min(9 * count, 1000)):
             one, other = start + below(count), start + below(count)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
-from paradigm.expressions.evaluation import Definition, NeedsLuck
+from paradigm.expressions.evaluation import Definition, NeedsRng
 from paradigm.expressions.values import Later, NotYet, Scope, identity
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.setting import Setting
@@ -96,7 +96,7 @@ class Possible:
         """For several settings, each value is a tuple of theirs in one case."""
 
         def work(scope: Scope) -> Any:
-            values = tuple([setting.afresh(scope) for setting in settings])
+            values = tuple([setting.get(scope) for setting in settings])
             return values if len(settings) > 1 else values[0]
 
         joined, _ = self._joined(settings)
@@ -104,7 +104,7 @@ class Possible:
         is_sure = self.is_sure and not joined.is_guess
         return Values(
             [result for result in results if not isinstance(result, Exception)],
-            any(isinstance(result, NotYet | NeedsLuck) for result in results),
+            any(isinstance(result, NotYet | NeedsRng) for result in results),
             [result for result in results if isinstance(result, BadInput) and is_sure],
         )
 
@@ -145,7 +145,7 @@ class Possible:
         joined, others = self._joined([setting])
         rows: list[Scope] = []
         names: set[str] = set()
-        for row, result in self._cases(joined, [setting], setting.afresh):
+        for row, result in self._cases(joined, [setting], setting.get):
             if isinstance(result, Exception):
                 return None
             added = list(rows_of(result))
@@ -190,7 +190,7 @@ class Possible:
             if key not in results:
                 try:
                     results[key] = work(self.scope | _only(names, row))
-                except (NotYet, NeedsLuck, BadInput) as error:
+                except (NotYet, NeedsRng, BadInput) as error:
                     results[key] = error
             yield row, results[key]
 

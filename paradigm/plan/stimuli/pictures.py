@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from paradigm.expressions import limits
-from paradigm.expressions.evaluation import LUCK
+from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import ABSENT, Scope, identity, known
 from paradigm.plan import percepts
@@ -83,7 +83,7 @@ class PictureMaker:
 
     def paint(self, stimulus: s.Kind, scope: Scope) -> list[Picture]:
         self._effort = 0
-        return (self._paint if LUCK in scope else self._remembered)(stimulus, scope, _CENTRE, 0)
+        return (self._paint if RNG_NAME in scope else self._remembered)(stimulus, scope, _CENTRE, 0)
 
     def _paint(self, stimulus: s.Kind, scope: Scope, spot: _Spot, depth: int) -> list[Picture]:
         self._spend(1, stimulus)
@@ -112,8 +112,8 @@ class PictureMaker:
     ) -> list[Picture]:
         pictures = []
         for name, member in members(of, self._named, scope):
-            if LUCK in scope:
-                here = scope | {LUCK: f"{scope[LUCK]}|{copy}{name}"}
+            if RNG_NAME in scope:
+                here = scope | {RNG_NAME: f"{scope[RNG_NAME]}|{copy}{name}"}
                 pictures += self._paint(member, here, spot, depth + 1)
             else:
                 pictures += self._remembered(member, scope, spot, depth + 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from paradigm.expressions.evaluation import LUCK, NeedsLuck
+from paradigm.expressions.evaluation import RNG_NAME, NeedsRng
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, known
 from paradigm.plan.context import TRIAL_LUCK
@@ -14,13 +14,10 @@ from paradigm.plan.stimuli import playbacks as signals
 from paradigm.plan.stimuli.pictures import Look, PictureMaker, members
 from paradigm.protocol.fields import Model
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.memo import Memo
 from paradigm.protocol.model import stimuli as s
 from paradigm.protocol.setting import Setting
 
 ScopeAt = Callable[[float], Scope]
-_PICTURE_SIZE = 10
-"""About how many values a picture holds."""
 
 
 class Staged(NamedTuple):
@@ -49,8 +46,6 @@ class Stage:
         self._defaults = {name: source.default for name, source in protocol.inputs.items()}
         self._moving = {"t", "progress", *protocol.inputs}
         self._needs: dict[int, _Needs] = {}
-        self._memos: dict[int, Memo[Staged]] = {}
-        self._need_luck: set[int] = set()
         self._swapped: dict[int, set[type]] = {}
         self.look = _look(loaded, setup, scope)
         self.inputs_used: set[str] = set()
@@ -65,30 +60,6 @@ class Stage:
         scope: Scope,
         seconds: float | None,
     ) -> Staged:
-        if background is not None or (key := id(present)) in self._need_luck:
-            return self._stage(present, background, scope, seconds)
-        if (memo := self._memos.get(key)) is None:
-            memo = self._memos[key] = Memo()
-        if (found := memo.find(scope)) is not None:
-            return found[0]
-        try:
-            staged = self._stage(present, None, _without_luck(scope), seconds)
-        except NeedsLuck:
-            self._need_luck.add(key)
-            return self._stage(present, None, scope, seconds)
-        # A delay must fit the phase's length, which may differ next time.
-        if not (staged.playbacks and any(signal.delay for signal in staged.playbacks)):
-            size = _PICTURE_SIZE * len(staged.scene.pictures)
-            memo.keep(scope, self._needs_of(present).names, staged, size)
-        return staged
-
-    def _stage(
-        self,
-        present: s.Presented,
-        background: Setting[Colour] | None,
-        scope: Scope,
-        seconds: float | None,
-    ) -> Staged:
         layers: list[list[Picture] | Callable[[float], list[Picture]]] = []
         found: list[PlannedPlayback] = []
         names, left_out, fleeting, moves = [], [], [], False
@@ -97,8 +68,6 @@ class Stage:
             needs = self._needs_of(stimulus)
             if self._is_left_out(name, stimulus.when, scope):
                 left_out.append(name)
-            elif LUCK not in scope and (needs.moves or isinstance(stimulus, s.Tactile)):
-                raise NeedsLuck  # Its later moments may.
             elif isinstance(stimulus, s.Timed):
                 own = self._own_luck(scope, name)
                 found.append(self._signal(name, stimulus, needs, own, seconds))
@@ -150,19 +119,15 @@ class Stage:
         return not self._needs_of(when).moves and not when.get(self._own_luck(scope, name))
 
     def _still_layer(self, name: str, stimulus: s.Kind, scope: Scope) -> list[Picture]:
-        if LUCK not in scope:
-            return self._painter.paint(stimulus, scope)
         try:
             return self._painter.paint(stimulus, _without_luck(scope))
-        except NeedsLuck:
+        except NeedsRng:
             return self._painter.paint(stimulus, self._own_luck(scope, name))
 
     def _own_luck(self, scope: Scope, name: str) -> Scope:
         """A named stimulus is drawn once for a trial, so that it stays put from phase to phase."""
-        if LUCK not in scope:
-            return scope
         lasts = name in self._protocol.stimuli and TRIAL_LUCK in scope
-        return {**scope, LUCK: f"{scope[TRIAL_LUCK if lasts else LUCK]}|{name}"}
+        return {**scope, RNG_NAME: f"{scope[TRIAL_LUCK if lasts else RNG_NAME]}|{name}"}
 
     def _moving_layer(
         self, stimulus: s.Kind, needs: _Needs, scope: Scope, seconds: float | None
@@ -242,7 +207,7 @@ class Stage:
 
 def _without_luck(scope: Scope) -> Scope:
     luckless = scope.copy()
-    del luckless[LUCK]
+    del luckless[RNG_NAME]
     return luckless
 
 

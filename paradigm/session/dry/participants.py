@@ -114,13 +114,13 @@ def _early(window: MetWindow) -> Reply | None:
 
 
 def _erratic(window: MetWindow) -> Reply | None:
-    response_window, stream = window.response_window, Rng(f"{window.response_window.seed}|erratic")
-    if stream.random() < 0.25 and (missed := _never(window)):
+    response_window, rng = window.response_window, Rng(f"{window.response_window.rng_name}|erratic")
+    if rng.random() < 0.25 and (missed := _never(window)):
         return missed
-    word = AUTO if response_window.right is None else (CORRECT, WRONG)[stream.below(2)]
+    word = AUTO if response_window.right is None else (CORRECT, WRONG)[rng.below(2)]
     if response_window.question is not None:
         return Reply(word)
-    return Reply(word, round(_QUICK + stream.random() * max(0, (window.length or 3) - _QUICK), 2))
+    return Reply(word, round(_QUICK + rng.random() * max(0, (window.length or 3) - _QUICK), 2))
 
 
 def _blank(window: MetWindow) -> Reply | None:

@@ -96,7 +96,7 @@ class Visitor(Actor):
             return None
         length = (
             response_window.within
-            or lengths.get(response_window.seed)
+            or lengths.get(response_window.rng_name)
             or lengths.get(response_window.place)
         )
         seen = self._known.step_of(response_window, coverage)
@@ -117,7 +117,7 @@ class Visitor(Actor):
         closing, lengths = phase.closing_window, self._known.lengths
         if self._participant is p.NEVER and closing in self._opened and phase.frames is not None:
             length = time + phase.frames / self._refresh - self._opened[closing]
-            lengths[closing.seed] = length
+            lengths[closing.rng_name] = length
             lengths[closing.place] = min(length, lengths.get(closing.place, length))
         for loop in self._walk.coverage.loops if self.stuck_in is None else ():
             patience = _LAST_PATIENCE if loop.key in self._given_up else _PATIENCE
