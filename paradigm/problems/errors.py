@@ -47,6 +47,22 @@ class Problem:
         return f"{head}\n{self.place.excerpt()}" if self.place.source else head
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MissingKey(Problem):
+    """The mapping at `place` lacks a key. A form can point to that key's field."""
+
+    key: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ParameterProblem(Problem):
+    """A parameter cannot have the value that it was given."""
+
+    parameter: str
+    reason: str
+    """The message without the parameter's name, to show beside its field."""
+
+
 class BadInput(Exception):
     """Input that cannot be used. Commands print it and exit with status 2."""
 

@@ -14,7 +14,7 @@ from pydantic_core import core_schema
 
 from paradigm.expressions.compiler import CONSTANTS
 from paradigm.expressions.values import Row, from_cell
-from paradigm.problems.errors import BadInput, Place, nearest, suggest
+from paradigm.problems.errors import BadInput, MissingKey, Place, nearest, suggest
 from paradigm.problems.warnings import WarningKind
 from paradigm.protocol.document import Entries, Items, Node, Scalar, node_of
 from paradigm.protocol.parsers import Parser, is_none
@@ -183,6 +183,11 @@ class Model(BaseModel):
     def complain(self, message: str) -> None:
         current().complain(message, self.place, broken=True)
 
+    def complain_of_missing(self, key: str, message: str) -> None:
+        """Report a key that the other keys make necessary."""
+        current().problems.append(MissingKey(message, self.place, key=key))
+        current().whole = False
+
     @model_validator(mode="wrap")
     @classmethod
     def _read(cls, value: Any, handler: Callable[[Any], Self]) -> Self:
@@ -212,7 +217,8 @@ class Model(BaseModel):
                     state.warn(WarningKind.EMPTY_KEY, message, place)
         missing = [name for name, required in keys.items() if required and name not in data]
         if missing and not excused:
-            state.complain(f"this needs '{missing[0]}'. Add that key.", node.place)
+            message = f"this needs '{missing[0]}'. Add that key."
+            state.problems.append(MissingKey(message, node.place, key=missing[0]))
         if missing:
             state.whole = False
             cls._read_quietly(data, missing, handler)

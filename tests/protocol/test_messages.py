@@ -85,6 +85,12 @@ def test_an_empty_key_in_a_rig_is_called_empty(key):
         read_rig(None, f"format: 1\nscreen:\n  {key}:\n")
 
 
+def test_a_problem_carries_the_key_that_is_missing():
+    with pytest.raises(BadInput) as caught:
+        read_rig(None, "format: 1\ntriggers: {device: triggerbox}\n")
+    assert [problem.key for problem in caught.value.problems] == ["port"]
+
+
 def test_an_empty_switch_stays_off_with_a_warning_since_leaving_it_out_would_be_on():
     rig = read_rig(None, "format: 1\nscreen:\n  fullscreen:\n")
     assert not rig.rig.screen.fullscreen

@@ -1,6 +1,9 @@
 import pytest
 
-from tests.bench.protocols import HEAD, column, errors, plan
+from paradigm.problems.errors import BadInput
+from paradigm.protocol.loading import load
+from paradigm.protocol.model.parameters import settle
+from tests.bench.protocols import HEAD, column, errors, plan, request
 
 PROTOCOL = """
     parameters:
@@ -57,3 +60,16 @@ def test_an_included_protocol_lends_its_parts_and_finds_its_own_files(tmp_path):
 def test_an_include_cannot_quietly_change_a_code():
     said = errors("include: eye-artifacts\nevents: {eyes_rest: 9}\nsession: []\n")
     assert "'eyes_rest' means something else" in said
+
+
+@pytest.mark.parametrize(
+    ("typed", "reason"),
+    [("0", "'0' is too small. Use 1 or more."), ("3", "'3' is not taken. An even number.")],
+)
+def test_a_refused_value_names_its_parameter_apart_from_the_reason(typed, reason):
+    declared = load("study.yaml", request(PROTOCOL).text).protocol.parameters
+    with pytest.raises(BadInput) as caught:
+        settle(declared, {"COUNT": typed})
+    (problem,) = caught.value.problems
+    assert (problem.parameter, problem.reason) == ("count", reason)
+    assert problem.message == f"parameter 'count': {reason}"

@@ -17,6 +17,23 @@ from tests.bench.command import paradigm
 PROTOCOLS, RIGS = (Draft7Validator(json_schema(model)) for model in (Protocol, Rig))
 
 
+RELEASED_DEFINITIONS = {
+    Protocol: """
+        0_to_1_or 1_to_255_or_none Appearance Array Arrow Ask Block BlockStep Break Circle Column
+        Cross Draw EventType FeltPoint First Gap Grating Group Image Input Line Mark Noise Order
+        Parameter Phase Polygon Questionnaire Rectangle Response Run RunStep Say Set Sound
+        TableFile Text Tone Trials Use Vibration Wording a_frequency a_length
+        a_length_or_width_height a_list_or_a_table a_name a_number a_positive_integer a_time
+        a_whole_number an_angle any_stimulus dB letters_and_digits one_of_6_steps one_of_9_steps
+        text true_or_false x_y
+    """,
+    Rig: """
+        0_to_1_or Audio Markers Recording Screen Source Stream TactorLimits Tactors Triggers
+        a_frequency a_length a_name a_number a_time a_whole_number text true_or_false
+    """,
+}
+
+
 def faults(validator, text):
     return list(validator.iter_errors(YAML(typ="safe").load(text)))
 
@@ -35,6 +52,12 @@ def test_the_command_prints_a_valid_schema_with_help_for_its_keys(option, key):
     for model in (schema, *schema["definitions"].values()):
         keys = model.get("then", model).get("properties", {}) if "description" in model else {}
         assert all("Takes" in key["description"] for key in keys.values())
+
+
+@pytest.mark.parametrize("model", [Protocol, Rig])
+def test_the_schemas_definitions_keep_their_released_names(model):
+    """A model's class names its definition, and its keys in the help: 'the keys of event type'."""
+    assert set(RELEASED_DEFINITIONS[model].split()) <= json_schema(model)["definitions"].keys()
 
 
 @pytest.mark.parametrize("path", [*bundled_protocols().values(), STARTER], ids=lambda p: p.stem)

@@ -152,7 +152,7 @@ class Design(Model):
 
     def check(self) -> None:
         if self.share and not self.total:
-            self.complain("'share' needs a 'total' to divide. Add that key.")
+            self.complain_of_missing("total", "'share' needs a 'total' to divide. Add that key.")
         if self.share and self.each:
             self.complain("counts come from 'each' or from 'share'. Keep one.")
         for names, value in self.let.items():

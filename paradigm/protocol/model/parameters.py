@@ -5,7 +5,7 @@ from typing import Any
 
 from paradigm.expressions.quantities import Between, Quantity
 from paradigm.expressions.values import Row, as_text, describe, digits_hint, from_cell
-from paradigm.problems.errors import BadInput, Problem, suggest
+from paradigm.problems.errors import BadInput, ParameterProblem, Place, Problem, suggest
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
 from paradigm.protocol.document import plain_value
@@ -99,16 +99,21 @@ def settle(declared: Mapping[str, Parameter], typed: Mapping[str, str]) -> dict[
         try:
             values[name] = declared[name].read(text)
         except ValueError as error:
-            problems.append(Problem(f"parameter '{name}': {error}"))
+            problems.append(_problem(name, str(error)))
     if problems := problems or _unmet(declared, values):
         raise BadInput(problems)
     return values
 
 
+def _problem(name: str, reason: str, place: Place | None = None) -> Problem:
+    return ParameterProblem(f"parameter '{name}': {reason}", place, parameter=name, reason=reason)
+
+
 def _unmet(declared: Mapping[str, Parameter], values: dict[str, Any]) -> list[Problem]:
     return [
-        Problem(
-            f"parameter '{name}': {describe(values[name])} is not taken. "
+        _problem(
+            name,
+            f"{describe(values[name])} is not taken. "
             + (f"{parameter.about.rstrip('.')}." if parameter.about else "Make this hold."),
             parameter.require.place,
         )

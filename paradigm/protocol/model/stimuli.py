@@ -160,7 +160,7 @@ class Array(Visual):
         if self.radius and self.spacing:
             self.complain("an array is a ring ('radius') or a grid ('spacing'). Keep one.")
         if self.columns and not self.spacing:
-            self.complain("a grid needs 'spacing'. Add that key.")
+            self.complain_of_missing("spacing", "a grid needs 'spacing'. Add that key.")
 
 
 class Timed(Kind):
