@@ -11,6 +11,7 @@ import pytest
 
 from paradigm.devices.rig_file import read_rig
 from paradigm.devices.sound.stream import OutputDevice, choose_device, same_device
+from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError
 from paradigm.export.bids import export_dataset
 from paradigm.export.sidecars import FLAGS
@@ -88,13 +89,6 @@ def test_a_device_that_fails_to_close_does_not_keep_another_open(tmp_path):
 
 
 def test_every_flag_that_the_source_can_write_is_explained_in_the_dataset_and_the_manual():
-    source = "".join(
-        path.read_text("utf-8")
-        for package in ("engine", "devices", "session")
-        for path in (ROOT / "paradigm" / package).rglob("*.py")
-    )
-    ways = (r'flag="(\w+)"', r'flag_\w+\(.*"(\w+)"\)', r'Fault\(\s*.+, .+, "(\w+)"[,)]')
-    written = {flag for way in ways for flag in re.findall(way, source)}
-    assert {"marked_bad", "stream_lost", "dropout"} <= written <= FLAGS.keys()
+    assert set(Flag) == FLAGS.keys()
     manual = (ROOT / "docs/data.md").read_text("utf-8")
     assert [flag for flag in FLAGS if f"`{flag}`" not in manual] == []

@@ -16,7 +16,7 @@ REMEMBER = """
 import sys
 from pathlib import Path
 from paradigm.launcher import memory
-from paradigm.session import catalogue
+from paradigm.authoring import catalogue
 print(memory.Memory().text("rig"), memory.Memory().text("data"), len(memory.drafts()))
 memory.Memory().keep(*sys.argv[1:])
 memory.keep_draft(memory.Draft(Path(sys.argv[1]), "new", "old"))

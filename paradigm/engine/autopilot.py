@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from paradigm.engine.ports import Press
 from paradigm.expressions.rng import Rng
+from paradigm.plan import rng_names
 from paradigm.plan.items import ResponseWindow
 from paradigm.plan.questions import Question, Typed
 
@@ -51,7 +52,7 @@ class Autopilot:
         self, reply: Reply, response_window: ResponseWindow, opened: float, may_withhold: bool
     ) -> list[Press]:
         """The presses that give this reply. What it leaves open is drawn as for any other."""
-        rng = Rng(f"{response_window.rng_name}|autopilot")
+        rng = rng_names.autopilot_rng(response_window.rng_name)
         delay = self.response_time * (0.7 + 0.6 * rng.random())
         time = opened + (delay if reply.time is None else reply.time)
         is_right = rng.random() < self.accuracy

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Later, Row, Scope, known
+from paradigm.plan import rng_names
 from paradigm.plan.design.draws import Deck
 from paradigm.plan.items import NO_REPLY, Cell
 from paradigm.plan.setup import Setup, numbers_in
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import Loaded
 
-TRIAL_LUCK = f"{RNG_NAME}trial"
-"""As LUCK, but the same for all the steps of a trial."""
 HISTORY_NAMES = frozenset({"previous", "earlier", "accuracy", "mean_response_time"})
 
 
@@ -106,32 +105,23 @@ class Context(NamedTuple):
 class State:
     """What changes as the session goes on."""
 
+    rngs: rng_names.RngNames
     variables: Scope = field(default_factory=dict)
     reply: Scope = field(default_factory=lambda: NO_REPLY)
     scored: Scope | None = None
     """The trial's first reply that can be right or wrong."""
     pending: deque[Later] = field(default_factory=deque)
     """Assignments that wait for a response, oldest first."""
-    luck: str = ""
-    """The start of every stream's name: the seed, and in a run its task and number."""
-    occurrences: dict[str, int] = field(default_factory=dict)
 
-    def scope(self, context: Context, what: str) -> Scope:
-        """For the next occurrence of `what`, with random streams of its own."""
-        return self.scope_with(context, self.next_luck(what))
-
-    def next_luck(self, what: str) -> str:
-        self.occurrences[what] = count = self.occurrences.get(what, 0) + 1
-        return f"{self.luck}|{what}|{count}"
-
-    def scope_with(self, context: Context, luck: str) -> Scope:
+    def scope(self, context: Context, rng_name: str) -> Scope:
+        """All that a step's expressions can read, with the name that their random numbers go by."""
         return {
             **context.built_in,
             **context.blocks[-1].names,
             **self.reply,
             **context.names,
             **self.variables,
-            RNG_NAME: luck,
+            RNG_NAME: rng_name,
         }
 
 
@@ -155,7 +145,7 @@ def root_context(loaded: Loaded, setup: Setup) -> Context:
     names = dict(setup.parameters)
     names |= {name: formula.as_definition() for name, formula in protocol.definitions.items()}
     for name, table in protocol.tables.items():
-        names[name] = table.get({**built_in, **names, RNG_NAME: f"{setup.seed}|table"})
+        names[name] = table.get({**built_in, **names, RNG_NAME: rng_names.for_tables(setup.seed)})
     return Context(built_in, names, (BlockState(),), {}, {})
 
 

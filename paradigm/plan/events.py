@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Later, NotYet, Scope, as_cell, known
+from paradigm.plan import rng_names
 from paradigm.plan.items import Cell, PlannedEvent
 from paradigm.plan.setup import Setup
 from paradigm.problems.errors import suggest
@@ -63,9 +63,7 @@ class CodeTable:
         """`answered` is the scope with this phase's own response, which `log` can read."""
         events = []
         for index, mark in enumerate(marks):
-            own = (
-                scope if mark.when.fixed else scope | {RNG_NAME: f"{scope[RNG_NAME]}|mark {index}"}
-            )
+            own = scope if mark.when.fixed else rng_names.mark_scope(scope, index)
             if not mark.when.get(own):
                 continue
             name = self._name(mark, scope)

@@ -6,8 +6,8 @@ from functools import partial
 from typing import TypeVar
 
 from paradigm.expressions import limits
-from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.values import NotYet, Scope
+from paradigm.plan import rng_names
 from paradigm.plan.context import Context, State
 from paradigm.plan.design.counts import Cells, rows_of, too_many
 from paradigm.plan.design.draws import Deck, drawn
@@ -86,14 +86,14 @@ class DesignWalker:
         self,
         design: Design,
         context: Context,
-        name: str,
+        label: str,
         default_order: str,
         once: Callable[[Context], Walking[Context]],
         pause: Callable[[Context], Walking[None]],
     ) -> Walking[None]:
         """`once` plays a repetition, and returns the context in which it ended."""
         state, limit = self._state, None
-        scope = state.scope(context, f"design {name}")
+        scope = state.scope(context, state.rngs.design(label))
         if not (yield from once_known(lambda: design.when.get(scope))):
             return
         times: int | None = None if design.until or design.duration else 1
@@ -109,7 +109,7 @@ class DesignWalker:
         done, passes, empty, ended = 0, 0, 0, context
         while times is None or passes < times:
             passes += 1
-            here = state.scope_with(context, f"{scope[RNG_NAME]}|{passes}")
+            here = state.scope(context, rng_names.for_pass(scope, passes))
             rows = yield from self._pass(design, here, default_order, history)
             # Later passes may draw other counts, so the total is sure only in the last.
             total = None if times is None or may_stop else done + len(rows) * (times - passes + 1)
@@ -147,7 +147,7 @@ class DesignWalker:
         return rows
 
     def _is_over(self, design: Design, ended: Context, limit: float | None) -> Walking[bool]:
-        scope = self._state.scope(ended, "until")
+        scope = self._state.scope(ended, self._state.rngs.until())
         return once_known(
             lambda: (
                 (limit is not None and self._watch.read() >= limit - 1e-9)
@@ -171,10 +171,10 @@ class DesignWalker:
             cells=context.cells | self._code_table.cells(row),
         )
 
-    def with_let(self, context: Context, let: Mapping[str, Let], name: str) -> Walking[Context]:
+    def with_let(self, context: Context, let: Mapping[str, Let], label: str) -> Walking[Context]:
         if not let:
             return context
-        scope = self._state.scope(context, f"let {name}")
+        scope = self._state.scope(context, self._state.rngs.let(label))
         row: Cells = {}
         for names, value in let.items():
             cells = yield from once_known(partial(self._let, names, value, scope, context))

@@ -19,7 +19,7 @@ def declare(state: State, variables: Variables, context: Context) -> None:
     for name, setting in variables.items():
         if name in context.columns:
             raise setting.fail(f"'{name}' is both a column and a variable. Rename one.")
-        scope = state.scope(context, f"variable {name}")
+        scope = state.scope(context, state.rngs.variable(name))
         state.variables[name] = _now_or_later(partial(setting.get, scope))
 
 
@@ -41,7 +41,7 @@ def assign(
         hint += " it under 'variables'."
         raise step.set[name].fail(f"no variable named '{name}' here. {hint}")
     _catch_up(state)
-    first = state.scope(context, f"set {','.join(step.set)}")
+    first = state.scope(context, state.rngs.assignment(step.set))
 
     def holds() -> bool:
         if result := step.when.get(first):

@@ -16,7 +16,6 @@ from paradigm.expressions.values import Later, Row, Scope, known
 from paradigm.plan import variables
 from paradigm.plan.context import (
     HISTORY_NAMES,
-    TRIAL_LUCK,
     BlockState,
     Context,
     State,
@@ -30,6 +29,7 @@ from paradigm.plan.needs.survey import COUNTERBALANCED
 from paradigm.plan.numbering import Numbering
 from paradigm.plan.phases import PhaseMaker
 from paradigm.plan.repetition import DesignWalker, Stopwatch, Walking, once_known
+from paradigm.plan.rng_names import TRIAL_RNG_NAME, RngNames, label_of
 from paradigm.plan.setup import Setup
 from paradigm.plan.stimuli.staging import Stage
 from paradigm.problems.errors import BadInput, Problem
@@ -58,12 +58,12 @@ class Walk:
         """With `faults`, a faulty step is noted there and passed by, instead of raising."""
         self._protocol = protocol = loaded.protocol
         self._setup, self._faults = setup, faults
-        self._state = State(luck=str(setup.seed))
+        self._state = State(RngNames.between_runs(setup.seed))
         self._keeps_history = not HISTORY_NAMES.isdisjoint(loaded.names)
         self._loaded = loaded
         self._root = root_context(loaded, setup)
         self.coverage, self.doubts = Coverage(loaded), Doubts(loaded)
-        scope = self._state.scope(self._root, "appearance")
+        scope = self._state.scope(self._root, self._state.rngs.appearance())
         self.stage = Stage(loaded, setup, scope)
         self.code_table = CodeTable(protocol, setup)
         self.paused_text = protocol.wording.paused.get(scope)
@@ -144,15 +144,13 @@ class Walk:
         if isinstance(step, s.Trials):
             if context.run is None:
                 raise BadInput("trials belong to a run. Put this under 'run: steps:'.", step.place)
-            return self._repeat(step, context, step.trial.text, "shuffle", self._trial)
+            return self._repeat(step, context, label_of(step), "shuffle", self._trial)
         if isinstance(step, s.BlockStep):
-            name = "block " + ",".join((*step.block.factors, *step.block.let))
-            return self._repeat(step.block, context, name, "sequential", self._block)
+            return self._repeat(step.block, context, label_of(step), "sequential", self._block)
         if isinstance(step, s.RunStep):
             if context.run is not None:
                 raise BadInput("a run cannot hold a run. Make the outer one a 'block'.", step.place)
-            name = f"run {step.run.task.text if step.run.task else ''}"
-            return self._repeat(step.run, context, name, "sequential", self._run)
+            return self._repeat(step.run, context, label_of(step), "sequential", self._run)
         assert isinstance(step, s.Use | s.Questionnaire)
         return self._enter(step, context)
 
@@ -160,7 +158,7 @@ class Walk:
         self,
         design: Any,
         context: Context,
-        name: str,
+        label: str,
         order: str,
         once: Callable[[Any, Context, str], Walking[Context]],
     ) -> Walking[None]:
@@ -170,21 +168,21 @@ class Walk:
 
             def repetition(inner: Context) -> Walking[Context]:
                 count()
-                return once(design, inner, name)
+                return once(design, inner, label)
 
             def pause(ended: Context) -> Walking[None]:
                 return self._steps((design.pause,), ended)
 
-            yield from self._repeater.repeat(design, context, name, order, repetition, pause)
+            yield from self._repeater.repeat(design, context, label, order, repetition, pause)
 
     def _need_subject_number(self, design: Any, context: Context) -> None:
         """Refuses an order that goes by the number of a label that has several."""
-        scope = self._state.scope_with(context, "")
+        scope = self._state.scope(context, "")
         if design.when.get(scope) and design.order.method.get(scope) in COUNTERBALANCED:
             known(scope["subject_number"])
 
     def _enter(self, step: s.Use | s.Questionnaire, context: Context) -> Walking[None]:
-        scope = self._state.scope(context, "enter")
+        scope = self._state.scope(context, self._state.rngs.entrance())
         if not (yield from once_known(lambda: step.when.get(scope))):
             return
         self.coverage.steps.add(id(step))
@@ -198,8 +196,7 @@ class Walk:
 
     def _present(self, step: Phase | Say | Ask, context: Context) -> Walking[None]:
         state, maker = self._state, self._maker
-        name = step.phase if isinstance(step, Phase) else type(step).__name__
-        scope = state.scope(context, f"{context.trial_name}|{name}")
+        scope = state.scope(context, state.rngs.phase(step, context.trial_name))
 
         def make() -> PlannedPhase | None:
             if not step.when.get(scope):
@@ -210,7 +207,8 @@ class Walk:
 
         phase = yield from once_known(make)
         if phase is None:
-            self._numbering.pass_by(name)
+            if isinstance(step, Phase):
+                self._numbering.pass_by(step.phase)
             return
         self.coverage.steps.add(id(step))
         response_window = phase.response_window
@@ -251,20 +249,20 @@ class Walk:
                     place,
                 )
 
-    def _trial(self, step: s.Trials, context: Context, name: str) -> Walking[Context]:
+    def _trial(self, step: s.Trials, context: Context, label: str) -> Walking[Context]:
         state, numbering = self._state, self._numbering
         self._trials_taken += 1
         number = numbering.next_trial()
         context.built_in["trial_number"] = number
         if step.let:
-            context = yield from self._repeater.with_let(context, step.let, name)
+            context = yield from self._repeater.with_let(context, step.let, label)
         if step.trial.fixed:
             kind = step.trial.get({})
         else:
-            scope = state.scope(context, "trial")
+            scope = state.scope(context, state.rngs.kind_of_trial())
             kind = yield from once_known(lambda: step.trial.get(scope))
         state.reply, state.scored, self.doubts.rating = NO_REPLY, None, None
-        context.built_in[TRIAL_LUCK] = state.next_luck(f"stimuli of {kind}")
+        context.built_in[TRIAL_RNG_NAME] = state.rngs.stimuli_of_trial(kind)
         inner = context._replace(trial=number, trial_name=kind)
         lasting = set(state.variables)
         yield from self._steps(self._protocol.trials[kind], inner)
@@ -282,8 +280,8 @@ class Walk:
         yield TrialEnd(number, numbering.section, numbering.serial)
         return context._replace(names=context.names | answers) if answers else context
 
-    def _block(self, step: s.Block, context: Context, name: str) -> Walking[Context]:
-        context = yield from self._repeater.with_let(context, step.let, name)
+    def _block(self, step: s.Block, context: Context, label: str) -> Walking[Context]:
+        context = yield from self._repeater.with_let(context, step.let, label)
         if context.trial is not None:
             # It only repeats phases. Block numbers and statistics go on being about trials.
             return (yield from self._inside(step, context))
@@ -299,17 +297,17 @@ class Walk:
         return context._replace(names=context.names | last_values)
 
     def _is_innermost(self, steps: s.Steps, depth: int) -> bool:
-        sections = self._protocol.parts
+        parts = self._protocol.parts
         uses = {step.use.get({}) for step in steps if isinstance(step, s.Use) and step.use.fixed}
         return not any(isinstance(step, s.BlockStep) for step in steps) and (
-            depth > 2 or all(self._is_innermost(sections[name], depth + 1) for name in uses)
+            depth > 2 or all(self._is_innermost(parts[name], depth + 1) for name in uses)
         )
 
-    def _run(self, step: s.Run, context: Context, name: str) -> Walking[Context]:
+    def _run(self, step: s.Run, context: Context, label: str) -> Walking[Context]:
         state, numbering = self._state, self._numbering
-        context = yield from self._repeater.with_let(context, step.let, name)
-        scope, label = state.scope(context, "task"), step.task
-        task = (yield from once_known(lambda: label.get(scope))) if label else self._protocol.task
+        context = yield from self._repeater.with_let(context, step.let, label)
+        scope, own = state.scope(context, state.rngs.task_label()), step.task
+        task = (yield from once_known(lambda: own.get(scope))) if own else self._protocol.task
         for other in self.runs:
             if other != task and other.lower() == task.lower():
                 raise BadInput(f"'{task}' and '{other}' differ only in case. Use one.", step.place)
@@ -326,7 +324,7 @@ class Walk:
         outside, saved = replace(state), [block.copy() for block in context.blocks]
         outside.variables, began = dict(state.variables), self._watch.save()
         while True:
-            state.luck, state.occurrences = f"{self._setup.seed}|{task}|{number}", {}
+            state.rngs = RngNames.in_run(self._setup.seed, task, number)
             numbering.start_section(section)
             run = BlockState()
             ended = inner = context._replace(run=run, blocks=(*context.blocks, run))
@@ -353,6 +351,6 @@ class Walk:
             yield RunEnd(section - 1 if again else section + 1)
             if not again:
                 break
-        state.luck, state.occurrences = outside.luck, outside.occurrences
+        state.rngs = outside.rngs
         numbering.start_section(section + 1)
         return ended._replace(run=None)

@@ -117,13 +117,13 @@ class SoundServer:
             *(f"--rate={RATE}", f"--channels={self._channels}", "--latency-msec=10"),
             f"--channel-map={self._map}",
         ]
-        response_window = Listener(self._channels)
+        listener = Listener(self._channels)
         with subprocess.Popen(command, env=os.environ | self.env, stdout=subprocess.PIPE) as parec:
-            reader = threading.Thread(target=response_window.read, args=[parec.stdout])
+            reader = threading.Thread(target=listener.read, args=[parec.stdout])
             reader.start()
             try:
-                assert response_window.hearing.wait(30), "the sink's monitor is silent"
-                yield response_window
+                assert listener.hearing.wait(30), "the sink's monitor is silent"
+                yield listener
                 time.sleep(0.15)
             finally:
                 parec.terminate()

@@ -52,7 +52,7 @@ def test_a_value_follows_a_variable_whose_old_values_are_gone():
     assert column(rows, "y") == [str(2 * n) for n in range(1000, 1600)]
 
 
-def test_luck_is_drawn_anew_where_nothing_else_differs():
+def test_a_random_value_is_drawn_anew_where_nothing_else_differs():
     top = 'definitions: {wide: "$uniform(10 px, 500 px)"}'
     phase = "{phase: a, for: 1 s, present: {type: circle, size: $wide}}"
     assert len({circle.size for circle in shown(study(phase, "times: 20", top))}) == 20

@@ -5,10 +5,10 @@ from itertools import product
 from typing import Any
 
 from paradigm.expressions import limits
-from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Between
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Scope
+from paradigm.plan import rng_names
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.model.designs import Design
 
@@ -38,8 +38,8 @@ def rows_of(design: Design, scope: Scope) -> list[Cells]:
 
 
 def _of_row(scope: Scope, row: Cells, index: int) -> Scope:
-    """With its columns, and random streams of its own."""
-    return scope | row | {RNG_NAME: f"{scope[RNG_NAME]}|{index}"}
+    """The scope with the row's columns, and with random numbers of the row's own."""
+    return rng_names.row_scope(scope, index) | row
 
 
 def _crossed(design: Design, scope: Scope) -> list[Cells]:
@@ -60,7 +60,7 @@ def _crossed(design: Design, scope: Scope) -> list[Cells]:
 
 
 def _counts(design: Design, rows: list[Cells], scope: Scope) -> list[int]:
-    rng = Rng(f"{scope[RNG_NAME]}|counts")
+    rng = rng_names.counts_rng(scope)
     total = None if design.total is None else design.total.get(scope)
     if design.each is None:
         return [1] * len(rows) if total is None else _split(design, rows, scope, total, rng)

@@ -5,9 +5,9 @@ from itertools import islice
 from math import perm
 from typing import Any, NamedTuple
 
-from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Row, Scope, as_text
+from paradigm.plan import rng_names
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.model.designs import Draw
 from paradigm.protocol.setting import Setting
@@ -58,11 +58,10 @@ def _spelling(item: Any) -> str:
 
 def drawn(draw: Draw, names: list[str], scope: Scope, deck: Deck) -> dict[str, Any]:
     items = draw.draw.get(scope)
-    luck = f"{scope[RNG_NAME]}|{','.join(names)}"
     count = draw.count.get(scope) if draw.count else None
     for may_refill in (draw.replace == "when_empty", False):
         left = range(len(items)) if draw.replace == "true" else deck.left_of(items)
-        here, pool = dict(scope), _Pool(items, left, draw.where, Rng(luck))
+        here, pool = dict(scope), _Pool(items, left, draw.where, rng_names.draw_rng(scope, names))
         spots = pool.at_once(names, here) if count is None else pool.in_turn(names[0], count, here)
         if spots is not None:
             if draw.replace != "true":

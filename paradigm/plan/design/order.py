@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from paradigm.expressions.evaluation import RNG_NAME, Definition
+from paradigm.expressions.evaluation import Definition
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Row, Scope, as_text
+from paradigm.plan import rng_names
 from paradigm.plan.design import sequence
 from paradigm.plan.design.counts import Cells
 from paradigm.plan.design.verification import CheckedRule, Rules, broken_rule
@@ -21,7 +22,7 @@ def ordered(
 ) -> list[Cells]:
     """`before` is the rows of earlier passes, with which the rules must hold too."""
     method = default if order is None else order.method.get(scope)
-    rng = Rng(f"{scope[RNG_NAME]}|order")
+    rng = rng_names.order_rng(scope)
     if method == "sequential" or not rows:
         return rows
     if order is None or (method == "shuffle" and not order.has_rules):

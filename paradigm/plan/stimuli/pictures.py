@@ -9,7 +9,7 @@ from paradigm.expressions import limits
 from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import ABSENT, Scope, identity, known
-from paradigm.plan import percepts
+from paradigm.plan import percepts, rng_names
 from paradigm.plan.percepts import Colour, Picture, Point, Shape
 from paradigm.plan.setup import Geometry
 from paradigm.problems.errors import BadInput
@@ -97,7 +97,7 @@ class PictureMaker:
         x, y = self._offsets(stimulus.position, scope)
         spot = spot.moved(x, y, stimulus.rotation.get(scope), stimulus.opacity.get(scope))
         if isinstance(stimulus, s.Group):
-            return self._members(stimulus.of, scope, spot, depth, "")
+            return self._members(stimulus.of, scope, spot, depth, None)
         if isinstance(stimulus, s.Array):
             return self._array(stimulus, scope, spot, depth)
         return [_DRAW[type(stimulus)](self, stimulus, scope, spot)]
@@ -108,12 +108,12 @@ class PictureMaker:
             raise BadInput(f"this draws more than {limits.PICTURES:,} things.", stimulus.place)
 
     def _members(
-        self, of: s.Presented, scope: Scope, spot: _Spot, depth: int, copy: str
+        self, of: s.Presented, scope: Scope, spot: _Spot, depth: int, item: int | None
     ) -> list[Picture]:
         pictures = []
         for name, member in members(of, self._named, scope):
             if RNG_NAME in scope:
-                here = scope | {RNG_NAME: f"{scope[RNG_NAME]}|{copy}{name}"}
+                here = rng_names.member_scope(scope, name, item)
                 pictures += self._paint(member, here, spot, depth + 1)
             else:
                 pictures += self._remembered(member, scope, spot, depth + 1)
@@ -152,7 +152,7 @@ class PictureMaker:
                 "item_row": row + 1,
                 "item_column": column + 1,
             }
-            pictures += self._members(array.of, scope | own, spot.moved(x, y), depth, f"{index}|")
+            pictures += self._members(array.of, scope | own, spot.moved(x, y), depth, index)
         return pictures
 
     def _pixels(
@@ -264,7 +264,7 @@ def members(
             for name in entry.name.get(scope):
                 found.append((name, named[name]))
         elif isinstance(entry, s.Kind):
-            found.append((f"{entry.type} {index + 1}", entry))
+            found.append((rng_names.unnamed_stimulus(entry.type, index), entry))
     return found
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from paradigm.expressions.evaluation import RNG_NAME, NeedsRng
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, known
-from paradigm.plan.context import TRIAL_LUCK
+from paradigm.plan import rng_names
 from paradigm.plan.items import PlannedPlayback, Scene
 from paradigm.plan.percepts import Colour, Image, Picture, Sound, Text, Touch, file_of
 from paradigm.plan.setup import Setup
@@ -69,11 +69,11 @@ class Stage:
             if self._is_left_out(name, stimulus.when, scope):
                 left_out.append(name)
             elif isinstance(stimulus, s.Timed):
-                own = self._own_luck(scope, name)
+                own = self._own_scope(scope, name)
                 found.append(self._signal(name, stimulus, needs, own, seconds))
             elif needs.moves:
                 layers.append(
-                    self._moving_layer(stimulus, needs, self._own_luck(scope, name), seconds)
+                    self._moving_layer(stimulus, needs, self._own_scope(scope, name), seconds)
                 )
                 moves = True
                 if self._needs_of(stimulus.when).moves:
@@ -116,18 +116,16 @@ class Stage:
     def _is_left_out(self, name: str, when: Setting[bool], scope: Scope) -> bool:
         if when.fixed:
             return not when.get(scope)
-        return not self._needs_of(when).moves and not when.get(self._own_luck(scope, name))
+        return not self._needs_of(when).moves and not when.get(self._own_scope(scope, name))
 
     def _still_layer(self, name: str, stimulus: s.Kind, scope: Scope) -> list[Picture]:
         try:
-            return self._painter.paint(stimulus, _without_luck(scope))
+            return self._painter.paint(stimulus, _without_rng(scope))
         except NeedsRng:
-            return self._painter.paint(stimulus, self._own_luck(scope, name))
+            return self._painter.paint(stimulus, self._own_scope(scope, name))
 
-    def _own_luck(self, scope: Scope, name: str) -> Scope:
-        """A named stimulus is drawn once for a trial, so that it stays put from phase to phase."""
-        lasts = name in self._protocol.stimuli and TRIAL_LUCK in scope
-        return {**scope, RNG_NAME: f"{scope[TRIAL_LUCK if lasts else RNG_NAME]}|{name}"}
+    def _own_scope(self, scope: Scope, name: str) -> Scope:
+        return rng_names.stimulus_scope(scope, name, is_named=name in self._protocol.stimuli)
 
     def _moving_layer(
         self, stimulus: s.Kind, needs: _Needs, scope: Scope, seconds: float | None
@@ -205,10 +203,10 @@ class Stage:
                 waiting += thing
 
 
-def _without_luck(scope: Scope) -> Scope:
-    luckless = scope.copy()
-    del luckless[RNG_NAME]
-    return luckless
+def _without_rng(scope: Scope) -> Scope:
+    certain = scope.copy()
+    del certain[RNG_NAME]
+    return certain
 
 
 def _look(loaded: Loaded, setup: Setup, scope: Scope) -> Look:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from paradigm.engine.autopilot import AUTO, CORRECT, MISS, WRONG, Reply
-from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import as_text
+from paradigm.plan import rng_names
 from paradigm.plan.items import ResponseWindow
 from paradigm.plan.questions import Typed
 
@@ -114,7 +114,10 @@ def _early(window: MetWindow) -> Reply | None:
 
 
 def _erratic(window: MetWindow) -> Reply | None:
-    response_window, rng = window.response_window, Rng(f"{window.response_window.rng_name}|erratic")
+    response_window, rng = (
+        window.response_window,
+        rng_names.erratic_rng(window.response_window.rng_name),
+    )
     if rng.random() < 0.25 and (missed := _never(window)):
         return missed
     word = AUTO if response_window.right is None else (CORRECT, WRONG)[rng.below(2)]

@@ -52,7 +52,7 @@ trials:
         correct: $pick(['a', 'b', 'c', 'd'])
         ends: true
         mark: {event: press, log: {after: "$integer(1, 999)"}}
-    - {set: {total: "$total + integer(1, 999)"}, when: $chance(0.8)}
+    - {set: {total: "$total + integer(1, 999)", start: "$uniform(0, 1)"}, when: $chance(0.8)}
   talk:
     - {say: "Said ${integer(1, 999)}", for: 200 ms to 900 ms, mark: said}
     - {ask: rating, text: "Asked ${integer(1, 999)}", scale: 1 to 9, mark: asked}
@@ -86,6 +86,7 @@ session:
           let: {given: "$integer(1, 999)"}
           when: $chance(0.8)
   - run:
+      let: {lot: "$integer(1, 999)"}
       steps:
         - trial: brief
           factors: {kind: [a, b, c]}
