@@ -244,17 +244,17 @@ class Compiler:
             raise ValueError(f"call it as {function.usage}.")
         self.random |= function.random
         arguments = [self._node(argument) for argument in node.args]
-        skips_none = name in ("min", "max", "text", "index")
+        takes_none, reads_items = function.takes_none, function.reads_items
 
         def compute(e: Evaluation) -> Any:
             values = [argument(e) for argument in arguments]
-            if not skips_none and any(value is None for value in values):
+            if not takes_none and any(value is None for value in values):
                 return None
-            if name != "len":
+            if reads_items:
                 e.spend(sum([len(v) for v in values if type(v) in (tuple, list, str)]))
-            chance = [e.rng] if function.random else []
+            rng = [e.rng] if function.random else []
             try:
-                return e.made(function.call(*chance, *values))
+                return e.made(function.call(*rng, *values))
             except TypeError:
                 given = ", ".join(as_text(value)[:30] for value in values)
                 hint = digits_hint(*values)

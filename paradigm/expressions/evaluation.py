@@ -11,10 +11,11 @@ from itertools import repeat
 from typing import Any
 
 from paradigm.expressions import limits
+from paradigm.expressions.names import FRAME_NAMES, ITEM_NAMES
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import (
-    FLAGS,
+    TRUTH_WORDS,
     Later,
     Row,
     Scope,
@@ -107,9 +108,9 @@ class Evaluation:
 
 
 def _where_it_has_one(name: str, scope: Scope) -> str:
-    if name in ("t", "progress"):
+    if name in FRAME_NAMES:
         return "Only stimuli can read it, since it changes from frame to frame."
-    if name in ("item", "item_index", "item_row", "item_column"):
+    if name in ITEM_NAMES:
         return "Only what an array copies can read it, or the steps inside a column of that name."
     meant = nearest(name, (other for other in scope if not other.startswith(RNG_NAME)))
     return (
@@ -231,7 +232,7 @@ def equal(left: Any, right: Any) -> bool:
     if type(right) is str and type(left) in (int, float):
         return equal(right, left)
     if type(left) is str and type(right) is bool:
-        return FLAGS.get(left.lower()) is right
+        return TRUTH_WORDS.get(left.lower()) is right
     if type(left) is bool and type(right) is str:
         return equal(right, left)
     return bool(left == right)

@@ -3,10 +3,11 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
+from enum import Enum, auto
 from fractions import Fraction
 from inspect import signature
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from paradigm.expressions import limits
 from paradigm.expressions.evaluation import equal
@@ -15,24 +16,48 @@ from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import as_text, describe, holds
 
 
+class Passes(Enum):
+    """What a function passes on of its first argument. Warnings follow a value through it."""
+
+    ONE_ITEM = auto()
+    ITEMS = auto()
+    TEXT = auto()
+
+
 class Function(NamedTuple):
+    """A function of the language, with all that the compiler, checks and manual know of it."""
+
     call: Callable[..., Any]
     random: bool
     """Whether it takes an Rng before its arguments."""
     usage: str
     about: str
+    takes_none: bool
+    """Whether it is called when an argument is `none`. Otherwise its result is then `none`."""
+    reads_items: bool
+    """Whether a call is charged for each item or character of its arguments."""
+    passes: Passes | None
 
 
 FUNCTIONS: dict[str, Function] = {}
+_Call = TypeVar("_Call", bound=Callable[..., Any])
 
 
-def _function(call: Callable[..., Any]) -> Callable[..., Any]:
-    name = call.__name__.lstrip("_")
-    takes = list(signature(call).parameters.values())
-    random = takes[0].annotation is Rng
-    shown = ", ".join("…" if p.kind is p.VAR_POSITIONAL else p.name for p in takes[random:])
-    FUNCTIONS[name] = Function(call, random, f"{name}({shown})", call.__doc__ or "")
-    return call
+def _function(
+    *, takes_none: bool = False, reads_items: bool = True, passes: Passes | None = None
+) -> Callable[[_Call], _Call]:
+    """Add a function to the language, under its Python name without the underscore."""
+
+    def add(call: _Call) -> _Call:
+        name = call.__name__.lstrip("_")
+        takes = list(signature(call).parameters.values())
+        random = takes[0].annotation is Rng
+        shown = ", ".join("…" if p.kind is p.VAR_POSITIONAL else p.name for p in takes[random:])
+        usage, about = f"{name}({shown})", call.__doc__ or ""
+        FUNCTIONS[name] = Function(call, random, usage, about, takes_none, reads_items, passes)
+        return call
+
+    return add
 
 
 def _bare(x: Any) -> Any:
@@ -51,13 +76,13 @@ def _present(items: Sequence[Any]) -> list[Any]:
     return [item for item in items if item is not None]
 
 
-@_function
+@_function()
 def _abs(x: Any) -> Any:
     """Without its sign."""
     return abs(x)
 
 
-@_function
+@_function()
 def _round(x: Any, digits: int = 0) -> Any:
     """To the nearest whole number, or to that many decimals. A half goes up."""
     if abs(digits) > 15:
@@ -74,67 +99,67 @@ def _round(x: Any, digits: int = 0) -> Any:
     return int(rounded) if isinstance(x, int) else float(rounded)
 
 
-@_function
+@_function()
 def _floor(x: Any) -> Any:
     """Rounded down."""
     return math.floor(_bare(x))
 
 
-@_function
+@_function()
 def _ceil(x: Any) -> Any:
     """Rounded up."""
     return math.ceil(_bare(x))
 
 
-@_function
+@_function(takes_none=True)
 def _min(*items: Any) -> Any:
     """The least of its arguments, or of a list."""
     return min(_present(items[0] if len(items) == 1 else items), default=None)
 
 
-@_function
+@_function(takes_none=True)
 def _max(*items: Any) -> Any:
     """The greatest of its arguments, or of a list."""
     return max(_present(items[0] if len(items) == 1 else items), default=None)
 
 
-@_function
+@_function()
 def _clamp(x: Any, low: Any, high: Any) -> Any:
     """`x`, kept from `low` to `high`."""
     return max(low, min(x, high))
 
 
-@_function
+@_function()
 def _sqrt(x: Any) -> float:
     """The square root."""
     return math.sqrt(_bare(x))
 
 
-@_function
+@_function()
 def _exp(x: Any) -> float:
     """e to that power."""
     return math.exp(_bare(x))
 
 
-@_function
+@_function()
 def _log(x: Any, base: float = math.e) -> float:
     """The logarithm; natural unless `base` is given."""
     return math.log(_bare(x), base)
 
 
-@_function
+@_function()
 def _sin(angle: Any) -> float:
     """Of an angle in radians, or in `deg`."""
     return math.sin(_radians(angle))
 
 
-@_function
+@_function()
 def _cos(angle: Any) -> float:
     """Of an angle in radians, or in `deg`."""
     return math.cos(_radians(angle))
 
 
-@_function
+@_function()
 def _distance(one: Sequence[Any], other: Sequence[Any]) -> Any:
     """Between two [x, y] points in the same unit."""
     if len(one) != 2 or len(other) != 2:
@@ -147,62 +172,62 @@ def _distance(one: Sequence[Any], other: Sequence[Any]) -> Any:
     return Quantity(length, units.pop()) if units else length
 
 
-@_function
+@_function(reads_items=False)
 def _len(items: Sequence[Any]) -> int:
     """How many items or letters."""
     return len(items)
 
 
-@_function
+@_function()
 def _sum(items: Sequence[Any]) -> Any:
     """The total, leaving out `none`. `true` counts as 1."""
     return sum(_present(items))
 
 
-@_function
+@_function()
 def _mean(items: Sequence[Any]) -> Any:
     """The average, leaving out `none`."""
     present = _present(items)
     return sum(present) / len(present) if present else None
 
 
-@_function
+@_function()
 def _any(items: Sequence[Any]) -> bool:
     """Whether at least one is true."""
     return any(map(holds, items))
 
 
-@_function
+@_function()
 def _all(items: Sequence[Any]) -> bool:
     """Whether every one is true."""
     return all(map(holds, items))
 
 
-@_function
+@_function()
 def _range(*ends: int) -> tuple[int, ...]:
     """As in Python: `range(3)` is 0, 1, 2 and `range(1, 4)` is 1, 2, 3."""
     return tuple(islice(range(*ends), limits.EXPRESSION_COST + 1))
 
 
-@_function
+@_function()
 def _list(items: Sequence[Any]) -> tuple[Any, ...]:
     """The letters of a text, as a list."""
     return tuple(items)
 
 
-@_function
+@_function(passes=Passes.ITEMS)
 def _sorted(items: Sequence[Any]) -> tuple[Any, ...]:
     """From least to greatest."""
     return tuple(sorted(items))
 
 
-@_function
+@_function(passes=Passes.ITEMS)
 def _unique(items: Sequence[Any]) -> tuple[Any, ...]:
     """Without repeats, in the order of first appearance."""
     return tuple(dict.fromkeys(items))
 
 
-@_function
+@_function(takes_none=True)
 def _index(items: Sequence[Any], item: Any) -> int | None:
     """Where `item` first stands, from 0; or `none`."""
     if isinstance(items, str):
@@ -210,7 +235,7 @@ def _index(items: Sequence[Any], item: Any) -> int | None:
     return next((place for place, other in enumerate(items) if equal(item, other)), None)
 
 
-@_function
+@_function(passes=Passes.TEXT)
 def _join(items: Sequence[Any], between: str = "") -> str:
     """One text from a list."""
     if len(items) * len(between) > limits.EXPRESSION_COST:
@@ -218,13 +243,13 @@ def _join(items: Sequence[Any], between: str = "") -> str:
     return str.join(between, map(as_text, items))
 
 
-@_function
+@_function(passes=Passes.TEXT)
 def _split(text: Any, between: str | None = None) -> tuple[str, ...]:
     """The words of a text; or its pieces between each `between`."""
     return tuple(piece.strip() for piece in as_text(text).split(between))
 
 
-@_function
+@_function(takes_none=True, passes=Passes.TEXT)
 def _text(x: Any, decimals: int | None = None) -> str:
     """Any value as text. `text(7.5, 2)` is 7.50."""
     if decimals is None or x is None:
@@ -236,44 +261,44 @@ def _text(x: Any, decimals: int | None = None) -> str:
     return f"{digits} {x.unit}" if isinstance(x, Quantity) else digits
 
 
-@_function
+@_function(passes=Passes.TEXT)
 def _upper(text: Any) -> str:
     """In capitals."""
     return as_text(text).upper()
 
 
-@_function
+@_function(passes=Passes.TEXT)
 def _lower(text: Any) -> str:
     """In small letters."""
     return as_text(text).lower()
 
 
-@_function
+@_function()
 def _uniform(rng: Rng, low: Any, high: Any) -> Any:
     """Any value from `low` to `high`, at random."""
     return low + (high - low) * rng.random()
 
 
-@_function
+@_function()
 def _integer(rng: Rng, low: int, high: int) -> Any:
     """A whole number from `low` to `high`, both included, at random."""
     return rng.within(Between(math.ceil(low), math.floor(high), f"{low} to {high}"))
 
 
-@_function
+@_function()
 def _normal(rng: Rng, mean: Any, sd: Any) -> Any:
     """A draw from a normal distribution."""
     radius = math.sqrt(-2 * math.log(1 - rng.random()))
     return mean + sd * radius * math.cos(2 * math.pi * rng.random())
 
 
-@_function
+@_function()
 def _exponential(rng: Rng, mean: Any) -> Any:
     """A draw from an exponential distribution, as for a non-ageing foreperiod."""
     return mean * -math.log(1 - rng.random())
 
 
-@_function
+@_function()
 def _chance(rng: Rng, probability: Any) -> bool:
     """`true` with that probability, given from 0 to 1 or in %."""
     in_percent = isinstance(probability, Quantity) and probability.unit == "%"
@@ -283,13 +308,13 @@ def _chance(rng: Rng, probability: Any) -> bool:
     return bool(rng.random() < share)
 
 
-@_function
+@_function(passes=Passes.ONE_ITEM)
 def _pick(rng: Rng, items: Sequence[Any]) -> Any:
     """One item, at random."""
     return _sample(rng, items, 1)[0]
 
 
-@_function
+@_function(passes=Passes.ITEMS)
 def _sample(rng: Rng, items: Sequence[Any], count: int) -> tuple[Any, ...]:
     """That many items from different places in the list, at random."""
     if not 0 <= count <= len(items):
@@ -297,7 +322,7 @@ def _sample(rng: Rng, items: Sequence[Any], count: int) -> tuple[Any, ...]:
     return tuple(items[index] for index in islice(rng.permutation(len(items)), count))
 
 
-@_function
+@_function(passes=Passes.ITEMS)
 def _shuffled(rng: Rng, items: Sequence[Any]) -> tuple[Any, ...]:
     """The list in random order."""
     return tuple(rng.shuffled(items))

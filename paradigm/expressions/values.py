@@ -11,7 +11,7 @@ Scope = dict[str, Any]
 """The names that an expression can see."""
 ABSENT = object()
 """For a name that a scope lacks. Reading that is an error, and reading `none` is not."""
-FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+TRUTH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class Row:
@@ -64,7 +64,7 @@ def known(value: Any) -> Any:
 
 def holds(value: Any) -> bool:
     """As a test. A table's `no` stays a word in the log, but nobody means it to be true."""
-    return FLAGS.get(value.lower(), value != "") if type(value) is str else bool(value)
+    return TRUTH_WORDS.get(value.lower(), value != "") if type(value) is str else bool(value)
 
 
 def identity(value: Any) -> object:
@@ -127,10 +127,15 @@ def digits_hint(*values: Any) -> str:
     return ""
 
 
+def shortened(value: Any) -> str:
+    """A value as text of at most 60 characters."""
+    text = as_text(value)
+    return text if len(text) <= 60 else text[:59] + "…"
+
+
 def describe(value: Any) -> str:
     """A value as an error message shows it."""
     if value is None:
         return "none"
-    text = as_text(value)
-    text = text if len(text) <= 60 else text[:59] + "…"
+    text = shortened(value)
     return f"[{text}]" if isinstance(value, tuple | list) else f"'{text}'"

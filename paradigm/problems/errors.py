@@ -63,6 +63,30 @@ class ParameterProblem(Problem):
     """The message without the parameter's name, to show beside its field."""
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ValueProblem(Problem):
+    """A WrongValue at its place. A later check that knows a better fix can put it after `cause`."""
+
+    word: str
+    cause: str
+
+
+class WrongValue(ValueError):
+    """A key cannot take a value. `word` is what `cause` quotes, and `cause` has no full stop."""
+
+    def __init__(self, word: str, cause: str, fix: str = "") -> None:
+        super().__init__(f"{cause}. {fix}" if fix else f"{cause}.")
+        self.word = word
+        self.cause = cause
+
+
+def problem_from(error: ValueError, place: Place | None) -> Problem:
+    """What a parser raised, at the place of the value that it was given."""
+    if isinstance(error, WrongValue):
+        return ValueProblem(str(error), place, word=error.word, cause=error.cause)
+    return Problem(str(error), place)
+
+
 class BadInput(Exception):
     """Input that cannot be used. Commands print it and exit with status 2."""
 

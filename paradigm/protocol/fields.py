@@ -13,13 +13,23 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import core_schema
 
 from paradigm.expressions.compiler import CONSTANTS
+from paradigm.expressions.names import FRAME_NAMES
 from paradigm.expressions.values import Row, from_cell
-from paradigm.problems.errors import BadInput, MissingKey, Place, nearest, suggest
+from paradigm.problems.errors import (
+    BadInput,
+    MissingKey,
+    Place,
+    WrongValue,
+    nearest,
+    problem_from,
+    suggest,
+)
 from paradigm.problems.warnings import WarningKind
 from paradigm.protocol.document import Entries, Items, Node, Scalar, node_of
 from paradigm.protocol.parsers import Parser, is_none
 from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.syntax import Syntax, from_words
 
 REQUIRED: Any = ...
 _SPELLINGS = {"color": "colour", "text_color": "text_colour"}
@@ -34,34 +44,45 @@ def key(about: str, default: Any = None, *, name: str | None = None) -> Any:
     return Field(default, description=about, alias=name, validate_default=default is not None)
 
 
+@dataclass(frozen=True)
+class ParserFor:
+    """Makes a key's parser when the key is read, for one that needs the file's names or folder."""
+
+    make: Callable[[Node], Parser]
+
+
 @dataclass(frozen=True, eq=False)
 class Reads:
-    """A key that holds a value, not a model."""
+    """Annotates a key that holds a value, not a model: how that value is written and parsed."""
 
-    what: str
-    """For the reference page and the editor."""
-    parse: Parser
-    schema: dict[str, Any] | None = None
+    what: Syntax | str
+    parse: Parser | ParserFor
     computed: bool = True
     """Whether it may be an expression. If so, the model holds a Setting."""
     as_typed: bool = False
-    prepare: Callable[[Node], Any] | None = None
-    """Gives a stand-in for the node, or for the parser, where the key needs more than a value."""
+    """Whether the parser gets a constant as the text that was typed, such as '1.50' or 'true'."""
+    prepare: Callable[[Node], Node] | None = None
+    """Checks the node before it is parsed, and returns it or the node to parse in its place."""
     role: Role | None = None
 
+    @property
+    def syntax(self) -> Syntax:
+        return from_words(self.what) if isinstance(self.what, str) else self.what
+
     def read(self, value: Any) -> Any:
-        node, state, parse = node_of(value), current(), self.parse
+        """The key's value. A fault is reported, and a stand-in for the value is returned."""
+        node, state = node_of(value), current()
         try:
             if self.prepare is not None:
-                prepared = self.prepare(node)
-                node, parse = (node, prepared) if callable(prepared) else (prepared, parse)
+                node = self.prepare(node)
+            parse = self.parse.make(node) if isinstance(self.parse, ParserFor) else self.parse
             with _unless_empty(node):
                 if not self.computed:
                     return parse(constant(node, self.as_typed))
                 inputs = state.sections.get("inputs", ())
                 setting: Setting[Any] = Setting(node, parse, as_typed=self.as_typed, inputs=inputs)
         except ValueError as error:
-            state.complain(str(error), node.place, broken=True)
+            state.report(problem_from(error, node.place), broken=True)
             return None
         except BadInput as error:
             state.problems += error.problems
@@ -131,8 +152,8 @@ class Named:
         node = node_of(value)
         if not isinstance(node, Entries):
             if not (isinstance(node, Scalar) and node.value is None):
-                message = f"'{node.key}' needs entries of the form 'name: …', without dashes."
-                current().complain(message, node.place, broken=True)
+                cause = f"'{node.key}' needs entries of the form 'name: …', without dashes"
+                current().report(problem_from(WrongValue(node.key, cause), node.place), broken=True)
             return {}
         if self.defines:
             for names, place in node.key_places.items():
@@ -148,8 +169,9 @@ def define(name: str, place: Place | None) -> None:
     if not name.isidentifier():
         fix = re.sub(r"\W+", "_", name).strip("_") if name[:1].isalpha() else "my_name"
         state.complain(f"a name has only letters, digits and '_'. Write '{fix}'.", place)
-    elif name in CONSTANTS or name in ("t", "progress"):
-        state.complain(f"'{name}' already has a meaning. Choose another name.", place)
+    elif name in CONSTANTS or name in FRAME_NAMES:
+        error = WrongValue(name, f"'{name}' already has a meaning", "Choose another name.")
+        state.report(problem_from(error, place))
 
 
 def key_spelling(typed: str) -> str:
@@ -185,8 +207,7 @@ class Model(BaseModel):
 
     def complain_of_missing(self, key: str, message: str) -> None:
         """Report a key that the other keys make necessary."""
-        current().problems.append(MissingKey(message, self.place, key=key))
-        current().whole = False
+        current().report(MissingKey(message, self.place, key=key), broken=True)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -218,7 +239,7 @@ class Model(BaseModel):
         missing = [name for name, required in keys.items() if required and name not in data]
         if missing and not excused:
             message = f"this needs '{missing[0]}'. Add that key."
-            state.problems.append(MissingKey(message, node.place, key=missing[0]))
+            state.report(MissingKey(message, node.place, key=missing[0]))
         if missing:
             state.whole = False
             cls._read_quietly(data, missing, handler)

@@ -6,7 +6,7 @@ import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
-from paradigm.problems.errors import BadInput, suggest
+from paradigm.problems.errors import BadInput, WrongValue, suggest
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the two folders inside the package; a checkout has them beside it.
@@ -59,7 +59,8 @@ class Finder:
     def find(self, typed: str, folder: Path, suffixes: tuple[str, ...]) -> Path:
         """Raises ValueError."""
         if not typed.strip().lower().endswith(suffixes):
-            raise ValueError(f"'{typed[:80]}' must be a file ending in {endings(suffixes)}.")
+            shown = typed[:80]
+            raise WrongValue(shown, f"'{shown}' must be a file ending in {endings(suffixes)}")
         if (typed, folder) not in self._found:
             self._found[typed, folder] = self._search(typed, folder)
         return self._found[typed, folder]

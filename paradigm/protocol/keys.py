@@ -3,7 +3,7 @@
 import re
 from string import ascii_lowercase, digits
 
-from paradigm.problems.errors import nearest
+from paradigm.problems.errors import WrongValue, nearest
 
 PARTICIPANT_KEYS = frozenset(
     {
@@ -42,9 +42,9 @@ def key_name(value: object) -> str:
     """The one name of a key that a protocol may listen for."""
     name = _own_name(str(value).lower())
     if name in OPERATOR_KEYS:
-        raise ValueError(f"'{name}' is kept for the operator. Choose another key.")
+        raise WrongValue(name, f"'{name}' is kept for the operator", "Choose another key.")
     if name not in PARTICIPANT_KEYS:
-        raise ValueError(f"no key named '{value}'. {_hint(name, str(value))}")
+        raise WrongValue(str(value), f"no key named '{value}'", _hint(name, str(value)))
     return name
 
 

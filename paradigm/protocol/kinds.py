@@ -4,25 +4,23 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from paradigm.expressions.quantities import Quantity
-from paradigm.problems.errors import BadInput, suggest
+from paradigm.problems.errors import BadInput, WrongValue, suggest
 from paradigm.protocol import parsers as p
+from paradigm.protocol import syntax
 from paradigm.protocol.colours import scale_fault
 from paradigm.protocol.document import Items, Node, Scalar
-from paradigm.protocol.fields import Reads, constant
+from paradigm.protocol.fields import ParserFor, Reads, constant
 from paradigm.protocol.files import endings
-from paradigm.protocol.keys import PARTICIPANT_KEYS
 from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.syntax import Syntax
 
 Rgb = tuple[float, float, float]
-_WITH_UNIT = {"anyOf": [{"type": "string"}, {"const": 0}]}
 _SINGULAR = {"stimuli": "stimulus", "events": "event", "trials": "trial", "parts": "part"}
-_KEY = {"anyOf": [{"enum": sorted(PARTICIPANT_KEYS)}, {"type": ["integer", "string"]}]}
 
 
 def choice(*options: str, computed: bool = True) -> Reads:
-    what = ", ".join(f"`{option}`" for option in options)
-    return Reads(what, p.one_of(*options), {"enum": options}, computed, as_typed=True)
+    return Reads(syntax.one_of(*options), p.one_of(*options), computed, as_typed=True)
 
 
 def reference(section: str) -> p.Parser:
@@ -40,14 +38,14 @@ def reference(section: str) -> p.Parser:
         hint = suggest(name, known) if known else f"Add it under '{section}'."
         if "," in name:
             hint = f"For several, write [{name}]."
-        raise ValueError(f"no {_SINGULAR[section]} named '{name}'. {hint}")
+        raise WrongValue(name, f"no {_SINGULAR[section]} named '{name}'", hint)
 
     return parse
 
 
 def name_in(section: str) -> Reads:
-    what = f"the name of one of the `{section}`"
-    return Reads(what, p.word, as_typed=True, prepare=lambda _: reference(section))
+    words = f"the name of one of the `{section}`"
+    return Reads(Syntax(words), ParserFor(lambda _: reference(section)), as_typed=True)
 
 
 def folder_of(node: Node) -> Path:
@@ -55,11 +53,11 @@ def folder_of(node: Node) -> Path:
 
 
 def file(*suffixes: str) -> Reads:
-    def prepare(node: Node) -> p.Parser:
+    def parser(node: Node) -> p.Parser:
         finder, folder = current().finder, folder_of(node)
         return lambda value: finder.find(p.text(value), folder, suffixes)
 
-    return Reads(f"a file: {endings(suffixes)}", p.text, as_typed=True, prepare=prepare)
+    return Reads(Syntax(f"a file: {endings(suffixes)}"), ParserFor(parser), as_typed=True)
 
 
 def _colour(node: Node) -> Node:
@@ -79,42 +77,52 @@ def _items_in_place(node: Node) -> Node:
     return node
 
 
-Value = Annotated[Setting[Any], Reads("any value", p.anything)]
-Flag = Annotated[Setting[bool], Reads("true or false", p.flag, {"type": "boolean"}, role=Role.TEST)]
-Text = Annotated[Setting[str], Reads("text", p.text, as_typed=True, role=Role.SHOWN)]
-Word = Annotated[Setting[str], Reads("a name", p.word, as_typed=True)]
-Words = Annotated[Setting[list[str]], Reads("names", p.several(p.word), as_typed=True)]
-Label = Annotated[Setting[str], Reads("letters and digits", p.label, as_typed=True)]
-Number = Annotated[Setting[float], Reads("a number", p.ranged(p.number))]
-Fraction = Annotated[Setting[float], Reads("0 to 1, or %", p.ranged(p.fraction))]
-Count = Annotated[Setting[int], Reads("a whole number", p.ranged(p.whole))]
-Time = Annotated[Setting[Quantity], Reads("a time", p.ranged(p.time), _WITH_UNIT)]
-Length = Annotated[Setting[Quantity], Reads("a length", p.ranged(p.length), _WITH_UNIT)]
-Angle = Annotated[Setting[float], Reads("an angle", p.ranged(p.angle), _WITH_UNIT)]
+Value = Annotated[Setting[Any], Reads(Syntax("any value"), p.anything)]
+Flag = Annotated[Setting[bool], Reads(syntax.BOOLEAN, p.flag, role=Role.TEST)]
+Text = Annotated[Setting[str], Reads(syntax.TEXT, p.text, as_typed=True, role=Role.SHOWN)]
+Word = Annotated[Setting[str], Reads(syntax.NAME, p.word, as_typed=True)]
+Words = Annotated[Setting[list[str]], Reads(Syntax("names"), p.several(p.word), as_typed=True)]
+Label = Annotated[Setting[str], Reads(syntax.LABEL, p.label, as_typed=True)]
+Number = Annotated[Setting[float], Reads(syntax.NUMBER, p.ranged(p.number))]
+Fraction = Annotated[Setting[float], Reads(syntax.FRACTION, p.ranged(p.fraction))]
+Count = Annotated[Setting[int], Reads(syntax.WHOLE, p.ranged(p.whole))]
+Time = Annotated[Setting[Quantity], Reads(syntax.TIME, p.ranged(p.time))]
+Length = Annotated[Setting[Quantity], Reads(syntax.LENGTH, p.ranged(p.length))]
+Angle = Annotated[Setting[float], Reads(syntax.ANGLE, p.ranged(p.angle))]
+Direction = Annotated[
+    Setting[float],
+    Reads(
+        Syntax("`up`, `right`, `down`, `left`, or an angle from up", options=tuple(p.DIRECTIONS)),
+        p.direction,
+    ),
+]
 Size = Annotated[
     Setting[tuple[Quantity, ...]],
-    Reads("a length, or [width, height]", p.pair(p.ranged(p.length), single=True)),
+    Reads(syntax.SIZE, p.pair(p.ranged(p.length), single=True)),
 ]
-Position = Annotated[Setting[tuple[Quantity, ...]], Reads("[x, y]", p.pair(p.ranged(p.offset)))]
-Colour = Annotated[Setting[Rgb], Reads("a colour", p.colour, prepare=_colour, role=Role.COLOUR)]
+Position = Annotated[
+    Setting[tuple[Quantity, ...]], Reads(syntax.POSITION, p.pair(p.ranged(p.offset)))
+]
+Colour = Annotated[
+    Setting[Rgb], Reads(Syntax("a colour"), p.colour, prepare=_colour, role=Role.COLOUR)
+]
 ColourOrNone = Annotated[
     Setting[Rgb | None],
-    Reads("a colour, or `none`", p.or_none(p.colour), prepare=_colour, role=Role.COLOUR),
+    Reads(
+        Syntax("a colour, or `none`", options=("none",)),
+        p.or_none(p.colour),
+        prepare=_colour,
+        role=Role.COLOUR,
+    ),
 ]
-List = Annotated[Setting[list[Any]], Reads("a list, or a table", p.items)]
+List = Annotated[Setting[list[Any]], Reads(syntax.LIST, p.items)]
 Keys = Annotated[
     Setting[list[str]],
-    Reads(
-        "a key, or a list of keys",
-        p.keys,
-        {"anyOf": [_KEY, {"type": "array", "items": _KEY}]},
-        as_typed=True,
-        prepare=_items_in_place,
-    ),
+    Reads(syntax.KEYS, p.keys, as_typed=True, prepare=_items_in_place),
 ]
 
 # These are never expressions.
-Prose = Annotated[str, Reads("text", p.line, computed=False, as_typed=True)]
-Name = Annotated[str, Reads("a name", p.word, computed=False, as_typed=True)]
-Switch = Annotated[bool, Reads("true or false", p.flag, {"type": "boolean"}, computed=False)]
-Constant = Annotated[Any, Reads("any constant", p.anything, computed=False)]
+Prose = Annotated[str, Reads(syntax.TEXT, p.line, computed=False, as_typed=True)]
+Name = Annotated[str, Reads(syntax.NAME, p.word, computed=False, as_typed=True)]
+Switch = Annotated[bool, Reads(syntax.BOOLEAN, p.flag, computed=False)]
+Constant = Annotated[Any, Reads(Syntax("any constant"), p.anything, computed=False)]

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from paradigm.expressions import limits
+from paradigm.expressions.names import BUILT_IN_NAMES as BUILT_IN_NAMES
 from paradigm.expressions.values import as_text
 from paradigm.problems.errors import BadInput, Place, Problem, nearest, suggest
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.document import Entries, Items, Node, Scalar, read_document, walk
 from paradigm.protocol.encodings import read_text
-from paradigm.protocol.fields import entry, key_spelling
+from paradigm.protocol.fields import Named, entry, key_spelling
 from paradigm.protocol.files import bundled_protocols, find_protocol
 from paradigm.protocol.kinds import folder_of
 from paradigm.protocol.model.top import FORMAT, Protocol
@@ -23,38 +24,13 @@ from paradigm.protocol.slips.search import find_slips, reply_readers
 if TYPE_CHECKING:
     from paradigm.protocol.tables.reading import Table
 
-BUILT_IN_NAMES = {
-    "t": "Time since the phase began, in a stimulus.",
-    "progress": "From 0 to 1 through the phase, in a stimulus.",
-    "frame_time": "How long one frame lasts, for sums of times and frames.",
-    "subject": "The subject's label.",
-    "subject_number": "The number in that label: 7 for `07` or `P07`. A label with several "
-    "numbers, such as `S01V2`, is refused as ambiguous unless `--subject-number` says which.",
-    "session": "The session's label, or `none`.",
-    "session_number": "The number in that label: 2 for `02` or `day2`. With no number, `none`. "
-    "A label with several numbers is refused where this is read.",
-    "repetition": "Of the nearest trial, block or run step, from 1 through all its passes.",
-    "repetitions": "How many it has, or `none` if that is open.",
-    "trial_number": "From 1 through the run.",
-    "run_number": "From 1 through the runs with the same task label.",
-    "response": "The latest key or answer, or `none`. Each trial starts without one.",
-    "response_time": "Its time from the start of its phase, or `none`.",
-    "correct": "Whether it was right, or `none` if nothing says what is.",
-    "outcome": "`hit`, `wrong`, `miss`, `false_alarm`, `correct_rejection` or `premature`.",
-    "previous": "The last trial of this block or run, as a row with its columns and response. "
-    "Of several responses, the first that has a `correct` counts.",
-    "earlier": "All earlier trials of this block or run, as a list of such rows.",
-    "accuracy": "The share of those trials that were correct, from 0 to 1.",
-    "mean_response_time": "Over those that were answered and not wrong.",
-    "item": "In an array: this copy's item.",
-    "item_index": "Its place, from 0.",
-    "item_row": "Its row in a grid, from 1.",
-    "item_column": "Its column in a grid, from 1.",
+_NAMED = {
+    name: note
+    for name, field in Protocol.model_fields.items()
+    for note in field.metadata
+    if isinstance(note, Named)
 }
-_SHARED = (
-    *("parameters", "events", "tables", "definitions", "variables", "inputs", "columns"),
-    *("stimuli", "trials", "parts"),
-)
+"""The top-level keys that hold named things, such as `stimuli`. An include shares these."""
 _OF_A_RIG = ("screen", "audio", "recording")
 _NAMES_COLUMNS = ("max_in_a_row", "columns")
 
@@ -130,7 +106,7 @@ def load(
             raise BadInput(in_order([*state.problems, *error.problems])) from None
         if entry(root, "task") is None and any(entry(root, key) for key in _OF_A_RIG):
             raise BadInput("this is a rig file, not a protocol. Give it after --rig.", root.place)
-        state.sections = {n: s for n in _SHARED if isinstance(s := entry(root, n), Entries)}
+        state.sections = {n: s for n in _NAMED if isinstance(s := entry(root, n), Entries)}
         state.words = _words(root)
         protocol = Protocol.model_validate(root)
         if hasattr(protocol, "session"):
@@ -216,7 +192,7 @@ def _with_includes(
 
 
 def _merge(root: Entries, other: Entries, state: Reading) -> None:
-    for section in _SHARED:
+    for section in _NAMED:
         theirs, ours = entry(other, section), entry(root, section)
         if not isinstance(theirs, Entries):
             continue
@@ -260,7 +236,7 @@ def _check_names(state: Reading) -> None:
 
 def _check_definitions(protocol: Protocol, state: Reading) -> None:
     owners: dict[str, str] = {}
-    for section in ("parameters", "tables", "definitions", "variables", "inputs"):
+    for section in [name for name, named in _NAMED.items() if named.defines]:
         for name in getattr(protocol, section):
             if (first := owners.setdefault(name, section)) != section:
                 place = state.sections[section].key_places[name]

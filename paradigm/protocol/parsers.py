@@ -7,13 +7,27 @@ from typing import Any
 
 from paradigm.expressions import limits
 from paradigm.expressions.quantities import Between, Quantity, plain
-from paradigm.expressions.values import FLAGS, Row, as_text, describe, digits_hint, from_cell
-from paradigm.problems.errors import suggest
+from paradigm.expressions.values import (
+    TRUTH_WORDS,
+    Row,
+    as_text,
+    describe,
+    digits_hint,
+    from_cell,
+    shortened,
+)
+from paradigm.problems.errors import WrongValue, suggest
 from paradigm.protocol.keys import key_name, listed_keys
 
 Parser = Callable[[Any], Any]
 TIME_UNITS = ("s", "frames")
 LENGTH_UNITS = ("deg", "cm", "px", "%")
+DIRECTIONS = {"up": 0.0, "right": 90.0, "down": 180.0, "left": 270.0}
+
+
+def is_not(value: Any, needed: str, fix: str = "") -> WrongValue:
+    """The error for a value of another type than the one that is `needed`, such as 'a time'."""
+    return WrongValue(shortened(value), f"{describe(value)} is not {needed}", fix)
 
 
 def anything(value: Any) -> Any:
@@ -69,10 +83,8 @@ def measure(what: str, units: tuple[str, ...], *spellings: str, signed: bool = F
             raise ValueError(f"write the decimal with a point: '{value.replace(',', '.')}'.")
         if type(value) is str and (ends := re.fullmatch(r"(\d[^-–]*?) *[-–] *(\d.*)", value)):
             raise ValueError(f"for a range, write '{ends[1]} to {ends[2]}'.")
-        raise ValueError(
-            f"{describe(value)} is not {what}. Write a number and a unit, "
-            f"such as '2 {spellings[0]}'. The units are {', '.join(spellings)}."
-        )
+        example = f"Write a number and a unit, such as '2 {spellings[0]}'."
+        raise is_not(value, what, f"{example} The units are {', '.join(spellings)}.")
 
     return parse
 
@@ -115,7 +127,7 @@ def level(value: Any) -> float:
 
 def number(value: Any) -> float:
     if type(value := _single(value)) not in (int, float, bool):
-        raise ValueError(f"{describe(value)} is not a plain number.{digits_hint(value)}")
+        raise is_not(value, "a plain number", digits_hint(value).strip())
     return float(value)
 
 
@@ -132,7 +144,7 @@ def whole(value: Any, least: int = 0, most: int = limits.TRIALS) -> int:
     if type(value) is str and value.strip().isdecimal():
         value = int(value[:30])
     if type(value) not in (int, float) or abs(value - round(value)) > 1e-9:
-        raise ValueError(f"{describe(value)} is not a whole number.")
+        raise is_not(value, "a whole number")
     if not least <= value <= most:
         raise ValueError(f"this must be from {least} to {most:,}, and is {plain(value)}.")
     return round(float(value))
@@ -149,9 +161,9 @@ def trigger(value: Any) -> int | str:
 
 def flag(value: Any) -> bool:
     if isinstance(value, str):
-        if (word := value.strip().lower()) in FLAGS:
-            return FLAGS[word]
-        raise ValueError(f"{describe(value)} is not true or false. An expression begins with '$'.")
+        if (word := value.strip().lower()) in TRUTH_WORDS:
+            return TRUTH_WORDS[word]
+        raise is_not(value, "true or false", "An expression begins with '$'.")
     return bool(value)
 
 
@@ -168,7 +180,7 @@ def line(value: Any) -> str:
 def word(value: Any) -> str:
     result = text(value).strip()
     if type(value) is tuple or not re.fullmatch(r"[^\x00-\x1f\x7f-\x9f\"]{1,200}", result):
-        raise ValueError(f"{describe(value)} is not a name. Use one line, without double quotes.")
+        raise is_not(value, "a name", "Use one line, without double quotes.")
     return result
 
 
@@ -184,7 +196,7 @@ def one_of(*options: str) -> Parser:
     def parse(value: Any) -> str:
         typed = re.sub(r"[ -]", "_", as_text(value).strip().lower()).replace("center", "centre")
         if typed not in options:
-            raise ValueError(f"{describe(value)} is not an option here. {suggest(typed, options)}")
+            raise is_not(value, "an option here", suggest(typed, options))
         return typed
 
     return parse
@@ -210,7 +222,7 @@ def items(value: Any) -> list[Any]:
         fix = "Write [a, b], $name for a table, or $split(name) for the words of a text."
         if type(value) is Between and type(value.low) is type(value.high) is int:
             fix = f'For each of these numbers, write "$range({value.low}, {value.high + 1})".'
-        raise ValueError(f"{describe(value)} is not a list. {fix}")
+        raise is_not(value, "a list", fix)
     return list(value)
 
 
@@ -220,7 +232,7 @@ def pair(parse: Parser, *, single: bool = False) -> Parser:
             return (parse(value[0]), parse(value[1]))
         if single and not isinstance(value, tuple | list):
             return (parse(value),)
-        raise ValueError(f"{describe(value)} is not two values, across and up: [2 deg, 1 deg].")
+        raise is_not(value, "two values, across and up: [2 deg, 1 deg]")
 
     return parse_pair
 
@@ -235,9 +247,11 @@ def colour(value: Any) -> tuple[float, float, float]:
             return (red, green, blue)
     elif isinstance(value, str) and not re.fullmatch(r"[-+$\[\]\d.,; ]+", value):
         return _named_colour(value)
-    raise ValueError(
-        f"{describe(value)} is not a colour. Write a name, '#ff8800' in quotes, [255, 136, 0] "
-        "in brackets and from 0 to 255, or a grey such as 50 %."
+    raise is_not(
+        value,
+        "a colour",
+        "Write a name, '#ff8800' in quotes, [255, 136, 0] in brackets and from 0 to 255, "
+        "or a grey such as 50 %.",
     )
 
 
@@ -249,11 +263,11 @@ def _named_colour(name: str) -> tuple[float, float, float]:
     try:
         red, green, blue = (webcolors.hex_to_rgb if "#" in name else webcolors.name_to_rgb)(name)
     except ValueError:
-        raise ValueError(f"no colour named '{name}'. {suggest(name, webcolors.names())}") from None
+        hint = suggest(name, webcolors.names())
+        raise WrongValue(name, f"no colour named '{name}'", hint) from None
     return (red / 255, green / 255, blue / 255)
 
 
 def direction(value: Any) -> float:
     """Degrees clockwise from up."""
-    turns = {"up": 0.0, "right": 90.0, "down": 180.0, "left": 270.0}
-    return turns[one_of(*turns)(value)] if type(_single(value)) is str else angle(value)
+    return DIRECTIONS[one_of(*DIRECTIONS)(value)] if type(_single(value)) is str else angle(value)

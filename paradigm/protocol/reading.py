@@ -58,7 +58,11 @@ class Reading:
     finder: Finder = field(default_factory=Finder)
 
     def complain(self, message: str, place: Place | None, *, broken: bool = False) -> None:
-        self.problems.append(Problem(message, place))
+        self.report(Problem(message, place), broken=broken)
+
+    def report(self, problem: Problem, *, broken: bool = False) -> None:
+        """Note a fault. `broken` says that it leaves the model unfit for a dry run."""
+        self.problems.append(problem)
         self.whole &= not broken
 
     def warn(self, kind: WarningKind, message: str, place: Place | None) -> None:

@@ -7,7 +7,7 @@ from paradigm.expressions.compiler import Compiler, is_computed
 from paradigm.expressions.evaluation import Compute, Definition, Evaluation, NoValue
 from paradigm.expressions.quantities import Between
 from paradigm.expressions.values import Row, Scope, from_cell
-from paradigm.problems.errors import BadInput, Place, Problem
+from paradigm.problems.errors import BadInput, Place, Problem, WrongValue, problem_from
 from paradigm.protocol.document import Items, Node, Scalar
 
 T = TypeVar("T")
@@ -70,6 +70,11 @@ class Setting(Generic[T]):
     def fail(self, message: str) -> BadInput:
         return BadInput(message, self.place)
 
+    def _explained(self, error: Exception) -> BadInput:
+        if isinstance(error, WrongValue):
+            return BadInput([problem_from(error, self.place)])
+        return self.fail(_reason(error, self._inputs))
+
     def _work_out(self, scope: Scope, draw: bool) -> Any:
         evaluation = Evaluation(scope, self._key)
         try:
@@ -78,13 +83,13 @@ class Setting(Generic[T]):
                 value = self._parse(self._compute(evaluation))
             return _drawn(value, evaluation) if draw and type(value) in _MAY_VARY else value
         except _FAULTS as error:
-            raise self.fail(_reason(error, self._inputs)) from None
+            raise self._explained(error) from None
 
     def _located(self, evaluation: Evaluation) -> Any:
         try:
             return self._compute(evaluation)
         except _FAULTS as error:
-            raise self.fail(_reason(error, self._inputs)) from None
+            raise self._explained(error) from None
 
 
 _MAY_VARY = (Between, tuple)

@@ -7,14 +7,16 @@ from pydantic import Discriminator, PrivateAttr, Tag
 from paradigm.expressions.quantities import Quantity
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
+from paradigm.protocol import syntax
 from paradigm.protocol.document import Node
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, entry, key
 from paradigm.protocol.model.phases import Say
 from paradigm.protocol.model.rows import Rows
 from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.syntax import Syntax
 
-Positive = Annotated[Setting[int], Reads("a whole number", lambda value: p.whole(value, 1))]
+Positive = Annotated[Setting[int], Reads(syntax.WHOLE, lambda value: p.whole(value, 1))]
 
 
 class Gap(Model):
@@ -83,9 +85,8 @@ class Draw(Model):
     replace: Annotated[
         str,
         Reads(
-            "`true`, `false`, `when_empty`",
+            syntax.one_of(True, False, "when_empty"),
             p.one_of("true", "false", "when_empty"),
-            {"enum": [True, False, "when_empty"]},
             computed=False,
             as_typed=True,
         ),
@@ -135,7 +136,7 @@ class Design(Model):
         "Rows in all. With ranges in `each`, counts are drawn to add up to it. Else it is split "
         "by `share`, or evenly, with any odd ones given out at random."
     )
-    share: Annotated[Setting[Quantity], Reads("a weight, or %", _share)] | None = key(
+    share: Annotated[Setting[Quantity], Reads(Syntax("a weight, or %"), _share)] | None = key(
         "Each row's part of `total`."
     )
     order: Order | None = key("By default trials are shuffled, and blocks and runs are sequential.")

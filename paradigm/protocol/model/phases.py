@@ -3,14 +3,17 @@
 from typing import Annotated, Any
 
 from paradigm.expressions.quantities import Between
-from paradigm.expressions.values import Row, as_text, describe, from_cell
+from paradigm.expressions.values import Row, as_text, from_cell
+from paradigm.problems.errors import problem_from
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
+from paradigm.protocol import syntax
 from paradigm.protocol.document import Entries, Node
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, define, key
 from paradigm.protocol.model.stimuli import Presented
 from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.syntax import Syntax
 
 _MOST_CHOICES = 20
 
@@ -34,10 +37,10 @@ class Mark(Model):
         "More columns for its row. They can read the phase's response.", {}
     )
     flag: k.Words | None = key("Words for its `flags` column, or `none`.")
-    code: Annotated[Setting[int], Reads("a code", p.code)] | None = key(
+    code: Annotated[Setting[int], Reads(Syntax("a code"), p.code)] | None = key(
         "For a computed name that is not in `events`. One name still has one code."
     )
-    trigger: Annotated[Setting[int | str], Reads("1 to 255, or `none`", p.trigger)] | None = key(
+    trigger: Annotated[Setting[int | str], Reads(syntax.TRIGGER, p.trigger)] | None = key(
         "The byte that goes with a computed code."
     )
 
@@ -48,7 +51,7 @@ class Mark(Model):
             try:
                 k.reference("events")(self.event.get({}))
             except ValueError as error:
-                current().complain(str(error), self.event.place)
+                current().report(problem_from(error, self.event.place))
 
 
 Marks = Annotated[tuple[Mark, ...], Many()]
@@ -126,13 +129,13 @@ def _plain(name: str) -> int | str:
 def _scale(value: Any) -> range:
     span = from_cell(value)
     if not (isinstance(span, Between) and type(span.low) is type(span.high) is int):
-        raise ValueError(f"{describe(value)} is not a scale. Write two whole numbers: 1 to 5.")
+        raise p.is_not(value, "a scale", "Write two whole numbers: 1 to 5.")
     if not 1 <= span.high - span.low <= 100:
         raise ValueError("a scale rises, and has from 2 to 101 points.")
     return range(span.low, span.high + 1)
 
 
-_Choices = Annotated[Setting[dict[Any, str]], Reads("a list, or value: label", _choices)]
+_Choices = Annotated[Setting[dict[Any, str]], Reads(Syntax("a list, or value: label"), _choices)]
 
 
 def _defining(node: Node) -> Node:
@@ -145,8 +148,8 @@ def _defining(node: Node) -> Node:
 class Ask(Model):
     """A question. The answer is `response`, and a variable to the end of its trial or block."""
 
-    ask: Annotated[Setting[str], Reads("a name", p.word, as_typed=True, prepare=_defining)] = key(
-        "The name of the answer.", REQUIRED
+    ask: Annotated[Setting[str], Reads(syntax.NAME, p.word, as_typed=True, prepare=_defining)] = (
+        key("The name of the answer.", REQUIRED)
     )
     text: k.Text = key("The question.", REQUIRED)
     type: Annotated[str, k.choice("text", "number", computed=False)] | None = key(
@@ -155,7 +158,9 @@ class Ask(Model):
     least: k.Number | None = key("The smallest number that is taken.", name="min")
     most: k.Number | None = key("The largest number that is taken.", name="max")
     choices: _Choices | None = key("One is picked.")
-    scale: Annotated[Setting[range], Reads("A to B", _scale)] | None = key("A rating scale.")
+    scale: Annotated[Setting[range], Reads(Syntax("A to B"), _scale)] | None = key(
+        "A rating scale."
+    )
     labels: k.List | None = key("For the scale: one for each point, or for its two ends.")
     correct: k.Value | None = key("The right answer, or a list of them. Letter case is ignored.")
     optional: k.Flag = key("Whether Enter alone passes it by.", False)

@@ -13,6 +13,7 @@ from paradigm.protocol.document import Entries, Items, Node, Scalar
 from paradigm.protocol.fields import REQUIRED, Model, Reads, define, entry, key
 from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.syntax import Syntax
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.reading import Table
@@ -118,5 +119,5 @@ def _rows(value: Any) -> list[Row]:
 
 Rows = Annotated[
     Setting[list[Row]],
-    Reads("rows, a table file, or $table", _rows, prepare=_prepare, role=Role.ROWS),
+    Reads(Syntax("rows, a table file, or $table"), _rows, prepare=_prepare, role=Role.ROWS),
 ]

@@ -1,7 +1,7 @@
 """The steps that a session is made of."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, Union
+from typing import TYPE_CHECKING, Annotated, Any, Union, get_args
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
@@ -64,17 +64,12 @@ class Questionnaire(Model):
     when: k.Flag = key("It is left out unless this holds.", True)
 
 
+Step = Phase | Say | Ask | Set | Trials | BlockStep | RunStep | Use | Questionnaire
 STEPS: dict[str, type[Model]] = {
-    "phase": Phase,
-    "say": Say,
-    "ask": Ask,
-    "set": Set,
-    "trial": Trials,
-    "block": BlockStep,
-    "run": RunStep,
-    "use": Use,
-    "questionnaire": Questionnaire,
+    next(name for name, required in model.keys().items() if required): model
+    for model in get_args(Step)
 }
+"""Each kind of step, by the key that tells it from the others: its first required one."""
 IN_TRIALS = {name: STEPS[name] for name in ("phase", "say", "ask", "set", "block", "use")}
 
 
@@ -102,9 +97,6 @@ def _list_of(allowed: dict[str, type[Model]]) -> Any:
     union: Any = Union[tuple(Annotated[model, Tag(name)] for name, model in allowed.items())]  # noqa: UP007
     step: Any = Annotated[union, Discriminator(_tag), BeforeValidator(_known(allowed))]
     return Annotated[tuple[step, ...], Many()]
-
-
-Step = Phase | Say | Ask | Set | Trials | BlockStep | RunStep | Use | Questionnaire
 
 
 def unwrapped(step: Step) -> Phase | Say | Ask | Set | Design | Use | Questionnaire:

@@ -1,19 +1,34 @@
-"""The kinds of stimulus. `plan.pictures` and `plan.signals` say what each becomes."""
+"""The kinds of stimulus. `plan.stimuli` says what each becomes.
 
+A model under `@_kind` is all that the loader, the JSON Schema and the reference need.
+"""
+
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Union, get_args
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, Union
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from paradigm.expressions import limits
 from paradigm.expressions.quantities import Quantity
-from paradigm.problems.errors import suggest
+from paradigm.problems.errors import WrongValue, problem_from, suggest
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
+from paradigm.protocol import syntax
 from paradigm.protocol.document import Entries, Node, Scalar, node_of
-from paradigm.protocol.fields import REQUIRED, Many, Model, Reads, entry, key, key_spelling
+from paradigm.protocol.fields import (
+    REQUIRED,
+    Many,
+    Model,
+    ParserFor,
+    Reads,
+    entry,
+    key,
+    key_spelling,
+)
 from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.syntax import Syntax
 
 IMAGE_FILES = (
     *(".png", ".jpg", ".jpeg", ".svg", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".avif", ".jp2"),
@@ -28,23 +43,50 @@ SOUND_FILES = (
 )
 
 
+KINDS: "dict[str, type[Kind]]" = {}
+"""Each kind of stimulus, by the name that follows `type:`, in the order of the reference."""
+BASES: "dict[type[Kind], str]" = {}
+"""The models whose keys several kinds share, each with its heading in the reference."""
+_K = TypeVar("_K", bound="type[Kind]")
+
+
+def _kind(name: str) -> Callable[[_K], _K]:
+    def add(model: _K) -> _K:
+        KINDS[name] = model
+        return model
+
+    return add
+
+
+def _shared_by(heading: str) -> Callable[[_K], _K]:
+    def add(model: _K) -> _K:
+        BASES[model] = heading
+        return model
+
+    return add
+
+
+@_shared_by("every stimulus")
 class Kind(Model):
     type: k.Name = key("Which kind of stimulus it is.", REQUIRED)
     when: k.Flag = key("It is presented only while this holds.", True)
 
 
+@_shared_by("visual stimuli")
 class Visual(Kind):
     position: k.Position = key("Of its centre, from the screen's centre; y is upwards.", [0, 0])
     rotation: k.Angle = key("Clockwise.", 0)
     opacity: k.Fraction = key("1 covers what is behind it.", 1)
 
 
+@_shared_by("shapes")
 class Figure(Visual):
     colour: k.ColourOrNone | None = key("Its fill. By default the `appearance`'s colour.")
     outline: k.ColourOrNone | None = key("The colour of its edge.")
     line_width: k.Length = key("Of its edge.", "2 px")
 
 
+@_kind("text")
 class Text(Visual):
     """Text in any script, on one line or several."""
 
@@ -59,6 +101,7 @@ class Text(Visual):
     bold: k.Flag = key("Heavier strokes.", False)
 
 
+@_kind("cross")
 class Cross(Figure):
     """A fixation cross."""
 
@@ -66,16 +109,16 @@ class Cross(Figure):
     thickness: k.Length | None = key("Of its arms. By default a tenth of its size.")
 
 
+@_kind("arrow")
 class Arrow(Figure):
     """An arrow."""
 
-    direction: Annotated[
-        Setting[float], Reads("`up`, `right`, `down`, `left`, or an angle from up", p.direction)
-    ] = key("Where it points.", "right")
+    direction: k.Direction = key("Where it points.", "right")
     size: k.Size = key("Its length. Two sizes are as it points right.", "16 %")
     gap: k.Length | None = key("Its tail stands this far out from `position`. Else it is centred.")
 
 
+@_kind("circle")
 class Circle(Figure):
     """A disc, an ellipse or a wedge."""
 
@@ -83,20 +126,24 @@ class Circle(Figure):
     sweep: k.Angle = key("Less than a full turn is a wedge, clockwise from twelve.", "360 deg")
 
 
+@_kind("rectangle")
 class Rectangle(Figure):
     """A square, a rectangle or a bar."""
 
     size: k.Size = key("Its side, or [width, height].", "10 %")
 
 
+@_kind("polygon")
 class Polygon(Figure):
     """Any closed shape."""
 
     points: Annotated[
-        Setting[list[tuple[Quantity, ...]]], Reads("a list of [x, y]", p.several(p.pair(p.offset)))
+        Setting[list[tuple[Quantity, ...]]],
+        Reads(Syntax("a list of [x, y]"), p.several(p.pair(p.offset))),
     ] = key("Its corners, from `position`.", REQUIRED)
 
 
+@_kind("line")
 class Line(Visual):
     """A straight line."""
 
@@ -106,6 +153,7 @@ class Line(Visual):
     colour: k.Colour | None = key("By default the `appearance`'s colour.")
 
 
+@_kind("image")
 class Image(Visual):
     """A still picture from a file. A colour profile in it is applied, to give sRGB."""
 
@@ -116,6 +164,7 @@ class Image(Visual):
     tint: k.ColourOrNone | None = key("White takes this colour, and black stays black.")
 
 
+@_kind("grating")
 class Grating(Visual):
     """Stripes, a Gabor patch or a checkerboard, around mid-grey."""
 
@@ -129,6 +178,7 @@ class Grating(Visual):
     mask: Annotated[Setting[Any], k.choice("none", "circle", "gauss")] = key("Its edge.", "none")
 
 
+@_kind("group")
 class Group(Visual):
     """Visual stimuli that move, turn and fade together."""
 
@@ -141,12 +191,13 @@ def _count_or_list(value: Any) -> list[Any]:
     return list(range(1, p.whole(value, 0, limits.PICTURES) + 1))
 
 
+@_kind("array")
 class Array(Visual):
     """One stimulus many times over: a grid, a row, a ring, or wherever each puts itself."""
 
-    items: Annotated[Setting[list[Any]], Reads("a count, a list or a table", _count_or_list)] = key(
-        "One copy for each.", REQUIRED
-    )
+    items: Annotated[
+        Setting[list[Any]], Reads(Syntax("a count, a list or a table"), _count_or_list)
+    ] = key("One copy for each.", REQUIRED)
     of: "Presented" = key(
         "What is copied. It can read `item`, `item_index` (from 0), and in a grid `item_row` and "
         "`item_column` (from 1).",
@@ -163,6 +214,7 @@ class Array(Visual):
             self.complain_of_missing("spacing", "a grid needs 'spacing'. Add that key.")
 
 
+@_shared_by("sounds and touches")
 class Timed(Kind):
     duration: k.Time | None = key(
         "With none, it lasts while consecutive phases present it; a file plays to its end."
@@ -170,53 +222,60 @@ class Timed(Kind):
     delay: k.Time = key("From the start of the phase.", 0)
 
 
+@_shared_by("sounds")
 class Audible(Timed):
-    level: Annotated[Setting[float], Reads("dB", p.ranged(p.level))] = key(
+    level: Annotated[Setting[float], Reads(syntax.LEVEL, p.ranged(p.level))] = key(
         "Below the sound card's full scale.", "-12 dB"
     )
     ramp: k.Time = key("Its rise and its fall, which are inside its duration.", "5 ms")
     pan: Annotated[
-        Setting[float], Reads("-1 to 1", p.ranged(lambda value: p.fraction(value, -1.0)))
+        Setting[float], Reads(Syntax("-1 to 1"), p.ranged(lambda value: p.fraction(value, -1.0)))
     ] = key("-1 is left only, and 1 right only.", 0)
 
 
+@_kind("tone")
 class Tone(Audible):
     """A sine tone."""
 
-    frequency: Annotated[Setting[float], Reads("a frequency", p.ranged(p.frequency))] = key(
+    frequency: Annotated[Setting[float], Reads(syntax.FREQUENCY, p.ranged(p.frequency))] = key(
         "Its pitch.", "1 kHz"
     )
 
 
+@_kind("noise")
 class Noise(Audible):
     """Noise, as loud in RMS as a tone of the same level."""
 
     spectrum: Annotated[Setting[Any], k.choice("white", "pink")] = key("Its colour.", "white")
 
 
+@_kind("sound")
 class Sound(Audible):
     """A sound file."""
 
     file: Annotated[Setting[Path], k.file(*SOUND_FILES)] = key("The recording.", REQUIRED)
-    level: Annotated[Setting[float], Reads("dB", p.ranged(p.level))] = key(
+    level: Annotated[Setting[float], Reads(syntax.LEVEL, p.ranged(p.level))] = key(
         "Below the file's own level.", "0 dB"
     )
     ramp: k.Time = key("Its rise and its fall.", 0)
 
 
+@_shared_by("touches")
 class Tactile(Timed):
     level: k.Fraction = key("Of the participant's calibrated level.", 1)
-    pattern: Annotated[Setting[list[Quantity]], Reads("a list of times", p.several(p.time))] = key(
-        "On, off, on, off and so on, repeated. By default it is steady.", []
-    )
+    pattern: Annotated[
+        Setting[list[Quantity]], Reads(Syntax("a list of times"), p.several(p.time))
+    ] = key("On, off, on, off and so on, repeated. By default it is steady.", [])
 
 
+@_kind("vibration")
 class Vibration(Tactile):
     """A burst or a pattern on named tactors."""
 
     tactors: k.Words = key("Names from the rig's `channels`.", REQUIRED)
 
 
+@_kind("felt_point")
 class FeltPoint(Tactile):
     """A point felt between tactors. At x between two, they get level·√(1−x) and level·√x."""
 
@@ -230,28 +289,8 @@ class Reference(Model):
     SHORT = "name"
     name: Annotated[
         Setting[list[str]],
-        Reads("a name", p.word, as_typed=True, prepare=lambda _: p.several(k.reference("stimuli"))),
+        Reads(syntax.NAME, ParserFor(lambda _: p.several(k.reference("stimuli"))), as_typed=True),
     ] = key("Which.", REQUIRED)
-
-
-KINDS: dict[str, type[Kind]] = {
-    "text": Text,
-    "cross": Cross,
-    "arrow": Arrow,
-    "circle": Circle,
-    "rectangle": Rectangle,
-    "polygon": Polygon,
-    "line": Line,
-    "image": Image,
-    "grating": Grating,
-    "group": Group,
-    "array": Array,
-    "tone": Tone,
-    "noise": Noise,
-    "sound": Sound,
-    "vibration": Vibration,
-    "felt_point": FeltPoint,
-}
 
 
 def _with_likeness(node: Node, depth: int = 0) -> Node:
@@ -284,12 +323,11 @@ def _of_known_kind(value: Any) -> Node:
             return node
         if isinstance(kind, Scalar):
             node = kind
-            raise ValueError(
-                f"no kind of stimulus named '{kind.text}'. {suggest(kind.text, KINDS)}"
-            )
+            cause = f"no kind of stimulus named '{kind.text}'"
+            raise WrongValue(kind.text, cause, suggest(kind.text, KINDS))
         raise ValueError("a stimulus needs a 'type', as in {type: cross}.")
     except ValueError as error:
-        current().complain(str(error), (entry(node, "like") or node).place, broken=True)
+        current().report(problem_from(error, (entry(node, "like") or node).place), broken=True)
         return node_of({"type": "cross"})
 
 
@@ -300,7 +338,7 @@ def _name_or_stimulus(value: Any) -> Node:
 
 _TAGGED = tuple(Annotated[model, Tag(name)] for name, model in KINDS.items())
 _ANY_KIND: Any = Union[_TAGGED]  # noqa: UP007
-_KIND_OR_NAME: Any = Union[(*get_args(_ANY_KIND), Annotated[Reference, Tag("reference")])]
+_KIND_OR_NAME: Any = Union[(*_TAGGED, Annotated[Reference, Tag("reference")])]
 
 if TYPE_CHECKING:
     Stimulus = Kind

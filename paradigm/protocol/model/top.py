@@ -4,12 +4,14 @@ from typing import Annotated, Any
 
 from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
+from paradigm.protocol import syntax
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, key
 from paradigm.protocol.model.parameters import Parameter
 from paradigm.protocol.model.rows import Rows
 from paradigm.protocol.model.steps import Steps, TrialSteps, Variables
 from paradigm.protocol.model.stimuli import Stimulus
 from paradigm.protocol.reading import current
+from paradigm.protocol.syntax import Syntax
 
 FORMAT = 1
 
@@ -17,7 +19,9 @@ FORMAT = 1
 Format = Annotated[
     int,
     Reads(
-        f"`{FORMAT}`", lambda value: p.whole(value, 1, FORMAT), {"const": FORMAT}, computed=False
+        Syntax(f"`{FORMAT}`", ({"const": FORMAT},), options=(str(FORMAT),)),
+        lambda value: p.whole(value, 1, FORMAT),
+        computed=False,
     ),
 ]
 
@@ -26,10 +30,10 @@ class EventType(Model):
     """A row of the code table. The code alone is enough: `left_hand: 769`."""
 
     SHORT = "code"
-    code: Annotated[int, Reads("a positive integer", p.code, computed=False)] = key(
+    code: Annotated[int, Reads(syntax.CODE, p.code, computed=False)] = key(
         "Goes out on `paradigm-codes`, and into the `value` column.", REQUIRED
     )
-    trigger: Annotated[Any, Reads("1 to 255, or `none`", p.trigger, computed=False)] | None = key(
+    trigger: Annotated[Any, Reads(syntax.TRIGGER, p.trigger, computed=False)] | None = key(
         "Its byte on a trigger line. By default its code, if that fits."
     )
     about: k.Prose | None = key("What it means, for `events.json`.")
@@ -51,7 +55,7 @@ class Input(Model):
 
     SHORT = "about"
     about: k.Prose | None = key("What it should carry. The rig's `inputs` say where it comes from.")
-    default: Annotated[float, Reads("a number", p.number, computed=False)] = key(
+    default: Annotated[float, Reads(syntax.NUMBER, p.number, computed=False)] = key(
         "Its value in plans and simulations, and while the stream is silent.", 0
     )
 
@@ -90,7 +94,7 @@ class Protocol(Model):
     """A protocol file."""
 
     format: Format = key("The version of the language.", REQUIRED)
-    task: Annotated[str, Reads("letters and digits", p.label, computed=False, as_typed=True)] = key(
+    task: Annotated[str, Reads(syntax.LABEL, p.label, computed=False, as_typed=True)] = key(
         "The BIDS task label of its runs, unless a run has its own.", REQUIRED
     )
     title: k.Prose | None = key("One line, for lists.")

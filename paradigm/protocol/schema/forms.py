@@ -12,6 +12,7 @@ from pydantic import Tag
 from paradigm.protocol.fields import Model, Reads, key_spelling
 from paradigm.protocol.model import steps
 from paradigm.protocol.model.stimuli import Kind, Reference
+from paradigm.protocol.syntax import Syntax
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class OneOf:
 Form = Reads | ListOf | ByName | OneOf | type[Model]
 
 
-class Key(NamedTuple):
+class KeyHelp(NamedTuple):
     name: str
     about: str
     takes: str
@@ -56,18 +57,24 @@ class Key(NamedTuple):
     """As it would be typed."""
     required: bool
     options: tuple[str, ...]
-    computed: bool
-    """Whether it may be an expression."""
     form: Form
 
 
-_A_NAME = Reads("the name of one of the `stimuli`", str, {"type": "string"}, computed=False)
-LIKE = Key("like", "Starts from that one's keys.", _A_NAME.what, None, False, (), False, _A_NAME)
+_A_NAME = Syntax("the name of one of the `stimuli`", ({"type": "string"},))
+LIKE = KeyHelp(
+    name="like",
+    about="Starts from that one's keys.",
+    takes=_A_NAME.words,
+    default=None,
+    required=False,
+    options=(),
+    form=Reads(_A_NAME, str, computed=False),
+)
 """It is resolved before a stimulus's model is chosen, so no model has it."""
 
 
 @cache
-def keys_of(model: type[Model]) -> dict[str, Key]:
+def keys_of(model: type[Model]) -> dict[str, KeyHelp]:
     # Models are built on first use, and only then are names such as "Steps" looked up.
     model.model_rebuild(_types_namespace=vars(steps))
     keys = {}
@@ -75,14 +82,13 @@ def keys_of(model: type[Model]) -> dict[str, Key]:
         if attribute != "place":
             name, form = field.alias or attribute, _form(field.annotation, field.metadata)
             default = None if field.is_required() else _as_typed(field.default)
-            keys[name] = Key(
+            keys[name] = KeyHelp(
                 name,
                 field.description or "",
                 takes(form),
                 default,
                 field.is_required(),
-                _options(form),
-                isinstance(form, Reads) and form.computed,
+                form.syntax.options if isinstance(form, Reads) else (),
                 form,
             )
     return keys
@@ -114,21 +120,13 @@ def _as_typed(default: Any) -> str | None:
     return str(default).lower() if isinstance(default, bool) else str(default)
 
 
-def _options(form: Form) -> tuple[str, ...]:
-    if not isinstance(form, Reads):
-        return ()
-    if form.schema == {"type": "boolean"}:
-        return ("true", "false")
-    return tuple(re.findall(r"(?:^|, |or )`([^`]+)`", form.what))
-
-
 def noun(model: type[Model]) -> str:
     return re.sub(r"(?<=.)([A-Z])", r" \1", model.__name__).lower()
 
 
 def takes(form: Form) -> str:
     if isinstance(form, Reads):
-        return form.what
+        return form.syntax.words
     if isinstance(form, ListOf):
         return f"{takes(form.item)}, or a list of them"
     if isinstance(form, ByName):
@@ -142,7 +140,7 @@ def takes(form: Form) -> str:
 
 def keys_at(
     model: type[Model], path: Sequence[str], siblings: Mapping[str, str] | None = None
-) -> dict[str, Key]:
+) -> dict[str, KeyHelp]:
     """The keys that can be typed under `path`, beside those that are there already."""
     form: Form | None = model
     for name in path:

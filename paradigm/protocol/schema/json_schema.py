@@ -6,31 +6,26 @@ that an editor reports one typing error as a failure of every kind.
 """
 
 import json
-import re
-from typing import Any
+from collections.abc import Callable
 
-from paradigm.expressions.quantities import NUMBER, UNIT, quantity
-from paradigm.protocol import parsers as p
 from paradigm.protocol.fields import Model, Reads
 from paradigm.protocol.model.rows import TableFile
 from paradigm.protocol.model.stimuli import Kind
+from paradigm.protocol.reading import Role
 from paradigm.protocol.schema.forms import (
     LIKE,
     ByName,
     Form,
-    Key,
+    KeyHelp,
     ListOf,
     OneOf,
     about,
     keys_at,
     keys_of,
 )
+from paradigm.protocol.syntax import EXPRESSION, SCALAR, Schema, any_spelling, if_then
 
-__all__ = ["Key", "json_schema", "keys_at", "keys_of", "schema_text"]
-
-Schema = dict[str, Any]
-_COMPUTED: Schema = {"type": "string", "pattern": r"\$"}
-_SINGLE: Schema = {"type": ["string", "number", "boolean", "null"]}
+__all__ = ["json_schema", "keys_at", "schema_text"]
 
 
 def json_schema(model: type[Model]) -> Schema:
@@ -41,65 +36,6 @@ def json_schema(model: type[Model]) -> Schema:
 
 def schema_text(model: type[Model]) -> str:
     return json.dumps(json_schema(model), indent=1, ensure_ascii=False) + "\n"
-
-
-def _when(test: Schema, then: Schema, otherwise: Schema | bool = True) -> Schema:
-    return {"if": test, "then": then, "else": otherwise}
-
-
-def _any_case(word: str) -> str:
-    """A pattern for a word as the reader takes it. JSON Schema's patterns have no flags."""
-    letters = (f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in word)
-    return "".join(letters).replace("_", "[ _-]")
-
-
-def _words(*words: str) -> Schema:
-    spelt = {*words, *(word.replace("centre", "center") for word in words)}
-    return {"type": "string", "pattern": f"^({'|'.join(map(_any_case, sorted(spelt)))})$"}
-
-
-def _amount(what: str, *units: str, plain: bool = False) -> Schema:
-    """A number with one of these units, or a range of such."""
-    spelt = "|".join(_any_case(u) for u in UNIT.split("|") if quantity("1", u).unit in units)
-    one = rf"[-+−]?{NUMBER}\s*({spelt})"
-    pattern = rf"^({one}?\s+{_any_case('to')}\s+)?{one}{'?' * plain}$"
-    # The YAML language server shows this in place of the pattern or the constant.
-    message = f"This takes {what}."
-    number = {} if plain else {"const": 0, "errorMessage": message}
-    text = {"type": "string", "pattern": pattern, "patternErrorMessage": message}
-    return _when({"type": "number"}, number, text)
-
-
-def _pair(one: Schema) -> Schema:
-    return {"type": "array", "items": {"anyOf": [one, _COMPUTED]}, "minItems": 2, "maxItems": 2}
-
-
-_LENGTH = _amount("a number and a unit: deg, cm, px or %", *p.LENGTH_UNITS)
-_FLAG = _words("true", "false", "yes", "no", "on", "off")
-# By what a key says that it takes. Any other takes what its own `schema` allows, or anything.
-_VALUES: dict[str, Schema] = {
-    "a time": _amount("a number and a unit: s, ms, min or frames", *p.TIME_UNITS),
-    "a length": _LENGTH,
-    "a length, or [width, height]": {"anyOf": [_LENGTH, _pair(_LENGTH)]},
-    "[x, y]": _pair(_LENGTH),
-    "an angle": _amount("a number and deg", "deg"),
-    "a frequency": _amount("a number and Hz or kHz", "Hz"),
-    "dB": _amount("a number and dB", "dB"),
-    "a number": _amount("a plain number", plain=True),
-    "0 to 1, or %": _amount("a number from 0 to 1, or %", "%", plain=True),
-    "a whole number": {
-        "anyOf": [{"type": "integer"}, {"type": "string", "pattern": r"^\d+(\s+[tT][oO]\s+\d+)?$"}]
-    },
-    "a positive integer": {"type": "integer", "minimum": 1},
-    "1 to 255, or `none`": {
-        "anyOf": [{"type": "integer", "minimum": 1, "maximum": 255}, _words("none")]
-    },
-    "true or false": {"anyOf": [{"type": "boolean"}, _FLAG]},
-    "letters and digits": {**_SINGLE, "pattern": "^[0-9a-zA-Z]+$"},
-    "a list, or a table": {"type": "array"},
-    "text": _SINGLE,
-    "a name": _SINGLE,
-}
 
 
 class _Builder:
@@ -116,9 +52,9 @@ class _Builder:
         if not issubclass(model, Kind):
             return whole | {"required": required}
         whole["properties"]["like"] = self._key(LIKE)
-        return whole | _when({"required": ["like"]}, {}, {"required": required})
+        return whole | if_then({"required": ["like"]}, {}, {"required": required})
 
-    def _mapping(self, keys: dict[str, Key]) -> Schema:
+    def _mapping(self, keys: dict[str, KeyHelp]) -> Schema:
         whole: Schema = {"type": "object", "additionalProperties": False}
         whole["properties"] = {name: self._key(key) for name, key in keys.items()}
         if "colour" in keys:
@@ -126,12 +62,12 @@ class _Builder:
             whole["patternProperties"] = {"^color$": whole["properties"]["colour"]}
         return whole
 
-    def _key(self, key: Key) -> Schema:
+    def _key(self, key: KeyHelp) -> Schema:
         default = f" Default: {key.default}" if key.default else ""
         help_text = f"{key.about}\n\nTakes {key.takes}.{default}"
         return {"description": help_text, "allOf": [self._of(key.form)]}
 
-    def _named(self, name: str, build: Any) -> Schema:
+    def _named(self, name: str, build: Callable[[], Schema]) -> Schema:
         if name not in self._definitions:
             # Blocks hold blocks, so the name is taken before its meaning is known.
             self._definitions[name] = {}
@@ -143,8 +79,8 @@ class _Builder:
             return self._value(form)
         if isinstance(form, ListOf):
             item = self._of(form.item)
-            alone = _when({"type": "null"}, {}, item)
-            return _when({"type": "array"}, {"items": item}, alone)
+            alone = if_then({"type": "null"}, {}, item)
+            return if_then({"type": "array"}, {"items": item}, alone)
         if isinstance(form, ByName):
             return {"type": ["object", "null"], "additionalProperties": self._of(form.item)}
         if isinstance(form, OneOf):
@@ -156,44 +92,38 @@ class _Builder:
         if model.SHORT:
             others.append(self._of(keys_of(model)[model.SHORT].form))
         if model.MAY_BE_NONE:
-            others += [{"enum": ["none", None, False]}, _words("none")]
+            others += [{"enum": ["none", None, False]}, any_spelling("none")]
         whole = self.keys(model)
         if not others:
             return whole
         words = keys_of(model)[model.SHORT].options if model.SHORT else ()
         offered = {"examples": [*words]} if words else {}
-        return offered | _when({"type": "object"}, whole, {"anyOf": others})
+        return offered | if_then({"type": "object"}, whole, {"anyOf": others})
 
     def _value(self, reads: Reads) -> Schema:
-        if reads.what.startswith("rows"):
+        if reads.role is Role.ROWS:
             rows = {"type": "array", "items": {"type": "object"}}
-            return _when({"type": "array"}, rows, self._of(TableFile))
-        if re.fullmatch(r"`\w+`(, `\w+`)+", reads.what):
-            words = re.findall(r"`(\w+)`", reads.what)
-            forms = [reads.schema or {"enum": words}, _words(*words)]
-        elif reads.what in _VALUES:
-            name = re.sub(r"\W+", "_", reads.what).strip("_")
-            forms = [self._named(name, lambda: _VALUES[reads.what])]
-            if reads.computed and "if" in _VALUES[reads.what]:
-                return _when(_COMPUTED, {}, forms[0])
-        elif reads.schema:
-            forms = [reads.schema]
-        else:
-            return {}
-        return {"anyOf": forms + [_COMPUTED] * reads.computed}
+            return if_then({"type": "array"}, rows, self._of(TableFile))
+        schemas = list(reads.syntax.schemas)
+        if name := reads.syntax.definition:
+            (shared,) = schemas
+            schemas = [self._named(name, lambda: shared)]
+            if reads.computed and "if" in shared:
+                return if_then(EXPRESSION, {}, schemas[0])
+        return {"anyOf": schemas + [EXPRESSION] * reads.computed} if schemas else {}
 
     def _one_of(self, form: OneOf) -> Schema:
         if form.by_type:
             stimulus = self._named("any_stimulus", lambda: self._stimulus(form))
-            names = {**_SINGLE, "description": "The name of one of the `stimuli`."}
-            return _when({"type": "object"}, stimulus, names) if form.otherwise else stimulus
+            names = {**SCALAR, "description": "The name of one of the `stimuli`."}
+            return if_then({"type": "object"}, stimulus, names) if form.otherwise else stimulus
         if form.otherwise is not None:
             return self._by_key(form, self._of(form.otherwise))
         return self._named(f"one_of_{len(form.models)}_steps", lambda: self._step(form))
 
     def _by_key(self, form: OneOf, otherwise: Schema) -> Schema:
         for tag, model in reversed(form.models.items()):
-            otherwise = _when({"type": "object", "required": [tag]}, self._of(model), otherwise)
+            otherwise = if_then({"type": "object", "required": [tag]}, self._of(model), otherwise)
         return otherwise
 
     def _step(self, form: OneOf) -> Schema:
@@ -212,11 +142,16 @@ class _Builder:
         }
         offered = {"enum": [*kinds], "enumDescriptions": [m.__doc__ for m in kinds.values()]}
         cases = [
-            _when({"properties": {"type": _words(tag)}, "required": ["type"]}, self._of(model))
+            if_then(
+                {"properties": {"type": any_spelling(tag)}, "required": ["type"]}, self._of(model)
+            )
             for tag, model in kinds.items()
         ]
         return {
             "type": "object",
-            "properties": {"type": {"anyOf": [offered, _words(*kinds)]}, "like": self._key(LIKE)},
-            "allOf": [*cases, _when({"required": ["like"]}, untyped, {"required": ["type"]})],
+            "properties": {
+                "type": {"anyOf": [offered, any_spelling(*kinds)]},
+                "like": self._key(LIKE),
+            },
+            "allOf": [*cases, if_then({"required": ["like"]}, untyped, {"required": ["type"]})],
         }

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from paradigm.expressions.names import OUTCOMES as OUTCOMES
 from paradigm.expressions.values import as_text
 from paradigm.problems.errors import Place, nearest
 from paradigm.problems.warnings import WarningKind
@@ -15,7 +16,6 @@ from paradigm.protocol.parsers import is_none
 from paradigm.protocol.reading import Reading, Role
 from paradigm.protocol.slips.origins import Origins, Written
 
-OUTCOMES = ("hit", "wrong", "miss", "false_alarm", "correct_rejection", "premature")
 PROSE = ("title", "about", "references", "hed")
 """The keys whose text is only for people."""
 

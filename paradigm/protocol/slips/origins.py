@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from paradigm.expressions.compiler import Compiler, is_computed
+from paradigm.expressions.functions import FUNCTIONS, Passes
 from paradigm.expressions.values import identity
 from paradigm.problems.errors import Place
 from paradigm.protocol.document import Entries, Items, Node, Scalar, walk
@@ -20,8 +21,6 @@ from paradigm.protocol.reading import Reading, Role
 
 _GIVE_VALUES = ("let", "set", "variables", "definitions")
 _DEEPEST_LIST = 4
-_DEPTH_CHANGE = {"pick": 1, "sample": 0, "shuffled": 0, "sorted": 0, "unique": 0}
-_KEEP_TEXT = ("text", "upper", "lower", "join", "split")
 
 
 class Written(NamedTuple):
@@ -184,8 +183,10 @@ class Origins:
                 held = [(item, -1) for item in listed]
             case ast.ListComp(item) | ast.GeneratorExp(item) if depth or shown:
                 held = [(item, -1)]
-            case ast.Call(ast.Name(name), [first, *_]) if name in _DEPTH_CHANGE:
-                held = [(first, _DEPTH_CHANGE[name])]
-            case ast.Call(ast.Name(name), [first, *_]) if shown and name in _KEEP_TEXT:
-                held = [(first, 0)]
+            case ast.Call(ast.Name(name), [first, *_]):
+                passes = FUNCTIONS[name].passes
+                if passes is Passes.ONE_ITEM:
+                    held = [(first, 1)]
+                elif passes is Passes.ITEMS or (shown and passes is Passes.TEXT):
+                    held = [(first, 0)]
         return [(term, max(0, depth + more)) for term, more in held]

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from paradigm.expressions.compiler import Compiler, is_computed
 from paradigm.expressions.quantities import Between, Quantity, read_amount
-from paradigm.expressions.values import FLAGS
+from paradigm.expressions.values import TRUTH_WORDS
 from paradigm.problems.warnings import WarningKind
 from paradigm.protocol.document import Entries, Node, Scalar, walk
 from paradigm.protocol.fields import entry, key_spelling
@@ -23,7 +23,7 @@ _ANTICIPATION = 0.25
 def check_pitfalls(root: Node, state: Reading) -> None:
     nodes = list(walk(root))
     takes_early = any(
-        key_spelling(node.key) == "premature" and FLAGS.get(node.text.lower(), True)
+        key_spelling(node.key) == "premature" and TRUTH_WORDS.get(node.text.lower(), True)
         for node in nodes
         if isinstance(node, Scalar)
     )

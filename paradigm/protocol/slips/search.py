@@ -5,7 +5,7 @@ from collections.abc import Iterator, Set
 from contextlib import suppress
 
 from paradigm.expressions.compiler import Compiler, is_computed
-from paradigm.problems.errors import Place, Problem
+from paradigm.problems.errors import Place, Problem, ValueProblem
 from paradigm.problems.warnings import WarningKind
 from paradigm.protocol.colours import is_nearly_black, scale_fault
 from paradigm.protocol.document import Entries, Items, Node, Scalar, walk
@@ -100,9 +100,9 @@ def _name_in_text(node: Scalar, state: Reading, names: Set[str]) -> None:
 def _name_without_dollar(node: Scalar, state: Reading) -> None:
     fix = f"For the value of the column, variable or parameter, write '${node.text}'."
     for index, problem in enumerate(state.problems):
-        if problem.place == node.place and f"'{node.text}'" in problem.message:
-            cause = problem.message.partition(". ")[0].rstrip(".")
-            state.problems[index] = Problem(f"{cause}. {fix}", node.place)
+        is_here = problem.place == node.place
+        if is_here and isinstance(problem, ValueProblem) and problem.word == node.text:
+            state.problems[index] = Problem(f"{problem.cause}. {fix}", node.place)
     if key_spelling(node.key) in ("text", "say"):
         message = f"this shows the word '{node.text}' itself. {fix}"
         state.warn(WarningKind.NAME_AS_TEXT, message, node.place)
