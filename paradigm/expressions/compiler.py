@@ -1,4 +1,4 @@
-"""`$…` and `${…}`: a small part of Python's syntax, with units.
+"""`$…` and `${…}`: a small subset of Python's syntax, with units.
 
 Python's `ast` does the parsing, and each node that we allow becomes a closure. Nothing reaches
 `eval`, and a dot only ever reads a row's cell. The ready-made evaluators have no units, and no
@@ -17,7 +17,7 @@ from paradigm.expressions import limits
 from paradigm.expressions.evaluation import Compute, Evaluation
 from paradigm.expressions.functions import FUNCTIONS
 from paradigm.expressions.quantities import NUMBER, UNIT, Quantity, quantity
-from paradigm.expressions.values import Row, as_text, digits_hint, holds
+from paradigm.expressions.values import Row, as_text, digits_hint, is_true
 from paradigm.problems.errors import suggest
 
 CONSTANTS = {"true": True, "false": False, "none": None, "pi": math.pi}
@@ -54,11 +54,16 @@ _COMPARISONS: dict[type[ast.cmpop], _Binary] = {
 
 
 def is_computed(text: str) -> bool:
+    """Whether the text is an expression, or has one inside `${…}`."""
     return text.startswith("$") or "${" in text
 
 
 class Compiler:
-    """Turns text into closures, and notes what they read. Faults raise ValueError."""
+    """Turns text into closures, and notes what they read. A fault raises ValueError.
+
+    `protocol.setting.Setting` makes one for each value. `names` gathers the names that are read,
+    `random` tells whether anything is drawn, and `size` counts the syntax nodes.
+    """
 
     def __init__(self) -> None:
         self.names: set[str] = set()
@@ -73,21 +78,21 @@ class Compiler:
         self._depth = 0
 
     def text(self, text: str) -> Compute:
-        """An expression after `$`, or text with `${…}` in it. `$$` is a dollar sign."""
+        """Compile an expression after `$`, or text with `${…}` in it. `$$` is a dollar sign."""
         if text.startswith("$") and not text.startswith(("${", "$$")):
             return self._expression(text[1:])
         if text.startswith("$$") and not text.startswith(("$${", "$$${")):
             text = text[1:]
-        parts: list[Compute] = []
+        pieces: list[Compute] = []
         done = 0
         for field in _FIELD.finditer(text):
             if field[0] == "${":
                 raise ValueError("this '${' has no closing '}'. For a dollar sign, write '$$'.")
-            parts.append(self._plain(text[done : field.start()]))
-            parts.append(_constant("$") if field[1] is None else self._expression(field[1]))
+            pieces.append(self._plain(text[done : field.start()]))
+            pieces.append(_constant("$") if field[1] is None else self._expression(field[1]))
             done = field.end()
-        parts.append(self._plain(text[done:]))
-        return lambda e: "".join([e.made(as_text(part(e))) for part in parts])
+        pieces.append(self._plain(text[done:]))
+        return lambda e: "".join([e.made(as_text(piece(e))) for piece in pieces])
 
     def _plain(self, text: str) -> Compute:
         self.parts.append(text)
@@ -114,6 +119,7 @@ class Compiler:
         return name
 
     def _node(self, node: ast.expr) -> Compute:
+        """Compile a node with the method named after its class. Any other node is not allowed."""
         build = getattr(self, f"_{type(node).__name__.lower()}", None)
         if build is None:
             raise ValueError(f"'{ast.unparse(node)[:40]}' is not allowed in an expression.")
@@ -182,7 +188,7 @@ class Compiler:
     def _unaryop(self, node: ast.UnaryOp) -> Compute:
         operand = self._node(node.operand)
         if isinstance(node.op, ast.Not):
-            return lambda e: not holds(operand(e))
+            return lambda e: not is_true(operand(e))
         if isinstance(node.op, ast.Invert):
             raise ValueError("'~' is not allowed in an expression. Write 'not'.")
         sign = -1 if isinstance(node.op, ast.USub) else 1
@@ -207,7 +213,7 @@ class Compiler:
         def compute(e: Evaluation) -> Any:
             for operand in operands:
                 value = operand(e)
-                if (value if type(value) is bool else holds(value)) is decides:
+                if (value if type(value) is bool else is_true(value)) is decides:
                     break
             return value
 
@@ -233,7 +239,7 @@ class Compiler:
 
     def _ifexp(self, node: ast.IfExp) -> Compute:
         test, then, otherwise = map(self._node, (node.test, node.body, node.orelse))
-        return lambda e: then(e) if holds(test(e)) else otherwise(e)
+        return lambda e: then(e) if is_true(test(e)) else otherwise(e)
 
     def _call(self, node: ast.Call) -> Compute:
         name = node.func.attr if isinstance(node.func, ast.Attribute) else ast.unparse(node.func)
@@ -291,7 +297,7 @@ class Compiler:
             items = source(e)
             e.spend(len(items) * cost)
             for e.scope[name] in items:
-                if not tests or all(holds(test(e)) for test in tests):
+                if not tests or all(is_true(test(e)) for test in tests):
                     inner(e, made)
 
         return fill

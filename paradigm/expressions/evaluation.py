@@ -27,7 +27,7 @@ from paradigm.expressions.values import (
 from paradigm.problems.errors import nearest, suggest
 
 RNG_NAME = "#"
-"""Under this key a scope holds the name with which those of its generators begin."""
+"""The key under which a scope holds the prefix of the names of its random generators."""
 
 _NUMBERS = (int, float, bool, Quantity)
 LISTS = (tuple, list)
@@ -35,7 +35,7 @@ _NESTED = (*LISTS, Row)
 
 
 class NeedsRng(Exception):
-    """Something random was asked for in a scope without RNG_NAME, which promises none."""
+    """An expression needs a random number, but its scope has no RNG_NAME to seed one from."""
 
 
 class NoValue(ValueError):
@@ -47,7 +47,10 @@ class NoValue(ValueError):
 
 
 class Evaluation:
-    """One working-out of one value."""
+    """The state of one value while it is worked out: its scope, its Rng and the cost left.
+
+    `Setting` makes one for each result, and hands it to the closure that `Compiler` built.
+    """
 
     __slots__ = ("_key", "_left", "_rng", "scope")
 
@@ -59,6 +62,7 @@ class Evaluation:
 
     @property
     def rng(self) -> Rng:
+        """The generator named after the scope and the value's key. Stored seeds rest on this."""
         if self._rng is None:
             if RNG_NAME not in self.scope:
                 raise NeedsRng
@@ -66,6 +70,7 @@ class Evaluation:
         return self._rng
 
     def spend(self, cost: int) -> None:
+        """Charge for this many items or characters. Raises ValueError beyond the limit."""
         self._left -= cost
         if self._left < 0:
             raise ValueError(
@@ -74,7 +79,10 @@ class Evaluation:
             )
 
     def made(self, value: Any, depth: int = 0) -> Any:
-        """Pay for a new value in full, so that lists cannot double unseen by holding each other."""
+        """Charge for a new value and return it.
+
+        Nested lists are charged in full, so that they cannot double unseen by holding each other.
+        """
         kind = type(value)
         if kind is str:
             self.spend(len(value))
@@ -138,7 +146,7 @@ class Definition:
 
 
 NOT_PLAIN = frozenset({type(None), Later, Definition})
-"""What a scope can give for a name that is missing, or has yet to be worked out."""
+"""The types that a scope gives for a name that is missing, or has yet to be worked out."""
 
 
 def cell_of(row: Any, column: str) -> Any:

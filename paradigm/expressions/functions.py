@@ -13,7 +13,7 @@ from paradigm.expressions import limits
 from paradigm.expressions.evaluation import equal
 from paradigm.expressions.quantities import Between, Quantity
 from paradigm.expressions.rng import Rng
-from paradigm.expressions.values import as_text, describe, holds
+from paradigm.expressions.values import as_text, describe, is_true
 
 
 class Passes(Enum):
@@ -194,13 +194,13 @@ def _mean(items: Sequence[Any]) -> Any:
 @_function()
 def _any(items: Sequence[Any]) -> bool:
     """Whether at least one is true."""
-    return any(map(holds, items))
+    return any(map(is_true, items))
 
 
 @_function()
 def _all(items: Sequence[Any]) -> bool:
     """Whether every one is true."""
-    return all(map(holds, items))
+    return all(map(is_true, items))
 
 
 @_function()

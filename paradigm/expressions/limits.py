@@ -2,20 +2,22 @@
 
 FILE_BYTES = 1_000_000
 NESTING = 40
-"""Of YAML collections, of expressions, and of stimuli or parts inside each other."""
+"""The greatest depth of YAML collections, expressions, and stimuli or parts inside each other."""
 NODES = 100_000
-"""YAML values in one file, with every alias counted in full."""
+"""The most YAML values in one file, with every alias counted in full."""
 INCLUDED_FILES = 50
 EXPRESSION_LENGTH = 2_000
+"""The most characters in one expression."""
 EXPRESSION_COST = 200_000
-"""Items and characters that one expression may make or look at."""
+"""The most items and characters that one expression may make or look at."""
 NUMBER = 1e18
+"""The largest magnitude of a result."""
 TRIALS = 200_000
 OPEN_REPETITIONS = 10_000
-"""Of a loop that only `until` or `for` ends."""
+"""The most repetitions of a loop that only `until` or `for` ends."""
 STEPS = 2_000_000
-"""Phases, assignments and repetitions in one session."""
+"""The most phases, assignments and repetitions in one session."""
 PICTURES = 5_000
-"""On the screen at once."""
+"""The most pictures on the screen at once."""
 SECONDS = 86_400
-"""Of one phase or sound."""
+"""The greatest length of one phase or sound."""

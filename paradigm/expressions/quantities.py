@@ -47,6 +47,7 @@ class Quantity:
     __repr__ = __str__
 
     def _of(self, other: object) -> float:
+        """The other operand's number in this unit. A plain 0 goes with every unit."""
         if isinstance(other, Quantity):
             if other.unit == self.unit:
                 return other.value
@@ -151,6 +152,7 @@ def plain(number: float) -> str:
 
 
 def quantity(number: str, unit: str, typed: str = "") -> Quantity:
+    """The quantity in the unit that it is kept in, so that 250 ms becomes 0.25 s."""
     name, size = _UNITS[unit.lower()]
     return Quantity(round(float(number.replace("−", "-")) * size, 12), name, typed)
 

@@ -1,6 +1,6 @@
 """Random numbers that are the same on every machine and in every release.
 
-A stream is the SHA-256 digests of "name|0", "name|1" and so on. Neither Python's nor NumPy's
+An Rng reads the SHA-256 digests of "name|0", "name|1" and so on. Neither Python's nor NumPy's
 generators promise that their shuffles stay as they are, and stored seeds rest on this.
 """
 
@@ -26,7 +26,7 @@ class Rng:
         self._ready: list[int] = []
 
     def random(self) -> float:
-        """From 0 up to, but not including, 1."""
+        """A number from 0 up to, but not including, 1."""
         if not self._ready:
             digest = sha256(f"{self._name}|{self._digests}".encode()).digest()
             self._ready = list(_WORDS.unpack(digest))
@@ -34,10 +34,11 @@ class Rng:
         return (self._ready.pop() >> 11) / 2**53
 
     def below(self, count: int) -> int:
+        """A whole number from 0 to count - 1."""
         return int(self.random() * count)
 
     def within(self, span: Between) -> Any:
-        """A whole number if both ends are; otherwise any value between them."""
+        """A value in the range, which is a whole number if both ends are."""
         if span.high < span.low:
             raise ValueError(f"'{span}' runs backwards. Put the smaller value first.")
         if isinstance(span.low, int) and isinstance(span.high, int):
@@ -54,7 +55,7 @@ class Rng:
         return max(index for index, weight in enumerate(weights) if weight)
 
     def permutation(self, count: int) -> Iterator[int]:
-        """0 to count - 1 in random order, at a cost only for those that are taken."""
+        """Yield 0 to count - 1 in random order, at a cost only for those that are taken."""
         moved: dict[int, int] = {}
         for done in range(count):
             pick = done + self.below(count - done)
@@ -66,5 +67,6 @@ class Rng:
 
 
 def default_seed(task: str, subject: str, session: str | None) -> int:
+    """The seed of a session for which none is given."""
     digest = sha256(f"{task}|{subject}|{session or ''}".encode()).digest()
     return int.from_bytes(digest[:4], "big")

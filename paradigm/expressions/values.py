@@ -10,7 +10,7 @@ from paradigm.expressions.quantities import NUMBER, Quantity, plain, read_amount
 Scope = dict[str, Any]
 """The names that an expression can see."""
 ABSENT = object()
-"""For a name that a scope lacks. Reading that is an error, and reading `none` is not."""
+"""Stands for a name that a scope lacks. Reading that is an error, and reading `none` is not."""
 TRUTH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -59,11 +59,12 @@ class Later:
 
 
 def known(value: Any) -> Any:
+    """The value itself, or the result of a Later, which may raise NotYet."""
     return value.get() if type(value) is Later else value
 
 
-def holds(value: Any) -> bool:
-    """As a test. A table's `no` stays a word in the log, but nobody means it to be true."""
+def is_true(value: Any) -> bool:
+    """Whether a value passes a test. A table's `no` stays a word in the log, but is false here."""
     return TRUTH_WORDS.get(value.lower(), value != "") if type(value) is str else bool(value)
 
 
@@ -78,7 +79,7 @@ def identity(value: Any) -> object:
 
 
 def from_cell(cell: Any) -> Any:
-    """Text that spells a quantity or a range becomes one."""
+    """The cell's value, with text that spells a quantity or a range turned into one."""
     if isinstance(cell, str):
         amount = read_amount(cell)
         return cell if amount is None else amount
@@ -88,6 +89,7 @@ def from_cell(cell: Any) -> Any:
 
 
 def as_text(value: Any) -> str:
+    """A value as the participant reads it, and as it is joined into other text."""
     if isinstance(value, str):
         return value
     if value is None:

@@ -7,12 +7,12 @@ from difflib import SequenceMatcher, get_close_matches
 _SHOWN_WIDTH = 160
 _SHOWN_OPTIONS = 12
 _LONGEST_WHOLE_LIST = 400
-"""In characters."""
+"""A list of options is shown whole up to this many characters."""
 
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """A stretch of one line in a file. Lines and columns count from 1; 0 is unknown."""
+    """A stretch of one line in a file. Lines and columns count from 1, and 0 is unknown."""
 
     file: str
     line: int = 0
@@ -22,7 +22,7 @@ class Place:
     """The whole line, to show under the message."""
 
     def __str__(self) -> str:
-        return ":".join(str(part) for part in (self.file, self.line, self.column) if part)
+        return ":".join(str(piece) for piece in (self.file, self.line, self.column) if piece)
 
     def excerpt(self) -> str:
         """The line, with the stretch underlined."""
@@ -96,7 +96,7 @@ class BadInput(Exception):
 
 
 def nearest(word: str, options: Iterable[str]) -> str | None:
-    """The option that the word may be a slip for."""
+    """The option that the word may be a misspelling of, or None if none is close."""
     folded = {option.casefold(): option for option in sorted(options)}
     close = get_close_matches(word.casefold()[:100], folded, n=1, cutoff=0.65)
     return folded[close[0]] if close else None

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 
 def counted(count: int, noun: str) -> str:
+    """The count with its noun, such as '1 run' or '1,200 trials'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: Iterable[str], most: int = 1000) -> str:
+    """The items as 'a, b and c', without repeats. Those after `most` become 'and 5 more'."""
     names = list(dict.fromkeys(items))
     if len(names) > most + 1:
         names[most:] = [f"{len(names) - most} more"]
@@ -15,7 +17,7 @@ def listed(items: Iterable[str], most: int = 1000) -> str:
 
 
 def rough_length(seconds: float) -> str:
-    """To the minute, unless it is short."""
+    """A duration to the nearest minute, or in seconds if it is under 90 s."""
     if seconds < 90:
         return f"{seconds:.0f} s"
     minutes = round(seconds / 60)

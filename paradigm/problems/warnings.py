@@ -11,7 +11,10 @@ _INTENDED = re.compile(r"(?<!\S)#\s*intended\s*:([\w\s,-]*)", re.IGNORECASE)
 
 
 class WarningKind(StrEnum):
-    """These names are public: authors write them after `# intended:`."""
+    """The kinds of warning, each with its row in docs/checking.md.
+
+    The names are public: authors write them in lower case after `# intended:`.
+    """
 
     AMBIGUOUS_TABLE = auto()
     BACKSLASH_N = auto()
@@ -54,7 +57,7 @@ class WarningKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class ProtocolWarning:
-    """One doubt about a protocol. The message gives the cause and the fix."""
+    """Something in a protocol that is probably not meant. The message gives the cause and fix."""
 
     kind: WarningKind
     message: str
@@ -74,7 +77,7 @@ class ProtocolWarning:
 
 
 def worth_showing(warnings: Iterable[ProtocolWarning]) -> list[ProtocolWarning]:
-    """By file and line, one of a kind for each line, and none that the author intends."""
+    """Sort by file and line, keep one of a kind for each line, and drop the intended ones."""
     first: dict[tuple[str, int, str], ProtocolWarning] = {}
     for warning in warnings:
         place = warning.place or Place("")

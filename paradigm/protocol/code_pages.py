@@ -7,7 +7,7 @@ pages are judged by whether their words could be spelt, and only other scripts g
 import re
 
 _LATIN = ("cp1252", "cp1250", "mac_roman", "cp850", "cp1254", "cp1257")
-"""Most common first: the first that fits is taken."""
+"""The most common come first, since the first that fits is taken."""
 _OTHER = (
     "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5", "cp874",
     "koi8_r", "cp866", "euc_jp",
@@ -37,6 +37,7 @@ _WORDS = 2000
 
 
 def guess_code_page(data: bytes) -> str | None:
+    """Python's name for the likeliest code page, or None if none fits."""
     words = _WORD.findall(data[:2_000_000])[:_WORDS] or _WORD.findall(data)[:_WORDS]
     faults = {codec: _faults(words, codec) for codec in _LATIN}
     best = min(faults, key=faults.__getitem__)
@@ -54,10 +55,12 @@ def _faults(words: list[bytes], codec: str) -> float:
         texts = [word.decode(codec) for word in words]
     except UnicodeError:
         return 2
-    parts = [re.split(f"[{_SIGNS}]", text.lstrip(_OPENING).rstrip(_CLOSING)) for text in texts]
+    split_words = [
+        re.split(f"[{_SIGNS}]", text.lstrip(_OPENING).rstrip(_CLOSING)) for text in texts
+    ]
     accents = [
         {letter for letter in "".join(pieces).lower() if not letter.isascii()} - {"\u0307"}
-        for pieces in parts
+        for pieces in split_words
         if all(map(_is_spelt, pieces))
     ]
     in_any = sum(any(used <= set(letters) for letters in _ALPHABETS) for used in accents)

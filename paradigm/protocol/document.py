@@ -20,6 +20,8 @@ _ODD_SPACE = "here is a no-break or wide space, as in pasted text. Type a plain 
 
 
 class Scalar:
+    """A single YAML value, with the text that was typed for it."""
+
     __slots__ = ("key", "place", "text", "value")
 
     def __init__(self, value: Any, text: str, place: Place | None, key: str = "") -> None:
@@ -31,11 +33,15 @@ class Scalar:
 
 
 class Items(list["Node"]):
+    """A YAML list. Like a Scalar, it knows its place and the key that it stands under."""
+
     place: Place | None = None
     key = ""
 
 
 class Entries(dict[str, "Node"]):
+    """A YAML mapping, which also knows the place of each key. Its own is that of the first."""
+
     place: Place | None = None
     key = ""
 
@@ -69,7 +75,7 @@ def node_of(value: Any, place: Place | None = None, key: str = "") -> Node:
 
 
 def plain_value(text: str) -> Any:
-    """What a word without quotes means."""
+    """The value of a word without quotes: a number, true, false, None, or else the text."""
     if _INTEGER.fullmatch(text):
         return int(text)
     if _DECIMAL.fullmatch(text):
@@ -78,6 +84,7 @@ def plain_value(text: str) -> Any:
 
 
 def walk(node: Node) -> Iterator[Node]:
+    """Yield the node and all that it holds, in the file's order."""
     yield node
     if not isinstance(node, Scalar):
         for child in node.values() if isinstance(node, Entries) else node:
@@ -85,7 +92,7 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def read_document(text: str, file: str, problems: list[Problem]) -> Node:
-    """Faults that leave the rest readable go to `problems`; others raise BadInput."""
+    """Parse YAML. Faults that leave the rest readable go to `problems`; others raise BadInput."""
     # Text pasted from a web page or a paper brings no-break spaces into the indentation.
     text = re.sub(r"(?m)^[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
     reader = _Reader(text, file, problems)
@@ -96,6 +103,8 @@ def read_document(text: str, file: str, problems: list[Problem]) -> Node:
 
 
 class _Reader:
+    """Builds nodes from ruamel.yaml's events, within the limits on size and depth."""
+
     def __init__(self, text: str, file: str, problems: list[Problem]) -> None:
         self._file = file
         self._lines = text.split("\n")
@@ -135,7 +144,7 @@ class _Reader:
                 )
             node, count, height = self._anchors[event.anchor]
             self._grow(count, depth + height, place)
-            # Random streams are named by key, so under the anchor's it would repeat that draw.
+            # A value's Rng is named by its key. With the anchor's key it would repeat that draw.
             node = copy(node)
             node.key = key
             return node
@@ -211,6 +220,10 @@ class _Reader:
         return entries
 
     def explain(self, error: YAMLError) -> Problem:
+        """Say what is wrong in an author's words.
+
+        ruamel.yaml has no error codes, so its English `problem` and `context` tell the cases apart.
+        """
         mark = getattr(error, "problem_mark", None)
         if mark is None:
             reason = "the file holds a control character. Save it again as plain text."

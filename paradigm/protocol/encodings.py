@@ -1,4 +1,4 @@
-"""Files as people save them → text, whatever the encoding and line ends."""
+"""Reads a file as text, whatever encoding and line ends it was saved with."""
 
 import codecs
 import re
@@ -24,11 +24,13 @@ _SAMPLE = 65_536
 
 
 class Decoded(NamedTuple):
+    """A file's text, and how its bytes were read."""
+
     text: str
     encoding: str
     """A name to show, which Python also knows."""
     guessed: bool
-    """The file does not say how it is encoded, and another reading is possible."""
+    """Whether the file does not say how it is encoded, so that another reading is possible."""
 
 
 def read_text(path: Path, limit: int, encoding: str | None = None) -> Decoded:
@@ -115,7 +117,10 @@ def _unicode_codec(data: bytes, file: str) -> str | None:
 
 
 def _wide_codec(sample: bytes, file: str) -> str:
-    """Separators and line ends are ASCII in any language, and only the right order shows them."""
+    """Tell UTF-16 from UTF-32, and their byte order.
+
+    Separators and line ends are ASCII in any language, and only the right codec shows them.
+    """
     scores = {}
     for codec in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         try:

@@ -38,7 +38,7 @@ _MEANT = {"duration": "for", "for": "duration", "show": "present", "pos": "posit
 
 
 def key(about: str, default: Any = None, *, name: str | None = None) -> Any:
-    """A key of a model. Its default is written as in a file; None means that it may be left out."""
+    """Declare a key. Its default is written as in a file, and None lets it be left out."""
     if default is REQUIRED:
         return Field(description=about, alias=name)
     return Field(default, description=about, alias=name, validate_default=default is not None)
@@ -79,16 +79,16 @@ class Reads:
             with _unless_empty(node):
                 if not self.computed:
                     return parse(constant(node, self.as_typed))
-                inputs = state.sections.get("inputs", ())
+                inputs = state.named.get("inputs", ())
                 setting: Setting[Any] = Setting(node, parse, as_typed=self.as_typed, inputs=inputs)
         except ValueError as error:
             state.report(problem_from(error, node.place), broken=True)
             return None
         except BadInput as error:
             state.problems += error.problems
-            state.whole &= self.computed
+            state.is_complete &= self.computed
             return Setting.faulty(error.problems) if self.computed else None
-        state.used.append((setting.names, setting.place))
+        state.names_read.append((setting.names, setting.place))
         state.values.append((self.role, node))
         return setting
 
@@ -106,7 +106,7 @@ def _no_value(node: Node) -> str:
 
 @contextmanager
 def _unless_empty(node: Node) -> Iterator[None]:
-    """Whatever a parser says of a key with nothing after it, that is the true cause."""
+    """If parsing fails for a key with nothing after it, report that as the cause."""
     try:
         yield
     except (ValueError, BadInput):
@@ -126,7 +126,7 @@ def constant(node: Node, as_typed: bool = False) -> Any:
 
 @dataclass(frozen=True)
 class Many:
-    """A list. One item may stand alone."""
+    """Annotates a key that holds a list. One item may stand alone."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         def as_list(value: Any) -> tuple[Node, ...]:
@@ -140,7 +140,7 @@ class Many:
 
 @dataclass(frozen=True)
 class Named:
-    """Things by name."""
+    """Annotates a key that holds things by name, as `stimuli` does."""
 
     defines: bool = False
     """Whether expressions can then read those names."""
@@ -175,6 +175,7 @@ def define(name: str, place: Place | None) -> None:
 
 
 def key_spelling(typed: str) -> str:
+    """The one spelling of a key, whatever its letter case, spaces and hyphens."""
     name = re.sub(r"[ -]+", "_", typed.strip().lower())
     return _SPELLINGS.get(name, name)
 
@@ -186,11 +187,18 @@ def entry(node: Node, name: str) -> Node | None:
 
 
 class Model(BaseModel):
+    """The base of every mapping in a protocol or rig file. It is validated from a Node.
+
+    A subclass's name, docstring and key descriptions are public: the JSON Schema and
+    docs/reference.md are made from them.
+    """
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     SHORT: ClassVar[str | None] = None
     """The key whose value may stand for the whole model."""
     MAY_BE_NONE: ClassVar[bool] = False
+    """Whether `none` may stand for the whole model, which then reads as None."""
     place: Any = Field(None, repr=False)
 
     @classmethod
@@ -203,6 +211,7 @@ class Model(BaseModel):
         """Complain about keys that do not go together."""
 
     def complain(self, message: str) -> None:
+        """Report a fault of the whole model, from `check`."""
         current().complain(message, self.place, broken=True)
 
     def complain_of_missing(self, key: str, message: str) -> None:
@@ -241,15 +250,15 @@ class Model(BaseModel):
             message = f"this needs '{missing[0]}'. Add that key."
             state.report(MissingKey(message, node.place, key=missing[0]))
         if missing:
-            state.whole = False
+            state.is_complete = False
             cls._read_quietly(data, missing, handler)
             return cls.model_construct()
-        before = state.whole
-        state.whole = True
+        before = state.is_complete
+        state.is_complete = True
         model = handler(data)
-        if state.whole and not excused:
+        if state.is_complete and not excused:
             model.check()
-        state.whole &= before
+        state.is_complete &= before
         return model
 
     @classmethod

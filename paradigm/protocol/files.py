@@ -30,7 +30,7 @@ def is_bundled_name(name: str) -> bool:
 
 
 def find_protocol(name: str | Path) -> Path:
-    """A path, or else a bundled name."""
+    """The file at this path, or else the bundled protocol of this name."""
     bundled = bundled_protocols()
     if os.path.isfile(name):  # noqa: PTH113 - Path.is_file raises on a name that is too long
         return Path(name)
@@ -42,13 +42,16 @@ def find_protocol(name: str | Path) -> Path:
 
 
 def endings(suffixes: tuple[str, ...]) -> str:
-    """For a message. The usual ones come first, and stand for the rest."""
+    """List file endings for a message. The usual ones come first, and stand for the rest."""
     rarer = " or that of a rarer format" if len(suffixes) > _NAMED_ENDINGS else ""
     return ", ".join(suffixes[:_NAMED_ENDINGS]) + rarer
 
 
 class Finder:
-    """Looks beside the protocol, then beside its tables, as any operating system would."""
+    """Finds the files that one protocol names: beside the protocol, or else beside its tables.
+
+    Letter case and the direction of slashes are ignored, so that it runs on every system.
+    """
 
     def __init__(self) -> None:
         self.table_folders: list[Path] = []
@@ -57,7 +60,7 @@ class Finder:
         self._found: dict[tuple[str, Path], Path] = {}
 
     def find(self, typed: str, folder: Path, suffixes: tuple[str, ...]) -> Path:
-        """Raises ValueError."""
+        """The file that `typed` names from `folder`. Raises ValueError with the fix."""
         if not typed.strip().lower().endswith(suffixes):
             shown = typed[:80]
             raise WrongValue(shown, f"'{shown}' must be a file ending in {endings(suffixes)}")
@@ -103,7 +106,7 @@ def _listing(folder: Path) -> list[str]:
 
 
 def _composed(name: str) -> str:
-    """macOS may store ä as an a and two dots, where other systems have one character."""
+    """The name in composed form, since macOS may store ä as an a and two dots."""
     with suppress(UnicodeError):  # In an ASCII locale, Python leaves a name's bytes undecoded.
         name = name.encode(errors="surrogateescape").decode()
     return unicodedata.normalize("NFC", name)
@@ -114,15 +117,15 @@ def _in_any_spelling(base: Path, name: str) -> Path | None:
     if os.path.isfile(whole):  # noqa: PTH113
         return whole
     path = Path(whole.anchor)
-    for part in whole.parts[1:]:
-        if not os.path.exists(path / part):  # noqa: PTH110
+    for segment in whole.parts[1:]:
+        if not os.path.exists(path / segment):  # noqa: PTH110
             others = {other: _composed(other) for other in _listing(path)}
-            wanted = _composed(part)
+            wanted = _composed(segment)
             alike = [other for other, name in others.items() if name == wanted] or [
                 other for other, name in others.items() if name.casefold() == wanted.casefold()
             ]
             if len(alike) != 1:
                 return None
-            part = alike[0]
-        path /= part
+            segment = alike[0]
+        path /= segment
     return path if path.is_file() else None

@@ -1,4 +1,4 @@
-"""The names of keys. A digit stands for the number pad's key too, and `return` for its Enter."""
+"""The names of keyboard keys. A digit or `return` stands for the number pad's key too."""
 
 import re
 from string import ascii_lowercase, digits

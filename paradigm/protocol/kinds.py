@@ -1,4 +1,4 @@
-"""The kinds of value that keys take."""
+"""The types of value that keys take, as annotations for the models' fields."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,7 +7,7 @@ from paradigm.expressions.quantities import Quantity
 from paradigm.problems.errors import BadInput, WrongValue, suggest
 from paradigm.protocol import parsers as p
 from paradigm.protocol import syntax
-from paradigm.protocol.colours import scale_fault
+from paradigm.protocol.colour_scales import scale_fault
 from paradigm.protocol.document import Items, Node, Scalar
 from paradigm.protocol.fields import ParserFor, Reads, constant
 from paradigm.protocol.files import endings
@@ -20,12 +20,13 @@ _SINGULAR = {"stimuli": "stimulus", "events": "event", "trials": "trial", "parts
 
 
 def choice(*options: str, computed: bool = True) -> Reads:
+    """Annotates a key that takes one of these words."""
     return Reads(syntax.one_of(*options), p.one_of(*options), computed, as_typed=True)
 
 
-def reference(section: str) -> p.Parser:
-    """Takes the name of something in one of the protocol's sections."""
-    known = tuple(current().sections.get(section, ()))
+def reference(top_key: str) -> p.Parser:
+    """A parser for the name of something under a top-level key, such as `stimuli`."""
+    known = tuple(current().named.get(top_key, ()))
     folded = {name.casefold(): name for name in known}
     exact = frozenset(known)
 
@@ -35,24 +36,28 @@ def reference(section: str) -> p.Parser:
         name = p.word(value)
         if found := (name if name in exact else folded.get(name.casefold())):
             return found
-        hint = suggest(name, known) if known else f"Add it under '{section}'."
+        hint = suggest(name, known) if known else f"Add it under '{top_key}'."
         if "," in name:
             hint = f"For several, write [{name}]."
-        raise WrongValue(name, f"no {_SINGULAR[section]} named '{name}'", hint)
+        raise WrongValue(name, f"no {_SINGULAR[top_key]} named '{name}'", hint)
 
     return parse
 
 
-def name_in(section: str) -> Reads:
-    words = f"the name of one of the `{section}`"
-    return Reads(Syntax(words), ParserFor(lambda _: reference(section)), as_typed=True)
+def name_in(top_key: str) -> Reads:
+    """Annotates a key that takes such a name."""
+    words = f"the name of one of the `{top_key}`"
+    return Reads(Syntax(words), ParserFor(lambda _: reference(top_key)), as_typed=True)
 
 
 def folder_of(node: Node) -> Path:
+    """The folder of the file in which the node is written."""
     return Path(node.place.file).parent if node.place else Path()
 
 
 def file(*suffixes: str) -> Reads:
+    """Annotates a key that takes a file with one of these endings."""
+
     def parser(node: Node) -> p.Parser:
         finder, folder = current().finder, folder_of(node)
         return lambda value: finder.find(p.text(value), folder, suffixes)
@@ -71,14 +76,14 @@ def _colour(node: Node) -> Node:
 
 
 def _items_in_place(node: Node) -> Node:
-    """Names a faulty key by its own place in the list."""
+    """Parse each keyboard key of a list alone, so that a fault is shown at its own place."""
     for item in node if isinstance(node, Items) else ():
         Setting(item, p.keys, as_typed=True)
     return node
 
 
 Value = Annotated[Setting[Any], Reads(Syntax("any value"), p.anything)]
-Flag = Annotated[Setting[bool], Reads(syntax.BOOLEAN, p.flag, role=Role.TEST)]
+Boolean = Annotated[Setting[bool], Reads(syntax.BOOLEAN, p.boolean, role=Role.TEST)]
 Text = Annotated[Setting[str], Reads(syntax.TEXT, p.text, as_typed=True, role=Role.SHOWN)]
 Word = Annotated[Setting[str], Reads(syntax.NAME, p.word, as_typed=True)]
 Words = Annotated[Setting[list[str]], Reads(Syntax("names"), p.several(p.word), as_typed=True)]
@@ -124,5 +129,5 @@ Keys = Annotated[
 # These are never expressions.
 Prose = Annotated[str, Reads(syntax.TEXT, p.line, computed=False, as_typed=True)]
 Name = Annotated[str, Reads(syntax.NAME, p.word, computed=False, as_typed=True)]
-Switch = Annotated[bool, Reads(syntax.BOOLEAN, p.flag, computed=False)]
+Switch = Annotated[bool, Reads(syntax.BOOLEAN, p.boolean, computed=False)]
 Constant = Annotated[Any, Reads(Syntax("any constant"), p.anything, computed=False)]

@@ -19,10 +19,11 @@ from paradigm.protocol.files import bundled_protocols, find_protocol
 from paradigm.protocol.kinds import folder_of
 from paradigm.protocol.model.top import FORMAT, Protocol
 from paradigm.protocol.reading import Reading, StoredProtocol, in_order, reading
-from paradigm.protocol.slips.search import find_slips, reply_readers
+from paradigm.protocol.slips.everything import find_slips
+from paradigm.protocol.slips.response_names import reply_readers
 
 if TYPE_CHECKING:
-    from paradigm.protocol.tables.reading import Table
+    from paradigm.protocol.tables.table import Table
 
 _NAMED = {
     name: note
@@ -37,23 +38,25 @@ _NAMES_COLUMNS = ("max_in_a_row", "columns")
 
 @dataclass(frozen=True)
 class Loaded:
-    """A protocol, with all that went into it."""
+    """A protocol, with all that went into it. `load` makes it, and `plan` plays it."""
 
     protocol: Protocol
     path: Path
     files: dict[str, str]
+    """The text of the protocol and of each file that it includes, by path."""
     tables: dict[str, "Table"]
     labels: dict[Path, str]
     """Each stimulus file found so far, with its name in the log."""
     names: frozenset[str]
     """Every name that an expression reads."""
     reply_readers: dict[str, Place | None]
-    """Of `response`, `correct` and their like, those that are read, each with one place."""
+    """Which of `response`, `correct` and their like are read, each with one such place."""
     rows: list[tuple[Mapping[str, Any], Place | None]]
+    """The cells of every row of conditions, with where it is written."""
     notes: tuple[Problem, ...]
     """Facts about how its files were read."""
     warnings: tuple[ProtocolWarning, ...]
-    """Those that the text alone shows. A dry run finds more."""
+    """The warnings that the text alone shows. A dry run finds more."""
     problems: tuple[Problem, ...]
     """Faults that still let the rest be tried out."""
 
@@ -63,7 +66,7 @@ class Loaded:
 
     @property
     def texts(self) -> dict[str, str]:
-        """By file name alone, so that a shared dataset does not show the lab's folders."""
+        """The texts by file name, so that a shared dataset does not show the lab's folders."""
         texts: dict[str, str] = {}
         for path, text in self.files.items():
             name = Path(path).name
@@ -75,11 +78,11 @@ class Loaded:
         return self.protocol.title or self.name
 
     def traced(self, problem: Problem, columns: Mapping[str, Any]) -> Problem:
-        """A fault in a value that reads one column is mostly that cell's, so this adds its row."""
+        """Add the row to a fault in a value that reads one column, as it is mostly that cell's."""
         if (place := problem.place) is None:
             return problem
         typed = place.source[place.column - 1 :][: place.width]
-        read = _words(Scalar(typed, typed.strip("\"'"), place)) & columns.keys()
+        read = _mentioned_names(Scalar(typed, typed.strip("\"'"), place)) & columns.keys()
         for cells, row in self.rows if len(read) == 1 else ():
             (name,) = read
             if row and name in cells and as_text(cells[name]) == as_text(columns[name]):
@@ -95,7 +98,11 @@ def load(
     lenient: bool = False,
     stored: StoredProtocol | None = None,
 ) -> Loaded:
-    """`text` stands in for the file's. With `lenient`, faults are returned where they can be."""
+    """Read a protocol by its path or bundled name. Raises BadInput with all of its faults.
+
+    `text` stands in for the file's, and `stored` for all its files and tables. With `lenient`,
+    faults that still allow a dry run are returned in `problems`.
+    """
     path = find_protocol(name) if text is None and stored is None else Path(name)
     with reading() as state:
         state.stored = stored
@@ -106,35 +113,34 @@ def load(
             raise BadInput(in_order([*state.problems, *error.problems])) from None
         if entry(root, "task") is None and any(entry(root, key) for key in _OF_A_RIG):
             raise BadInput("this is a rig file, not a protocol. Give it after --rig.", root.place)
-        state.sections = {n: s for n in _NAMED if isinstance(s := entry(root, n), Entries)}
-        state.words = _words(root)
+        state.named = {n: s for n in _NAMED if isinstance(s := entry(root, n), Entries)}
+        state.mentioned = _mentioned_names(root)
         protocol = Protocol.model_validate(root)
         if hasattr(protocol, "session"):
             protocol.check_code_table()
             _check_definitions(protocol, state)
         _check_names(state)
-        find_slips(root, protocol, state, state.defined | BUILT_IN_NAMES.keys())
+        find_slips(root, protocol, state)
     problems = in_order(state.problems)
-    if problems and not (lenient and state.whole):
+    if problems and not (lenient and state.is_complete):
         raise BadInput(problems)
-    names = frozenset().union(*(names for names, _ in state.used))
-    labels, readers, notes = state.finder.labels, dict(reply_readers(root)), tuple(state.notes)
     return Loaded(
-        protocol,
-        path,
-        files,
-        state.tables,
-        labels,
-        names,
-        readers,
-        state.rows,
-        notes,
-        tuple(dict.fromkeys(state.warnings)),
-        tuple(problems),
+        protocol=protocol,
+        path=path,
+        files=files,
+        tables=state.tables,
+        labels=state.finder.labels,
+        names=frozenset().union(*(names for names, _ in state.names_read)),
+        reply_readers=dict(reply_readers(root)),
+        rows=state.rows,
+        notes=tuple(state.notes),
+        warnings=tuple(dict.fromkeys(state.warnings)),
+        problems=tuple(problems),
     )
 
 
 def read_yaml(path: Path, text: str | None, state: Reading) -> tuple[Entries, str]:
+    """The top mapping of a protocol or rig file, and its text. `text` stands in for the file's."""
     if text is None:
         text, encoding, guessed = read_text(path, limits.FILE_BYTES)
         if guessed:
@@ -192,17 +198,17 @@ def _with_includes(
 
 
 def _merge(root: Entries, other: Entries, state: Reading) -> None:
-    for section in _NAMED:
-        theirs, ours = entry(other, section), entry(root, section)
+    for top_key in _NAMED:
+        theirs, ours = entry(other, top_key), entry(root, top_key)
         if not isinstance(theirs, Entries):
             continue
         if ours is None:
-            root.put(section, theirs, theirs.place)
+            root.put(top_key, theirs, theirs.place)
         for name, node in theirs.items() if isinstance(ours, Entries) else ():
             assert isinstance(ours, Entries)
             if name not in ours:
                 ours.put(name, node, theirs.key_places[name])
-            elif section not in ("parameters", "columns") and _shape(ours[name]) != _shape(node):
+            elif top_key not in ("parameters", "columns") and _shape(ours[name]) != _shape(node):
                 message = f"'{name}' means something else in {theirs.key_places[name]}. Rename one."
                 state.complain(message, ours.key_places[name])
 
@@ -211,7 +217,8 @@ def _shape(node: Node) -> list[object]:
     return [n.text if isinstance(n, Scalar) else (n.key, len(n)) for n in walk(node)]
 
 
-def _words(root: Node) -> set[str]:
+def _mentioned_names(root: Node) -> set[str]:
+    """The words that may name a column: those in expressions, and under keys that take one."""
     words: set[str] = set()
     for node in walk(root):
         if isinstance(node, Scalar):
@@ -226,7 +233,7 @@ def _words(root: Node) -> set[str]:
 
 def _check_names(state: Reading) -> None:
     known = state.defined | BUILT_IN_NAMES.keys()
-    for names, place in () if state.blind else state.used:
+    for names, place in () if state.lacks_a_table else state.names_read:
         for name in sorted(names - known):
             hint = f"If it is text, put it in quotes: '{name}'."
             if meant := nearest(name, known):
@@ -236,10 +243,10 @@ def _check_names(state: Reading) -> None:
 
 def _check_definitions(protocol: Protocol, state: Reading) -> None:
     owners: dict[str, str] = {}
-    for section in [name for name, named in _NAMED.items() if named.defines]:
-        for name in getattr(protocol, section):
-            if (first := owners.setdefault(name, section)) != section:
-                place = state.sections[section].key_places[name]
+    for top_key in [name for name, named in _NAMED.items() if named.defines]:
+        for name in getattr(protocol, top_key):
+            if (first := owners.setdefault(name, top_key)) != top_key:
+                place = state.named[top_key].key_places[name]
                 state.complain(f"'{name}' is already under '{first}'. Rename one.", place)
     formulas = {name: formula for name, formula in protocol.definitions.items() if formula}
     try:

@@ -1,4 +1,4 @@
-"""From a value of any kind to the kind that a key needs. Each raises ValueError with the fix."""
+"""Parsers turn any value into the type that a key needs, or raise ValueError with the fix."""
 
 import re
 from collections.abc import Callable
@@ -43,12 +43,13 @@ def or_none(parse: Parser) -> Parser:
 
 
 def _single(value: Any) -> Any:
+    """The value that a row or a cell's text stands for where one value is needed."""
     value = value.label if type(value) is Row else value
     return from_cell(value) if type(value) is str else value
 
 
 def ranged(parse: Parser) -> Parser:
-    """Also takes `A to B`."""
+    """A parser that takes what `parse` does, and also a range `A to B` of such values."""
 
     def parse_range(value: Any) -> Any:
         value = _single(value)
@@ -63,6 +64,8 @@ def ranged(parse: Parser) -> Parser:
 
 
 def measure(what: str, units: tuple[str, ...], *spellings: str, signed: bool = False) -> Parser:
+    """A parser for a quantity in one of `units`. Messages name it `what` and offer `spellings`."""
+
     def parse(value: Any) -> Quantity:
         value = _single(value)
         if type(value) is Quantity and value.unit in units:
@@ -105,6 +108,7 @@ def time(value: Any) -> Quantity:
 
 
 def frequency(value: Any) -> float:
+    """An audible frequency in Hz."""
     hertz = float(_hertz(value).value)
     if not 0 < hertz <= 20_000:
         raise ValueError(f"{describe(value)} cannot be heard. Use up to 20 kHz, and more than 0.")
@@ -112,10 +116,12 @@ def frequency(value: Any) -> float:
 
 
 def angle(value: Any) -> float:
+    """An angle in degrees."""
     return float(_degrees(value).value)
 
 
 def level(value: Any) -> float:
+    """A level in dB, which is at most 0."""
     decibels = float(_decibels(value).value)
     if decibels > 0:
         raise ValueError(
@@ -133,10 +139,10 @@ def number(value: Any) -> float:
 
 def fraction(value: Any, least: float = 0.0) -> float:
     value = _single(value)
-    part = value.value / 100 if type(value) is Quantity and value.unit == "%" else number(value)
-    if not least - 1e-9 <= part <= 1 + 1e-9:
+    share = value.value / 100 if type(value) is Quantity and value.unit == "%" else number(value)
+    if not least - 1e-9 <= share <= 1 + 1e-9:
         raise ValueError(f"{describe(value)} is not from {least:g} to 1, or {least:.0%} to 100%.")
-    return min(1.0, max(least, part))
+    return min(1.0, max(least, share))
 
 
 def whole(value: Any, least: int = 0, most: int = limits.TRIALS) -> int:
@@ -151,7 +157,7 @@ def whole(value: Any, least: int = 0, most: int = limits.TRIALS) -> int:
 
 
 def code(value: Any) -> int:
-    """LSL carries codes as int32."""
+    """An event's code, which must fit the int32 in which LSL carries it."""
     return whole(value, 1, 2**31 - 1)
 
 
@@ -159,7 +165,7 @@ def trigger(value: Any) -> int | str:
     return "none" if is_none(value) else whole(value, 1, 255)
 
 
-def flag(value: Any) -> bool:
+def boolean(value: Any) -> bool:
     if isinstance(value, str):
         if (word := value.strip().lower()) in TRUTH_WORDS:
             return TRUTH_WORDS[word]
@@ -203,7 +209,7 @@ def one_of(*options: str) -> Parser:
 
 
 def several(parse: Parser) -> Parser:
-    """A list, one item alone, or none."""
+    """A parser for a list of such values, for one alone, or for none."""
 
     def parse_all(value: Any) -> list[Any]:
         values = value if isinstance(value, tuple | list) else (value,)
@@ -227,6 +233,8 @@ def items(value: Any) -> list[Any]:
 
 
 def pair(parse: Parser, *, single: bool = False) -> Parser:
+    """A parser for two such values. With `single`, it takes one alone too."""
+
     def parse_pair(value: Any) -> tuple[Any, ...]:
         if isinstance(value, tuple | list) and len(value) == 2:
             return (parse(value[0]), parse(value[1]))
@@ -238,12 +246,13 @@ def pair(parse: Parser, *, single: bool = False) -> Parser:
 
 
 def colour(value: Any) -> tuple[float, float, float]:
+    """A colour as red, green and blue, each from 0 to 1."""
     if type(value := _single(value)) is Quantity and value.unit == "%":
         grey = fraction(value)
         return (grey, grey, grey)
     if isinstance(value, tuple | list) and len(value) == 3:
-        red, green, blue = (number(part) / 255 for part in value)
-        if all(-1e-9 <= part <= 1 + 1e-9 for part in (red, green, blue)):
+        red, green, blue = (number(channel) / 255 for channel in value)
+        if all(-1e-9 <= channel <= 1 + 1e-9 for channel in (red, green, blue)):
             return (red, green, blue)
     elif isinstance(value, str) and not re.fullmatch(r"[-+$\[\]\d.,; ]+", value):
         return _named_colour(value)
@@ -269,5 +278,5 @@ def _named_colour(name: str) -> tuple[float, float, float]:
 
 
 def direction(value: Any) -> float:
-    """Degrees clockwise from up."""
+    """A direction in degrees, clockwise from up."""
     return DIRECTIONS[one_of(*DIRECTIONS)(value)] if type(_single(value)) is str else angle(value)

@@ -13,7 +13,7 @@ from paradigm.protocol.document import Entries, Node
 from paradigm.protocol.files import Finder
 
 if TYPE_CHECKING:
-    from paradigm.protocol.tables.reading import Table
+    from paradigm.protocol.tables.table import Table
 
 
 class Role(Enum):
@@ -29,28 +29,36 @@ class StoredProtocol(NamedTuple):
     """A journal's copy of a protocol, which stands in for its files and tables."""
 
     texts: Mapping[str, str]
-    """By file name, in the order in which they were read."""
+    """Each file's text by its name, in the order in which they were read."""
     tables: Mapping[str, Sequence[Mapping[str, Any]]]
 
 
 @dataclass
 class Reading:
+    """The faults, names and tables found so far in one protocol or rig file.
+
+    `reading()` starts one. Pydantic calls the models' validators, and they reach it through
+    `current()`.
+    """
+
     stored: StoredProtocol | None = None
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
     warnings: list[ProtocolWarning] = field(default_factory=list)
-    whole: bool = True
-    """False once a model had to be left incomplete, so that the session cannot be tried out."""
-    blind: bool = False
-    """True once a table could not be read, so that any unknown name may be one of its columns."""
-    sections: dict[str, Entries] = field(default_factory=dict)
-    """The protocol's named things as they were typed: 'stimuli', 'events' and so on."""
+    is_complete: bool = True
+    """It is false once a model had to be left incomplete, so that no dry run is possible."""
+    lacks_a_table: bool = False
+    """It is true once a table could not be read, so that any unknown name may be its column."""
+    named: dict[str, Entries] = field(default_factory=dict)
+    """The protocol's named things as they were typed, under 'stimuli', 'events' and so on."""
     defined: set[str] = field(default_factory=set)
+    """The names that the protocol gives expressions to read."""
     defined_again: set[str] = field(default_factory=set)
-    used: list[tuple[frozenset[str], Place | None]] = field(default_factory=list)
+    names_read: list[tuple[frozenset[str], Place | None]] = field(default_factory=list)
+    """For each value, the names that it reads and its place."""
     values: list[tuple[Role | None, Node]] = field(default_factory=list)
     """The value of every key that can take an expression."""
-    words: set[str] = field(default_factory=set)
+    mentioned: set[str] = field(default_factory=set)
     """The names that the protocol mentions, which give table headings their letter case."""
     tables: dict[str, "Table"] = field(default_factory=dict)
     rows: list[tuple[Mapping[str, Any], Place | None]] = field(default_factory=list)
@@ -63,7 +71,7 @@ class Reading:
     def report(self, problem: Problem, *, broken: bool = False) -> None:
         """Note a fault. `broken` says that it leaves the model unfit for a dry run."""
         self.problems.append(problem)
-        self.whole &= not broken
+        self.is_complete &= not broken
 
     def warn(self, kind: WarningKind, message: str, place: Place | None) -> None:
         self.warnings.append(ProtocolWarning(kind, message, place))
@@ -86,7 +94,7 @@ def reading() -> Iterator[Reading]:
 
 
 def in_order(problems: list[Problem]) -> list[Problem]:
-    """By file and line, one to a place."""
+    """Sort problems by file and line, and keep the first for each place."""
     unique = {p.place if p.place and p.place.line else p: p for p in reversed(problems)}
     return sorted(
         unique.values(),

@@ -14,7 +14,11 @@ T = TypeVar("T")
 
 
 class Setting(Generic[T]):
-    """`get` gives the value in a scope, or raises BadInput that names the place."""
+    """The value of one key, compiled. The models hold these, and `plan` asks for their values.
+
+    A fault raises BadInput that names the place. `inputs` are the names of the protocol's inputs,
+    which get a message of their own.
+    """
 
     def __init__(
         self,
@@ -34,7 +38,7 @@ class Setting(Generic[T]):
         self._compute = _compile(node, compiler, as_typed)
         self._size = compiler.size
         self.names = frozenset(compiler.names)
-        """What it reads."""
+        """The names that it reads."""
         self.random = compiler.random
         self.fixed = False
         """Whether it is the same everywhere and every time."""
@@ -45,7 +49,7 @@ class Setting(Generic[T]):
 
     @classmethod
     def faulty(cls, problems: tuple[Problem, ...]) -> "Setting[Any]":
-        """Stands in for one that could not be read, so that the rest can still be checked."""
+        """A stand-in for a setting that could not be read, so that the rest can be checked."""
 
         def fail(_: Evaluation) -> Any:
             raise BadInput(problems)
@@ -55,6 +59,7 @@ class Setting(Generic[T]):
         return setting
 
     def get(self, scope: Scope) -> T:
+        """The value in this scope, with its ranges drawn."""
         value: T = self._value if self.fixed else self._work_out(scope, draw=True)
         return value
 
@@ -63,11 +68,13 @@ class Setting(Generic[T]):
         return self._work_out(scope, draw=False)
 
     def as_definition(self) -> Any:
+        """What a scope holds for it under `definitions`: the value if fixed, or the formula."""
         if self.fixed:
             return self._value
         return Definition(self._located, 1 + self._size // 8)
 
     def fail(self, message: str) -> BadInput:
+        """An error at this setting's place, for the caller to raise."""
         return BadInput(message, self.place)
 
     def _explained(self, error: Exception) -> BadInput:
@@ -110,6 +117,7 @@ def _reason(error: Exception, inputs: Container[str]) -> str:
         return (
             "these values do not go together, such as text and a number. Check each name's value."
         )
+    # For sqrt(-1) and its like, Python's math module raises a plain ValueError: math domain error.
     if isinstance(error, ArithmeticError) or str(error).startswith("math "):
         return f"this has no result ({error})."
     return str(error)

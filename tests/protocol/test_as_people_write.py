@@ -11,7 +11,7 @@ from PIL import Image
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.keys import key_name
 from paradigm.protocol.loading import load
-from paradigm.protocol.tables.reading import read_table
+from paradigm.protocol.tables.table import read_table
 from tests.bench.protocols import HEAD, column, errors, plan
 
 STUDY = """\

@@ -74,6 +74,24 @@ def test_a_rule_of_order_on_a_let_column_is_told_why_it_cannot_hold(rule):
     assert "'side' is set by 'let'" in errors(STUDY % ("", "for: 1 s", design))
 
 
+@pytest.mark.parametrize(
+    ("phase", "cause"),
+    [
+        ("for: ink", "'ink' is not a time"),
+        ("when: ink", "'ink' is not true or false"),
+        ("background: ink", "no colour named 'ink'"),
+        ("response: ink", "no key named 'ink'"),
+        ("present: ink", "no stimulus named 'ink'"),
+        ("present: {type: cross, opacity: ink}", "'ink' is not a plain number"),
+        ("present: {type: arrow, direction: ink}", "'ink' is not an option here"),
+        ("present: {type: array, items: ink, of: []}", "'ink' is not a whole number"),
+    ],
+)
+def test_a_name_that_lacks_its_dollar_is_told_the_cause_and_that_fix_alone(phase, cause):
+    fix = "For the value of the column, variable or parameter, write '$ink'."
+    assert f": {cause}. {fix}\n" in errors(STUDY % ("parameters: {ink: 1}", phase, "times: 1"))
+
+
 def test_a_rule_of_order_may_read_a_factor_that_let_then_changes():
     design = "factors: {n: [1, 2]}, let: {n: $2 * n}, order: {max_in_a_row: {n: 1}}"
     assert len(plan(STUDY % ("", "for: 1 s", design))) == 2

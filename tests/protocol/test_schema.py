@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from typing import Annotated
 
 import pytest
 from jsonschema import Draft7Validator
@@ -8,6 +10,8 @@ from paradigm.authoring.new_protocol import STARTER
 from paradigm.devices.rig import Rig
 from paradigm.devices.rig_file import read_rig
 from paradigm.problems.errors import BadInput
+from paradigm.protocol import parsers, syntax
+from paradigm.protocol.fields import Model, Reads, key
 from paradigm.protocol.files import bundled_protocols
 from paradigm.protocol.loading import load
 from paradigm.protocol.model.top import Protocol
@@ -44,11 +48,11 @@ def starter(old, new):
     return text.replace(old, new, 1)
 
 
-@pytest.mark.parametrize(("option", "key"), [((), "session"), (("--rig",), "screen")])
-def test_the_command_prints_a_valid_schema_with_help_for_its_keys(option, key):
+@pytest.mark.parametrize(("option", "name"), [((), "session"), (("--rig",), "screen")])
+def test_the_command_prints_a_valid_schema_with_help_for_its_keys(option, name):
     schema = json.loads(paradigm("schema", *option).stdout)
     Draft7Validator.check_schema(schema)
-    assert key in schema["properties"]
+    assert name in schema["properties"]
     for model in (schema, *schema["definitions"].values()):
         keys = model.get("then", model).get("properties", {}) if "description" in model else {}
         assert all("Takes" in key["description"] for key in keys.values())
@@ -147,6 +151,15 @@ def test_the_rigs_schema_agrees_with_the_reader(line, is_right):
     else:
         with pytest.raises(BadInput):
             read_rig(None, text)
+
+
+def test_rewording_a_keys_help_does_not_change_what_its_schema_accepts():
+    class Wait(Model):
+        time: Annotated[float, Reads(replace(syntax.TIME, words="a while"), parsers.time)] = key("")
+
+    validator = Draft7Validator(json_schema(Wait))
+    assert faults(validator, "time: 2 s") == []
+    assert faults(validator, "time: 2 deg") != []
 
 
 def test_an_editor_is_offered_the_keys_that_fit_where_the_cursor_is():

@@ -23,7 +23,7 @@ class Gap(Model):
     """Keeps trials apart."""
 
     trials: k.Count = key("At least this many others come between two of them.", REQUIRED)
-    where: k.Flag | None = key("Which trials are kept apart.")
+    where: k.Boolean | None = key("Which trials are kept apart.")
     same: k.Name | None = key("Or: any two with the same value in this column.")
 
     def check(self) -> None:
@@ -34,7 +34,7 @@ class Gap(Model):
 class First(Model):
     """Says how a sequence opens."""
 
-    where: k.Flag = key("What holds for each of the opening trials.", REQUIRED)
+    where: k.Boolean = key("What holds for each of the opening trials.", REQUIRED)
     trials: k.Count = key("How many they are.", 1)
 
 
@@ -54,7 +54,7 @@ class Order(Model):
     )
     min_gap: Annotated[tuple[Gap, ...], Many()] = key("One gap, or a list of them.", [])
     first: First | None = key("How the sequence opens.")
-    require: Annotated[tuple[k.Flag, ...], Many()] = key(
+    require: Annotated[tuple[k.Boolean, ...], Many()] = key(
         "Must hold for each row. It can look back with `previous` and `earlier`.", []
     )
 
@@ -81,7 +81,7 @@ class Draw(Model):
     count: k.Count | None = key(
         "Takes a list of this many different items. `where` reads the list as it grows."
     )
-    where: k.Flag = key("Must hold for the draw, which it reads by the name being set.", True)
+    where: k.Boolean = key("Must hold for the draw, which it reads by the name being set.", True)
     replace: Annotated[
         str,
         Reads(
@@ -130,7 +130,7 @@ class Design(Model):
     factors: Annotated[dict[str, k.List], Named(defines=True)] = key(
         "Lists of levels, crossed with each other and with `conditions`.", {}
     )
-    where: k.Flag | None = key("Keeps only the rows for which this holds.")
+    where: k.Boolean | None = key("Keeps only the rows for which this holds.")
     each: k.Count | None = key("Copies of each row: worked out per row, and perhaps a range.")
     total: k.Count | None = key(
         "Rows in all. With ranges in `each`, counts are drawn to add up to it. Else it is split "
@@ -141,7 +141,7 @@ class Design(Model):
     )
     order: Order | None = key("By default trials are shuffled, and blocks and runs are sequential.")
     times: k.Count | None = key("Passes through all of that, each in an order of its own.")
-    until: k.Flag | None = key(
+    until: k.Boolean | None = key(
         "Stops after a repetition if this holds. Without `times`, only then."
     )
     duration: k.Time | None = key("Starts no repetition after this long.", name="for")
@@ -149,7 +149,7 @@ class Design(Model):
         "More columns, worked out or drawn as each repetition starts, in the order written.", {}
     )
     pause: Break | None = key("A text between repetitions.", name="break")
-    when: k.Flag = key("All of it is left out unless this holds.", True)
+    when: k.Boolean = key("All of it is left out unless this holds.", True)
 
     def check(self) -> None:
         if self.share and not self.total:

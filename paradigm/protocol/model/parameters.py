@@ -23,7 +23,7 @@ class Parameter(Model):
     least: k.Constant | None = key("The smallest value that is taken.", name="min")
     most: k.Constant | None = key("The largest value that is taken.", name="max")
     choices: k.Constant | None = key("A list of the only values that are taken.")
-    require: k.Flag | None = key("An expression over the parameters that must hold.")
+    require: k.Boolean | None = key("An expression over the parameters that must hold.")
 
     def check(self) -> None:
         if self.default is None or isinstance(self.default, Row):
@@ -63,6 +63,7 @@ class Parameter(Model):
 
 
 def _like(default: Any, typed: str) -> Any:
+    """Parse what was typed as a value of the same type as the default."""
     if isinstance(default, tuple):
         items = [item.strip() for item in typed.strip("[]").split(",") if item.strip()]
         return tuple(_like(default[0] if default else "", item) for item in items)
@@ -72,7 +73,7 @@ def _like(default: Any, typed: str) -> Any:
         if typed in ("0", "1"):
             return typed == "1"
         try:
-            return p.flag(typed)
+            return p.boolean(typed)
         except ValueError:
             raise ValueError(f"'{typed}' is not true or false.") from None
     value = from_cell(plain_value(typed)) if typed else ""

@@ -32,7 +32,7 @@ class Mark(Model):
         "shows nothing new and starts a sound or touch. "
         "If that stimulus is left out, so is the event."
     )
-    when: k.Flag = key("It is sent only if this holds.", True)
+    when: k.Boolean = key("It is sent only if this holds.", True)
     log: Annotated[dict[str, k.Value], Named()] = key(
         "More columns for its row. They can read the phase's response.", {}
     )
@@ -67,11 +67,11 @@ class Response(Model):
     within: k.Time | None = key(
         "Or: how long the window stays open, even into later trials. By default, for its phase."
     )
-    ends: k.Flag = key(
+    ends: k.Boolean = key(
         "Whether a press ends the phases of the window. A phase with no `for` always ends so.",
         False,
     )
-    premature: k.Flag = key(
+    premature: k.Boolean = key(
         "Whether a press earlier in the trial counts, as wrong and with a negative time.", False
     )
     mark: Marks = key("Events for the press itself, stamped with its time.", [])
@@ -93,7 +93,7 @@ class Phase(Model):
     mark: Marks = key("Events to send as it starts.", [])
     response: Response | None = key("Listens for a key.")
     background: k.Colour | None = key("By default the `appearance`'s.")
-    when: k.Flag = key("It is left out unless this holds.", True)
+    when: k.Boolean = key("It is left out unless this holds.", True)
 
     def check(self) -> None:
         if self.duration and self.ends_at:
@@ -109,7 +109,7 @@ class Say(Model):
     at_least: k.Time | None = key("Keys do nothing for this long, so that a break is taken.")
     present: Presented = key("Stimuli to go with it. The text then moves up.", [])
     mark: Marks = key("Events to send as it starts.", [])
-    when: k.Flag = key("It is left out unless this holds.", True)
+    when: k.Boolean = key("It is left out unless this holds.", True)
 
 
 def _choices(value: Any) -> dict[Any, str]:
@@ -163,10 +163,10 @@ class Ask(Model):
     )
     labels: k.List | None = key("For the scale: one for each point, or for its two ends.")
     correct: k.Value | None = key("The right answer, or a list of them. Letter case is ignored.")
-    optional: k.Flag = key("Whether Enter alone passes it by.", False)
+    optional: k.Boolean = key("Whether Enter alone passes it by.", False)
     present: Presented = key("Stimuli to go with it.", [])
     mark: Marks = key("Events to send as it starts. The first holds the answer.", [])
-    when: k.Flag = key("It is left out unless this holds.", True)
+    when: k.Boolean = key("It is left out unless this holds.", True)
 
     def check(self) -> None:
         if sum(given is not None for given in (self.type, self.choices, self.scale)) > 1:
@@ -181,4 +181,4 @@ class Set(Model):
     """Gives variables new values, in the order written."""
 
     set: Annotated[dict[str, k.Value], Named()] = key("Each variable, with its value.", REQUIRED)
-    when: k.Flag = key("It is left out unless this holds.", True)
+    when: k.Boolean = key("It is left out unless this holds.", True)

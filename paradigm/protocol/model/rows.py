@@ -16,7 +16,7 @@ from paradigm.protocol.setting import Setting
 from paradigm.protocol.syntax import Syntax
 
 if TYPE_CHECKING:
-    from paradigm.protocol.tables.reading import Table
+    from paradigm.protocol.tables.table import Table
 
 TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -32,6 +32,7 @@ class TableFile(Model):
 
 
 def _from_file(node: Node) -> Node:
+    """Read the table that the node names, and return a node that holds its rows."""
     state = current()
     source = TableFile.model_validate(node)
     if not getattr(source, "file", None):
@@ -49,8 +50,8 @@ def _from_file(node: Node) -> Node:
         _warn(WarningKind.GUESSED_ENCODING, table.guesses, source.file, node)
         _warn(WarningKind.AMBIGUOUS_TABLE, table.doubts, source.file, node)
         state.finder.table_folders.append(path.parent)
-    spelling = {word.casefold(): word for word in sorted(state.words)}
-    names = [c if c in state.words else spelling.get(c.casefold(), c) for c in table.columns]
+    spelling = {word.casefold(): word for word in sorted(state.mentioned)}
+    names = [c if c in state.mentioned else spelling.get(c.casefold(), c) for c in table.columns]
     state.defined.update(names)
     # The rows are one finished value, so that no cell is ever taken for an expression.
     rows = [Row(dict(zip(names, map(from_cell, row.values()), strict=True))) for row in table.rows]
@@ -60,7 +61,7 @@ def _from_file(node: Node) -> Node:
 
 
 def _table(source: TableFile, name: str, folder: Path) -> "tuple[Path, Table]":
-    from paradigm.protocol.tables.reading import read_table, stored_table
+    from paradigm.protocol.tables.table import read_table, stored_table
 
     state = current()
     try:
@@ -77,7 +78,7 @@ def _table(source: TableFile, name: str, folder: Path) -> "tuple[Path, Table]":
 
 
 def _warn(kind: WarningKind, doubts: Iterable[Problem], file: str, node: Node) -> None:
-    """One warning for them all, where the protocol names the table and a comment can excuse it."""
+    """Give one warning for them all, where the table is named and a comment can excuse it."""
     sentences = []
     for doubt in doubts:
         line = f"line {doubt.place.line} of " if doubt.place and doubt.place.line else ""
@@ -103,7 +104,7 @@ def _prepare(node: Node) -> Node:
     try:
         return _from_file(node)
     except (ValueError, BadInput):
-        current().blind = True
+        current().lacks_a_table = True
         raise
 
 

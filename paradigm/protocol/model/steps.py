@@ -53,7 +53,7 @@ class Use(Model):
     let: Annotated[dict[str, Let], Named(defines=True)] = key(
         "Names for it to read. They can stand in for parameters.", {}
     )
-    when: k.Flag = key("It is left out unless this holds.", True)
+    when: k.Boolean = key("It is left out unless this holds.", True)
 
 
 class Questionnaire(Model):
@@ -61,7 +61,7 @@ class Questionnaire(Model):
 
     questionnaire: k.Label = key("The name of its file.", REQUIRED)
     steps: "Steps" = key("Its questions, and any other steps.", REQUIRED)
-    when: k.Flag = key("It is left out unless this holds.", True)
+    when: k.Boolean = key("It is left out unless this holds.", True)
 
 
 Step = Phase | Say | Ask | Set | Trials | BlockStep | RunStep | Use | Questionnaire

@@ -69,7 +69,7 @@ def _shared_by(heading: str) -> Callable[[_K], _K]:
 @_shared_by("every stimulus")
 class Kind(Model):
     type: k.Name = key("Which kind of stimulus it is.", REQUIRED)
-    when: k.Flag = key("It is presented only while this holds.", True)
+    when: k.Boolean = key("It is presented only while this holds.", True)
 
 
 @_shared_by("visual stimuli")
@@ -98,7 +98,7 @@ class Text(Visual):
         "Of its lines against each other.", "centre"
     )
     font: k.Word | None = key("An installed font. By default the `appearance`'s.")
-    bold: k.Flag = key("Heavier strokes.", False)
+    bold: k.Boolean = key("Heavier strokes.", False)
 
 
 @_kind("cross")
@@ -294,7 +294,7 @@ class Reference(Model):
 
 
 def _with_likeness(node: Node, depth: int = 0) -> Node:
-    """`like: name` starts from the keys of another stimulus."""
+    """Resolve `like: name`, with which a stimulus starts from the keys of another."""
     like = entry(node, "like")
     if not isinstance(node, Entries) or like is None:
         return node
@@ -302,7 +302,7 @@ def _with_likeness(node: Node, depth: int = 0) -> Node:
         raise ValueError("these stimuli are each 'like' the other. Give one a 'type'.")
     name = k.reference("stimuli")(getattr(like, "text", ""))
     merged = Entries()
-    for source in (_with_likeness(current().sections["stimuli"][name], depth + 1), node):
+    for source in (_with_likeness(current().named["stimuli"][name], depth + 1), node):
         for typed, value in source.items() if isinstance(source, Entries) else ():
             merged.put(key_spelling(typed), value, source.key_places[typed])  # type: ignore[union-attr]
     del merged["like"]

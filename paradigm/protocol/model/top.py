@@ -45,6 +45,7 @@ class EventType(Model):
 
 
 def trigger_byte(code: int, trigger: int | str | None) -> int | None:
+    """The byte that an event sends on a trigger line, or None if it sends none."""
     if trigger is None:
         return code if code <= 255 else None
     return trigger if isinstance(trigger, int) else None

@@ -17,17 +17,24 @@ from paradigm.protocol.syntax import Syntax
 
 @dataclass(frozen=True)
 class ListOf:
+    """The form of a key that holds a list."""
+
     item: "Form"
 
 
 @dataclass(frozen=True)
 class ByName:
+    """The form of a key that holds things by name."""
+
     item: "Form"
 
 
 @dataclass(frozen=True)
 class OneOf:
-    """Stimuli differ by their `type`, and all else by having the key that the tag names."""
+    """The form of a key that holds one of several models, each under its tag.
+
+    Stimuli differ by their `type`, and all else by having the key that the tag names.
+    """
 
     options: Mapping[str, "Form"]
 
@@ -42,19 +49,22 @@ class OneOf:
 
     @property
     def otherwise(self) -> "Form | None":
-        """What it is without any of those keys."""
+        """The form of a value that matches no tag, if such a value is allowed."""
         return next((form for tag, form in self.options.items() if tag not in self.models), None)
 
 
 Form = Reads | ListOf | ByName | OneOf | type[Model]
+"""The shape of what a key holds."""
 
 
 class KeyHelp(NamedTuple):
+    """All that the reference, the JSON Schema and the launcher's editor say of one key."""
+
     name: str
     about: str
     takes: str
     default: str | None
-    """As it would be typed."""
+    """The default as it would be typed."""
     required: bool
     options: tuple[str, ...]
     form: Form
@@ -70,7 +80,7 @@ LIKE = KeyHelp(
     options=(),
     form=Reads(_A_NAME, str, computed=False),
 )
-"""It is resolved before a stimulus's model is chosen, so no model has it."""
+"""`like` is resolved before a stimulus's model is chosen, so no model has this key."""
 
 
 @cache
@@ -97,18 +107,18 @@ def keys_of(model: type[Model]) -> dict[str, KeyHelp]:
 def _form(annotation: Any, notes: Iterable[Any] = ()) -> Form:
     if reads := [note for note in notes if isinstance(note, Reads)]:
         return reads[0]
-    origin, parts = get_origin(annotation), get_args(annotation)
+    origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
-        return _form(parts[0], parts[1:])
+        return _form(arguments[0], arguments[1:])
     if origin is tuple:
-        return ListOf(_form(parts[0]))
+        return ListOf(_form(arguments[0]))
     if origin is dict:
-        return ByName(_form(parts[1]))
+        return ByName(_form(arguments[1]))
     if origin in (Union, UnionType):
-        options = [part for part in parts if part is not NoneType]
+        options = [option for option in arguments if option is not NoneType]
         if len(options) == 1:
             return _form(options[0])
-        tags = (next(n.tag for n in get_args(part) if isinstance(n, Tag)) for part in options)
+        tags = (next(n.tag for n in get_args(option) if isinstance(n, Tag)) for option in options)
         return OneOf(dict(zip(tags, map(_form, options), strict=True)))
     assert isinstance(annotation, type) and issubclass(annotation, Model), annotation
     return annotation
@@ -121,10 +131,12 @@ def _as_typed(default: Any) -> str | None:
 
 
 def noun(model: type[Model]) -> str:
+    """The model's public name, made from its class: EventType is 'event type'."""
     return re.sub(r"(?<=.)([A-Z])", r" \1", model.__name__).lower()
 
 
 def takes(form: Form) -> str:
+    """The help text for a form, which follows the word 'Takes'."""
     if isinstance(form, Reads):
         return form.syntax.words
     if isinstance(form, ListOf):

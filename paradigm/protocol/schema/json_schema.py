@@ -39,6 +39,8 @@ def schema_text(model: type[Model]) -> str:
 
 
 class _Builder:
+    """Builds one schema, and gathers the definitions that it refers to."""
+
     def __init__(self) -> None:
         self._definitions: dict[str, Schema] = {}
 

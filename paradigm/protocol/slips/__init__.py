@@ -1,1 +1,1 @@
-"""Warnings that a protocol's text alone shows. `search.py` runs them all."""
+"""Slips: a protocol is valid, but its text alone shows that it does something else than meant."""

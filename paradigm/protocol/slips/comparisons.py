@@ -21,13 +21,15 @@ PROSE = ("title", "about", "references", "hed")
 
 
 class _Side(NamedTuple):
+    """One side of a comparison."""
+
     tree: ast.expr
     depth: int = 0
-    """1 for the list after `in`, whose items are what is compared."""
+    """It is 1 for the list after `in`, whose items are what is compared, and otherwise 0."""
 
 
 class _Comparison(NamedTuple):
-    """Each is listed twice, with its sides changed round."""
+    """Two sides that are compared. Each comparison is listed twice, once for each order."""
 
     one: _Side
     other: _Side
@@ -40,9 +42,9 @@ def check_comparisons(root: Node, state: Reading, origins: Origins) -> None:
         (tree, node.place)
         for _, value in state.values
         for node in walk(value)
-        for part in origins.parts(node)
-        if not isinstance(part, str)
-        for tree in ast.walk(part)
+        for piece in origins.pieces(node)
+        if not isinstance(piece, str)
+        for tree in ast.walk(piece)
     ]
     comparisons = [each for tree, place in trees for each in _comparisons(tree, place)]
     _never_equal(root, state, comparisons, [tree for tree, _ in trees])
@@ -51,10 +53,10 @@ def check_comparisons(root: Node, state: Reading, origins: Origins) -> None:
     tests = [(node, 0, node.place) for node in state.values_for(Role.TEST)]
     tests += [(*side, place) for tree, place in trees for side in _tested(tree)]
     for comparison in comparisons:
-        given = set() if comparison.one.depth else origins.given(comparison.one.tree)
-        for label in sorted(given & {"subject", "session"}):
+        built_in = set() if comparison.one.depth else origins.built_in(comparison.one.tree)
+        for label in sorted(built_in & {"subject", "session"}):
             _label_as_number(label, comparison, state, origins)
-        is_key = only_keys and "response" in given
+        is_key = only_keys and "response" in built_in
         if is_key:
             _key_by_another_name(comparison, state, origins)
         if is_key or any(map(_is_no_value, _options(comparison.one))):
@@ -92,7 +94,7 @@ def _is_no_value(tree: ast.expr) -> bool:
 
 
 def _tested(tree: ast.AST) -> list[_Side]:
-    """The parts of this piece of an expression that count as true or false."""
+    """The operands of this node that count as true or false."""
     match tree:
         case ast.UnaryOp(ast.Not(), operand) | ast.IfExp(operand):
             return [_Side(operand)]
@@ -118,7 +120,7 @@ def _none_as_text(
                 words.setdefault(written.place, (written, place))
     for written, place in words.values():
         fix = f"For no value, {'leave the cell empty' if written.row else 'write null'}. "
-        if written.name in state.sections.get("parameters", ()):
+        if written.name in state.named.get("parameters", ()):
             fix = ""  # A parameter always has a value.
         state.warn(
             WarningKind.NONE_AS_TEXT,
@@ -164,7 +166,7 @@ def _key_by_another_name(comparison: _Comparison, state: Reading, origins: Origi
 def _never_equal(
     root: Node, state: Reading, comparisons: list[_Comparison], trees: list[ast.AST]
 ) -> None:
-    """A name is compared with a text, and nothing gives that text but something very like it."""
+    """Report a name that is compared with a text that nothing gives, though a like one is."""
     tested = [
         (name, option, text, each.place)
         for each in comparisons

@@ -29,9 +29,9 @@ class Written(NamedTuple):
     name: str
     value: Any
     place: Place | None
-    """In the protocol. For a table's cell, where the table is named."""
+    """Its place in the protocol. For a table's cell, that is where the table is named."""
     row: Place | None = None
-    """In the table."""
+    """For a table's cell, the place of its row in the table file."""
 
     @property
     def about(self) -> str:
@@ -40,7 +40,7 @@ class Written(NamedTuple):
         return f"'{self.name}'{where}"
 
 
-class Given(NamedTuple):
+class BuiltIn(NamedTuple):
     """A name that the protocol does not define, such as `session`."""
 
     name: str
@@ -56,43 +56,46 @@ class Origins:
 
     def __init__(self, root: Node, state: Reading) -> None:
         self._defined = state.defined
-        self._parts: dict[str, list[str | ast.expr]] = {}
+        self._pieces: dict[str, list[str | ast.expr]] = {}
         self._traced: dict[tuple[int, int, bool], list[Written]] = {}
         self._loops: dict[ast.expr, ast.expr] = {}
         """For a name that a `for` sets, the list that it goes through."""
         self._held: defaultdict[str, list[_Lead]] = defaultdict(list)
         self._fields: defaultdict[str, list[_Lead]] = defaultdict(list)
-        """What only a dot can read."""
-        self._note_parameters(state.sections.get("parameters", Entries()))
+        """The cells of mappings, which only a dot can read, as in `target.size`."""
+        self._note_parameters(state.named.get("parameters", Entries()))
         for node in walk(root):
             self._note_names(node)
         self._note_rows(state)
 
-    def parts(self, node: Node) -> list[str | ast.expr]:
+    def pieces(self, node: Node) -> list[str | ast.expr]:
         """The plain stretches and the expressions of a computed value, or else nothing."""
         if not isinstance(node, Scalar) or not is_computed(node.text):
             return []
-        if node.text not in self._parts:
-            self._parts[node.text] = []
+        if node.text not in self._pieces:
+            self._pieces[node.text] = []
             with suppress(ValueError):
                 (compiler := Compiler()).text(node.text)
-                self._parts[node.text] = compiler.parts
+                self._pieces[node.text] = compiler.parts
                 self._loops |= compiler.loops
-        return self._parts[node.text]
+        return self._pieces[node.text]
 
     def written(self, term: Node | ast.expr, depth: int = 0, shown: bool = False) -> list[Written]:
-        """Its constants, or their items at a `depth`. `shown` follows them into longer texts."""
-        if not isinstance(term, ast.expr) and len(parts := self.parts(term)) == 1:
+        """The constants that a term can give, or their items at a `depth` of lists.
+
+        With `shown`, it also follows them into the longer texts that they are joined into.
+        """
+        if not isinstance(term, ast.expr) and len(pieces := self.pieces(term)) == 1:
             # Equal expressions share one tree, so a line that is written often is traced once.
-            term = term if isinstance(parts[0], str) else parts[0]
+            term = term if isinstance(pieces[0], str) else pieces[0]
         if (key := (id(term), depth, shown)) not in self._traced:
             ends = self._trace(term, depth, shown)
             self._traced[key] = [end for end in ends if isinstance(end, Written)]
         return self._traced[key]
 
-    def given(self, term: ast.expr) -> set[str]:
-        """The built-in names whose value it can be."""
-        return {end.name for end in self._trace(term, 0, False) if isinstance(end, Given)}
+    def built_in(self, term: ast.expr) -> set[str]:
+        """The built-in names whose value the term can be."""
+        return {end.name for end in self._trace(term, 0, False) if isinstance(end, BuiltIn)}
 
     def _note_parameters(self, parameters: Entries) -> None:
         for name, node in parameters.items():
@@ -133,7 +136,7 @@ class Origins:
                 for written in first.values():
                     self._held[written.name].append((written, 0))
 
-    def _trace(self, start: _Term, depth: int, shown: bool) -> Iterator[Written | Given]:
+    def _trace(self, start: _Term, depth: int, shown: bool) -> Iterator[Written | BuiltIn]:
         waiting: list[_Lead] = [(start, depth)]
         seen: set[tuple[int, int]] = set()
         for term, depth in waiting:
@@ -144,7 +147,7 @@ class Origins:
                 waiting += self._leads(term, depth, shown)
                 is_free = isinstance(term, ast.Name) and term not in self._loops
                 if is_free and not depth and (name := ast.unparse(term)) not in self._defined:
-                    yield Given(name)
+                    yield BuiltIn(name)
             elif isinstance(term, Written):
                 if type(term.value) is tuple and (depth or shown):
                     waiting += [(term._replace(value=v), max(0, depth - 1)) for v in term.value]
@@ -153,16 +156,19 @@ class Origins:
             elif not isinstance(term, Scalar) and (depth or shown):
                 items = term.values() if isinstance(term, Entries) else term
                 waiting += [(item, max(0, depth - 1)) for item in items]
-            elif not (parts := self.parts(term)):
+            elif not (pieces := self.pieces(term)):
                 waiting.append((Written(term.key, constant(term), term.place), depth))
-            elif shown or not isinstance(parts[0], str):
+            elif shown or not isinstance(pieces[0], str):
                 waiting += [
-                    (Written(term.key, part, term.place) if isinstance(part, str) else part, depth)
-                    for part in parts
+                    (
+                        Written(term.key, piece, term.place) if isinstance(piece, str) else piece,
+                        depth,
+                    )
+                    for piece in pieces
                 ]
 
     def _leads(self, tree: ast.expr, depth: int, shown: bool) -> list[_Lead]:
-        """The parts of an expression whose value it can hand on unchanged."""
+        """The terms whose value an expression can hand on unchanged."""
         held: list[_Lead] = []
         match tree:
             case ast.Name() if tree in self._loops:

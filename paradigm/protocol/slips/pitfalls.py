@@ -10,6 +10,7 @@ from paradigm.expressions.values import TRUTH_WORDS
 from paradigm.problems.warnings import WarningKind
 from paradigm.protocol.document import Entries, Node, Scalar, walk
 from paradigm.protocol.fields import entry, key_spelling
+from paradigm.protocol.model.top import Protocol
 from paradigm.protocol.reading import Reading
 
 COMPUTED_RANGE = 'For a range with computed ends, write "$integer(low, high)" or "$uniform(…)".'
@@ -31,13 +32,23 @@ def check_pitfalls(root: Node, state: Reading) -> None:
         key = key_spelling(node.key)
         if isinstance(node, Entries):
             if key == "let":
-                _shared_chance(node, state)
+                _shared_random_numbers(node, state)
             if key in ("let", "set", "variables"):
                 _formulas_as_text(node, state)
             if entry(node, "trial") is not None and (until := entry(node, "until")) is not None:
                 _early_until(until, state)
         elif takes_early and isinstance(node, Scalar) and is_computed(node.text):
             _early_press_in_time(node, state)
+
+
+def check_random_definitions(protocol: Protocol, state: Reading) -> None:
+    for name, formula in getattr(protocol, "definitions", {}).items():
+        if formula and formula.random:
+            message = (
+                f"'{name}' is drawn anew at each use, so the log and the screen can differ. "
+                "For one value in a trial, put it under the trial's 'let'."
+            )
+            state.warn(WarningKind.RANDOM_DEFINITION, message, formula.place)
 
 
 def _compiled(node: Node) -> Iterator[Compiler]:
@@ -48,8 +59,8 @@ def _compiled(node: Node) -> Iterator[Compiler]:
                 yield compiler
 
 
-def _shared_chance(let: Entries, state: Reading) -> None:
-    """A value's random stream is named after its own key, and stored seeds rest on that."""
+def _shared_random_numbers(let: Entries, state: Reading) -> None:
+    """Warn of draws that share an Rng, which is named after the key. Stored seeds rest on that."""
     for key in ("draw", "count"):
         values = [(name, entry(draw, key)) for name, draw in let.items() if entry(draw, "draw")]
         random = [

@@ -18,7 +18,7 @@ _GROUPED = re.compile(
 )
 
 
-class Ambiguous(Exception):
+class AmbiguousNumber(Exception):
     """A number such as 1,234, whose mark may set off decimals or thousands."""
 
 
@@ -31,9 +31,9 @@ class Notation:
     seen: frozenset[str]
     """Decimal marks in numbers that can be read only one way."""
     grouping: frozenset[str]
-    """Thousands marks in such numbers."""
+    """Thousands marks in numbers that can be read only one way."""
     semicolons: bool
-    """Spreadsheets separate with semicolons where the comma is the decimal mark."""
+    """Whether semicolons separate the cells, as spreadsheets do where decimals have a comma."""
 
     def plain(self, text: str) -> str | None:
         """The number as Python writes it, or None if the text is no number."""
@@ -61,7 +61,7 @@ class Notation:
             return mark == self.stated
         if self.seen == {mark} or (mark == "." and not self.seen and not self.semicolons):
             return True
-        raise Ambiguous
+        raise AmbiguousNumber
 
 
 def find_notation(numbers: Iterable[str], stated: str | None, *, semicolons: bool) -> Notation:

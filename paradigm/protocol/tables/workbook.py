@@ -1,4 +1,4 @@
-"""One sheet of an Excel workbook → cells."""
+"""Reads the cells of one sheet of an Excel workbook."""
 
 import datetime
 import io
@@ -14,11 +14,11 @@ from openpyxl.utils.escape import unescape
 
 from paradigm.problems.errors import BadInput, Place, Problem, suggest
 from paradigm.problems.prose import counted
-from paradigm.protocol.tables.grid import (
+from paradigm.protocol.tables.raw import (
     MAX_TITLE_ROWS,
-    Grid,
-    Raw,
-    Row,
+    RawCell,
+    RawRow,
+    RawTable,
     check_size,
     quoted,
     trim,
@@ -32,12 +32,12 @@ _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _HIDDEN = re.compile(rb'<row r="(\d+)"[^<>]* hidden="(?:1|true)"')
 
 
-def workbook_grid(data: bytes, file: str, sheet: str | None) -> Grid:
+def read_workbook(data: bytes, file: str, sheet: str | None) -> RawTable:
     try:
         with warnings.catch_warnings():
             # They are about styles and extensions that openpyxl would lose on saving.
             warnings.simplefilter("ignore")
-            return _grid(_unpack(data, file), file, sheet)
+            return _raw_table(_unpack(data, file), file, sheet)
     except BadInput:
         raise
     except Exception as error:  # A damaged file fails anywhere in zipfile, zlib or the XML parser.
@@ -46,42 +46,46 @@ def workbook_grid(data: bytes, file: str, sheet: str | None) -> Grid:
 
 
 def _unpack(data: bytes, file: str) -> dict[str, bytes]:
-    """The workbook's parts, less the cells that are only formatted, which can be millions."""
+    """The workbook's XML files, less the cells that are only formatted, which can be millions."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = [part for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))]
-        if sum(part.file_size for part in members) > MAX_UNPACKED:
+        listed = [
+            member for member in archive.infolist() if member.filename.endswith((".xml", ".rels"))
+        ]
+        if sum(member.file_size for member in listed) > MAX_UNPACKED:
             raise BadInput(
                 f"unpacked, this workbook is over the limit of {MAX_UNPACKED // 10**6} MB. "
                 "Copy the table into a new workbook, or save it as .csv.",
                 Place(file),
             )
-        parts = {part.filename: archive.open(part).read(part.file_size) for part in members}
-    for name, xml in parts.items():
+        members = {
+            member.filename: archive.open(member).read(member.file_size) for member in listed
+        }
+    for name, xml in members.items():
         # Cells and rows may leave out their addresses, and then the empty ones hold places.
         if "worksheets/" in name and not re.search(rb"<(?:c|row)(?:/?>| (?!r=))", xml):
-            parts[name] = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", xml))
-    return parts
+            members[name] = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", xml))
+    return members
 
 
-def _open(parts: dict[str, bytes], *, formulas: bool = False) -> Any:
+def _open(members: dict[str, bytes], *, formulas: bool = False) -> Any:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        for name, xml in parts.items():
+        for name, xml in members.items():
             archive.writestr(name, xml)
     return openpyxl.load_workbook(packed, read_only=True, data_only=not formulas, keep_links=False)
 
 
-def _grid(parts: dict[str, bytes], file: str, wanted: str | None) -> Grid:
-    sheets = {sheet.title: sheet for sheet in _open(parts).worksheets}
-    # A read-only sheet has no public way to its merged cells and hidden rows.
-    xml = {name: parts[sheet._worksheet_path] for name, sheet in sheets.items()}
+def _raw_table(members: dict[str, bytes], file: str, wanted: str | None) -> RawTable:
+    sheets = {sheet.title: sheet for sheet in _open(members).worksheets}
+    # openpyxl gives a read-only sheet no public way to its merged cells and hidden rows.
+    xml = {name: members[sheet._worksheet_path] for name, sheet in sheets.items()}
     used = [name for name in sheets if re.search(rb"</(?:\w+:)?(?:v|is|f)>", xml[name])]
     shown = [name for name in used if sheets[name].sheet_state == "visible"] or used
     name = _named(wanted, list(sheets), file) if wanted else (shown or list(sheets))[0]
     check_size(file, xml[name].count(b"</row>") - MAX_TITLE_ROWS - 1)
     rows, unsaved, dates = _read(sheets[name], file)
     if unsaved:
-        _refuse_unsaved(_open(parts, formulas=True)[name], unsaved, file)
+        _refuse_unsaved(_open(members, formulas=True)[name], unsaved, file)
     merged = _fill_merged(rows, xml[name])
     doubts = [*dates[:1], *_hidden_rows(xml[name], rows, file)]
     if not wanted and len(shown) > 1:
@@ -95,8 +99,8 @@ def _grid(parts: dict[str, bytes], file: str, wanted: str | None) -> Grid:
         *([f"{counted(merged, 'merged cell')} filled"] * (merged > 0)),
     ]
     blank = frozenset(range(1, max(rows, default=0))).difference(rows)
-    found = tuple(Row(line, tuple(cells)) for line, cells in rows.items())
-    return Grid(file, found, blank, tuple(facts), tuple(doubts))
+    found = tuple(RawRow(line, tuple(cells)) for line, cells in rows.items())
+    return RawTable(file, found, blank, tuple(facts), tuple(doubts))
 
 
 def _named(wanted: str, names: list[str], file: str) -> str:
@@ -113,9 +117,9 @@ def _cells(sheet: Any) -> Iterator[Any]:
         yield from (cell for cell in row if hasattr(cell, "row"))
 
 
-def _read(sheet: Any, file: str) -> tuple[dict[int, list[Raw]], set[str], list[Problem]]:
+def _read(sheet: Any, file: str) -> tuple[dict[int, list[RawCell]], set[str], list[Problem]]:
     """Rows by number, cells that may be formulas without a value, and notes on dates."""
-    rows: dict[int, list[Raw]] = {}
+    rows: dict[int, list[RawCell]] = {}
     unsaved, dates = set[str](), list[Problem]()
     for cell in _cells(sheet):
         if cell.data_type == "e":
@@ -138,7 +142,7 @@ def _read(sheet: Any, file: str) -> tuple[dict[int, list[Raw]], set[str], list[P
     return rows, unsaved, dates
 
 
-def _value(cell: Any) -> Raw:
+def _value(cell: Any) -> RawCell:
     value = cell.value
     if value is None:
         return ""
@@ -153,7 +157,7 @@ def _value(cell: Any) -> Raw:
     return trim(re.sub("\r\n?", "\n", unescape(str(value))))
 
 
-def _number(value: float, style: str) -> Raw:
+def _number(value: float, style: str) -> RawCell:
     """The number as it was typed: Excel keeps 007 and 50% as 7 and 0.5 with a format."""
     if re.fullmatch(r"[0#.,]+\\?\s?%", style):
         return f"{value * 100:.15g}%"
@@ -173,7 +177,7 @@ def _refuse_unsaved(sheet: Any, suspects: set[str], file: str) -> None:
             )
 
 
-def _fill_merged(rows: dict[int, list[Raw]], xml: bytes) -> int:
+def _fill_merged(rows: dict[int, list[RawCell]], xml: bytes) -> int:
     """Give a cell that is merged down several rows to each of them, as it looks."""
     filled = 0
     for span in _MERGED.findall(xml):
@@ -189,7 +193,7 @@ def _fill_merged(rows: dict[int, list[Raw]], xml: bytes) -> int:
     return filled
 
 
-def _hidden_rows(xml: bytes, rows: dict[int, list[Raw]], file: str) -> Iterator[Problem]:
+def _hidden_rows(xml: bytes, rows: dict[int, list[RawCell]], file: str) -> Iterator[Problem]:
     if hidden := [line for line in map(int, _HIDDEN.findall(xml)) if line in rows]:
         message = (
             f"rows that are hidden or filtered out were read too ({len(hidden):,}, from this one). "

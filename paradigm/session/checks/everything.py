@@ -21,7 +21,7 @@ from paradigm.session.dry.exploring import Explored
 
 
 def before_a_session(explored: Explored, rig: Rig, calibration: Calibration) -> Iterator[Finding]:
-    """On the machine that is about to play it."""
+    """Check a session on the machine that is about to play it. Preflight calls this."""
     yield from _on_any_rig(explored)
     yield from check_files(explored, every=False)
     yield from unusable_texts(*(path.dry for path in explored.paths))
@@ -30,7 +30,7 @@ def before_a_session(explored: Explored, rig: Rig, calibration: Calibration) -> 
 
 
 def while_authoring(explored: Explored, lab: tuple[Rig, Calibration] | None) -> Iterator[Finding]:
-    """On a machine that need not be the lab's, and so may have other fonts."""
+    """Check it for `paradigm check`, on a machine that may have other fonts than the lab."""
     yield from _on_any_rig(explored)
     yield from check_files(explored, every=True)
     for problem in unusable_texts(*(path.dry for path in explored.paths)):

@@ -17,13 +17,14 @@ _MOST_SPARE = 200
 _UNSEEN = "No session that was tried presents it, but another one can."
 
 Files = dict[Path, Place | None]
+"""Each file, with the place that presents it."""
 
 
-def files_of(*drys: DryRun) -> tuple[Files, Files]:
+def files_of(*dry_runs: DryRun) -> tuple[Files, Files]:
     """The picture files and the sound files that these dry runs present."""
     pictures: Files = {}
     sounds: Files = {}
-    for section in (section for dry in drys for section in dry.sections):
+    for section in (section for dry in dry_runs for section in dry.sections):
         pictures |= {p.file: place for p, place in section.pictures.items() if type(p) is Image}
         sounds |= {s.source: at for s, at in section.sounds.items() if isinstance(s.source, Path)}
     return pictures, sounds
@@ -39,7 +40,10 @@ def unusable_files(pictures: Files, sounds: Files) -> list[Problem]:
 
 
 def check_files(explored: Explored, *, every: bool) -> Iterator[Finding]:
-    """Without `every`, files are left out that only another seed would draw."""
+    """Refuse unreadable files that a tried path presents, and warn of those that another can.
+
+    Without `every`, files are left out that only another seed would draw.
+    """
     pictures, sounds = files_of(*(path.dry for path in explored.paths))
     yield from unusable_files(pictures, sounds)
     needs = explored.needs
@@ -48,13 +52,13 @@ def check_files(explored: Explored, *, every: bool) -> Iterator[Finding]:
         for file, place in possible.items():
             if file not in shown and (every or file in needs.rare_files):
                 for problem in _faults_of(file, is_sound=shown is sounds):
-                    yield _doubt(problem.place, problem.message, place)
+                    yield _unusable_warning(problem.place, problem.message, place)
     for problem in needs.missing_files if every else ():
-        yield _doubt(None, problem.message, problem.place)
+        yield _unusable_warning(None, problem.message, problem.place)
 
 
 def add_spare_files(explored: Explored) -> None:
-    """Has the first run prepare the files that only an untried answer can lead to."""
+    """Have the first run prepare the files that only an untried answer can lead to."""
     needs, runs = explored.needs, explored.dry.runs
     pictures, sounds = files_of(*(path.dry for path in explored.paths))
     unseen = (file for file in needs.rare_files if file not in pictures and file not in sounds)
@@ -68,7 +72,7 @@ def add_spare_files(explored: Explored) -> None:
             section.pictures[Image(file, None)] = needs.picture_files[file]
 
 
-def _doubt(file: Place | None, message: str, place: Place | None) -> ProtocolWarning:
+def _unusable_warning(file: Place | None, message: str, place: Place | None) -> ProtocolWarning:
     named = f"{file}: {message}" if file else message
     return ProtocolWarning(WarningKind.UNUSABLE_FILE, f"{named} {_UNSEEN}", place)
 
@@ -79,7 +83,7 @@ def _faults_of(file: Path, *, is_sound: bool) -> tuple[Problem, ...]:
             from paradigm.devices.sound.files import check_sound
 
             check_sound(file)
-        # Ours are known to be sound, and drawing them would take a tenth of a second.
+        # Bundled pictures are known to be good, and drawing them would take a tenth of a second.
         elif not file.is_relative_to(BUNDLED_STIMULI):
             from paradigm.devices.drawing.raster import check_image
 

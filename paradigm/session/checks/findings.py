@@ -17,7 +17,7 @@ def on_path(message: str, path: TriedPath) -> str:
 
 
 def warnings_or_refusal(findings: Iterable[Finding]) -> list[ProtocolWarning]:
-    """Raises BadInput if there is any problem."""
+    """The warnings that are worth showing. Raises BadInput if there is any problem."""
     found = list(findings)
     if problems := [finding for finding in found if isinstance(finding, Problem)]:
         raise BadInput(in_order(problems))

@@ -13,9 +13,11 @@ from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.observations import last_moment
 
 _LOOKS_A_FRAME = 6.3
+"""How many times in each frame a scene is sampled."""
 _GLANCE, _CLOSE_LOOK = 6, 120
-"""In frames. A glance tells whether a close look is needed."""
+"""How many frames are sampled at first, and how many if those show a fast change."""
 _STILL = 1e-6
+"""A property that changes by no more than this counts as still."""
 
 Animation = Callable[[float], Scene]
 
@@ -75,12 +77,12 @@ def _numbers(scene: Scene) -> Iterator[tuple[object, float]]:
     """Each property that can change, under a key that stays the same from frame to frame."""
     count = len(scene.pictures)
     yield "count", count
-    yield from ((("background", part), value) for part, value in enumerate(scene.background))
+    yield from ((("background", axis), value) for axis, value in enumerate(scene.background))
     for index, picture in enumerate(scene.pictures):
         if type(picture) is Grating:
             picture = picture._replace(shift=math.cos(2 * math.pi * picture.shift))
         # A growing wedge's corners go to and fro, though the wedge only grows.
         for field, value in enumerate(picture[1:] if type(picture) is Shape else picture):
-            for part, number in enumerate(value if isinstance(value, tuple) else (value,)):
+            for axis, number in enumerate(value if isinstance(value, tuple) else (value,)):
                 if isinstance(number, int | float):
-                    yield (count, index, field, part), number
+                    yield (count, index, field, axis), number

@@ -13,13 +13,13 @@ from paradigm.session.dry.observations import last_moment
 
 _LINE_SPACING = 1.3
 _WIDEST_LETTER = 1.2
-"""In ems. A text that would fit even with such letters need not be laid out."""
+"""A letter's greatest width in ems. A text that would fit even so need not be laid out."""
 _LOOKS = 200
-"""At a moving picture that starts off the screen."""
+"""How many times a moving picture that starts off the screen is sampled."""
 
 
 def check_layout(dry: DryRun, judged: set[Picture]) -> Iterator[ProtocolWarning]:
-    """`judged` holds the pictures that other dry runs have shown, and gains this one's."""
+    """Warn of what does not fit. Pictures in `judged` are skipped, and the others added to it."""
     screen, observed = dry.setup.geometry, dry.observed
     faults = {}
     for picture, place in observed.stills.items():
@@ -36,7 +36,7 @@ def check_layout(dry: DryRun, judged: set[Picture]) -> Iterator[ProtocolWarning]
 
 
 def _lasting_fault(phase: PlannedPhase, screen: Geometry, refresh: float) -> str | None:
-    """What moves may enter or leave, so a picture counts only if it never fits."""
+    """The fault of a moving picture that never fits. One that enters or leaves has none."""
     assert phase.animate is not None
     first, last = phase.scene.pictures, last_moment(phase, refresh)
     faults = {n: fault for n, picture in enumerate(first) if (fault := _fault(picture, screen))}

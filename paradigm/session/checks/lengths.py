@@ -16,12 +16,14 @@ from paradigm.protocol.model.top import Protocol
 from paradigm.protocol.setting import Setting
 from paradigm.session.dry.dry_run import DryRun
 
-_UNNOTICED, _RATE_ERROR = 0.0005, 0.002
-"""Seconds, and the share by which a measured refresh rate may differ from its round figure."""
+_UNNOTICED = 0.0005
+"""A length that changes by less than this many seconds counts as kept."""
+_RATE_ERROR = 0.002
+"""The share by which a measured refresh rate may differ from its round figure."""
 _ANOTHER_PACE = 0.01
 """A computed length that stays the same through a run counts once this share of it is lost."""
 _MOST_DRIFT = 0.1
-"""Seconds in one run."""
+"""Rounding may change the length of one run by less than this many seconds."""
 _FEW_LEVELS = 12
 _FAR_APART = 1.1
 """Two lengths in this ratio are different conditions, however many others there are."""
@@ -35,7 +37,7 @@ class _Lengths(NamedTuple):
     place: Place | None
     frames: dict[Quantity, int]
     counts: Counter[tuple[Quantity, int]]
-    """By length and part."""
+    """How often each length was asked for, by length and section."""
     follows_variable: bool
 
     @property
@@ -44,7 +46,7 @@ class _Lengths(NamedTuple):
 
 
 def rounding_lines(dry: DryRun) -> list[str]:
-    """Which lengths change, for the summary."""
+    """The lines of `check`'s summary that say which lengths rounding changes."""
     lines, refresh = [], dry.setup.refresh
     for step in _meant_lengths(dry):
         errors = {asked: frames / refresh - asked.value for asked, frames in step.frames.items()}

@@ -15,7 +15,10 @@ from paradigm.session.dry.exploring import Explored
 
 
 class Reach:
-    """Judges only the protocol's own file, since an included one may hold more than is used."""
+    """Compares the steps and events of a protocol with those that its dry runs came to.
+
+    It judges only the protocol's own file, since an included one may hold more than is used.
+    """
 
     def __init__(self, explored: Explored) -> None:
         self._explored, self._loaded = explored, explored.loaded
@@ -68,7 +71,10 @@ class Reach:
                 yield Problem(f"with these parameters, the event '{name}' is never sent.", place)
 
     def _is_amiss(self, event: str) -> bool:
-        """A parameter can switch an event off in ways that cannot be seen, as by a chance of 0."""
+        """Whether an event that was not sent deserves a warning.
+
+        A parameter can switch an event off in ways that cannot be seen, as by a chance of 0.
+        """
         declared = self._loaded.protocol.parameters
         given = self._explored.dry.setup.parameters
         is_default = all(value == declared[name].default for name, value in given.items())
@@ -78,6 +84,7 @@ class Reach:
 
     @cached_property
     def _ever(self) -> Needs:
+        """What the protocol can need with any parameters."""
         return find_needs(self._loaded, self._explored.dry.setup, any_settings=True)
 
     def _is_own(self, place: Place | None) -> bool:
@@ -112,5 +119,5 @@ class Reach:
 
 
 def _is_plain(pause: Break) -> bool:
-    """Such a break is left out only where there is one repetition, which surprises nobody."""
+    """Whether a break is left out only where there is one repetition, which surprises nobody."""
     return pause.every.fixed and pause.every.get({}) == 1 and pause.when.fixed

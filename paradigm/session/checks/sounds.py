@@ -11,7 +11,7 @@ from paradigm.session.checks.findings import on_path
 from paradigm.session.dry.exploring import Explored
 
 _NOTICED_SILENCE = 0.01
-"""Seconds. A file's own rise takes less."""
+"""A silence counts from this many seconds. A file's own rise takes less."""
 
 
 def check_clipping(explored: Explored) -> Iterator[ProtocolWarning]:
@@ -22,7 +22,7 @@ def check_clipping(explored: Explored) -> Iterator[ProtocolWarning]:
 
 
 def check_restarts(explored: Explored) -> Iterator[ProtocolWarning]:
-    """A file that has ended by the next phase is meant to be heard again."""
+    """Warn of a file that starts again while it sounds. One that has ended is meant to repeat."""
     restarts = {k: gap for path in explored.paths for k, gap in path.dry.observed.restarts.items()}
     if not restarts:
         return
@@ -39,7 +39,10 @@ def check_restarts(explored: Explored) -> Iterator[ProtocolWarning]:
 
 
 def check_leading_silence(explored: Explored) -> Iterator[ProtocolWarning]:
-    """Only files that start with an event or a response window count, as nothing times the rest."""
+    """Warn of a file that begins with silence, if it starts with an event or a response window.
+
+    Nothing is timed from the other files.
+    """
     files = {f: at for path in explored.paths for f, at in path.dry.observed.timed_sounds.items()}
     if not files:
         return

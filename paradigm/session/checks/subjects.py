@@ -13,14 +13,14 @@ from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored, explore, plan_command
 
 _FIRST_FEW = 4
-"""Subjects who are tried wherever the subject's number is read, or chance has left a step out."""
+"""So many subjects are tried where the subject's number is read, or chance left a step out."""
 _MOST_ORDERS = 8
 _LOOKED_AT, _MOST_NEW = 24, 12
 """Among so many subjects, up to so many are tried for whom the protocol has something new."""
 
 
 def with_other_subjects(own: Explored) -> Explored:
-    """Raises BadInput with the faults that any of them meets."""
+    """Add further subjects' paths to a session. Raises BadInput with the faults that they meet."""
     whole = Explored(list(own.paths), Needs(), list(own.warnings))
     whole.needs.add(own.needs)
     setup, faults = own.dry.setup, list[Problem]()
@@ -52,7 +52,10 @@ def with_other_subjects(own: Explored) -> Explored:
 
 
 def _as_subject(own: Explored, number: int) -> Setup:
-    """A protocol that reads the label may know only certain ones, so there the label stays."""
+    """The setup of another subject. A protocol that reads the label keeps it.
+
+    Such a protocol may know only certain labels.
+    """
     setup, label = own.dry.setup, f"{number:02}"
     if "subject" in own.loaded.names:
         return replace(setup, subject_number=number, seed=setup.seed + number)

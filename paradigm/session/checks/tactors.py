@@ -41,7 +41,7 @@ def check_tactors(explored: Explored, rig: Rig, calibration: Calibration) -> Ite
 
 
 def check_default_limits(explored: Explored) -> Iterator[Finding]:
-    """For a check with no rig. A lab's own limits may be wider, so these are warnings."""
+    """Check touches where there is no rig. A lab's limits may be wider, so these are warnings."""
     if explored.plays_touches:
         limits = Limits()
         for _, message in _excesses(
@@ -52,7 +52,7 @@ def check_default_limits(explored: Explored) -> Iterator[Finding]:
 
 
 def tactor_names(explored: Explored) -> list[str]:
-    """All that a path uses or the protocol can name."""
+    """The tactors that any path uses, or that the protocol can name."""
     names: dict[str, object] = {}
     for played in (played for _, section in explored.sections() for played in section.touches):
         length = min(played.end - played.onset, played.percept.duration or 60.0)
@@ -71,7 +71,7 @@ def _over_the_limit(explored: Explored, message: str) -> ProtocolWarning:
 def _excesses(
     explored: Explored, channels: Sequence[str], limits: Limits, calibration: Calibration
 ) -> list[tuple[TriedPath, str]]:
-    """Those of the first part that has any. Typical participants come first."""
+    """The limits that are exceeded in the first section that exceeds any, typical paths first."""
     for path, section in sorted(explored.sections(), key=lambda pair: not pair[0].is_typical):
         end = section.began + section.seconds
         touches = [

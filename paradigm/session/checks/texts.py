@@ -10,10 +10,11 @@ from paradigm.protocol.reading import in_order
 from paradigm.session.dry.dry_run import DryRun
 
 
-def unusable_texts(*drys: DryRun) -> list[Problem]:
+def unusable_texts(*dry_runs: DryRun) -> list[Problem]:
+    """A problem for each text that the fonts of this machine cannot draw."""
     texts = {
         (picture.text, picture.font, picture.bold): place
-        for dry in drys
+        for dry in dry_runs
         for section in dry.sections
         for picture, place in section.pictures.items()
         if type(picture) is Text and not _is_plain(picture)
@@ -40,7 +41,10 @@ def _is_plain(text: Text) -> bool:
 
 
 def check_missing_values(dry: DryRun) -> Iterator[ProtocolWarning]:
-    """A protocol that has the word itself, in its text or its tables, may mean to show it."""
+    """Warn where the participant reads 'n/a' in place of a value.
+
+    A protocol that has the word itself, in its text or its tables, may mean to show it.
+    """
     missing, loaded = as_text(None), dry.loaded
     shown = {
         place: picture.text

@@ -26,12 +26,12 @@ def check_timing(explored: Explored) -> Iterator[ProtocolWarning]:
             )
             yield ProtocolWarning(WarningKind.UNENDED_PHASE, on_path(message, path), place)
     for (place, event), stampers in stamps.items():
-        if "screen" in stampers and (signals := sorted(filter(None, stampers - {"screen"}))):
+        if "screen" in stampers and (playbacks := sorted(filter(None, stampers - {"screen"}))):
             marks = explored.dry.observed.steps[place].mark
             message = (
-                f"'{event}' is stamped by '{signals[0]}' where the phase shows nothing new, but by "
-                "the screen where it does, as after a break. Say which it is to be: give the mark "
-                f"'at: {signals[0]}' or 'at: screen'."
+                f"'{event}' is stamped by '{playbacks[0]}' where the phase shows nothing new, but "
+                "by the screen where it does, as after a break. Say which it is to be: give the "
+                f"mark 'at: {playbacks[0]}' or 'at: screen'."
             )
             line = next(mark.place for mark in marks if mark.at is None)
             yield ProtocolWarning(WarningKind.WANDERING_STAMP, message, line)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paradigm.problems.errors import BadInput
-from paradigm.protocol.tables.reading import read_table
+from paradigm.protocol.tables.table import read_table
 
 ROWS = ({"word": "grün", "size": 1.5, "n": 2}, {"word": "red", "size": -0.25, "n": 3})
 
@@ -186,7 +186,7 @@ def test_any_text_gives_whole_rows_or_a_refusal(read, text):
 def test_reading_a_text_table_loads_no_large_library(tmp_path):
     (tmp_path / "t.csv").write_text("a,b\n1,2\n")
     script = (
-        "import sys, pathlib, paradigm.protocol.tables.reading as t;"
+        "import sys, pathlib, paradigm.protocol.tables.table as t;"
         "t.read_table(pathlib.Path(sys.argv[1]));"
         "print({'openpyxl', 'charset_normalizer', 'pandas', 'numpy'} & set(sys.modules))"
     )

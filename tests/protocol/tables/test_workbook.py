@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from paradigm.problems.errors import BadInput
-from paradigm.protocol.tables.reading import read_table
+from paradigm.protocol.tables.table import read_table
 
 
 def workbook(*rows):

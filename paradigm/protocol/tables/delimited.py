@@ -1,4 +1,4 @@
-"""Delimited text → cells."""
+"""Splits CSV, TSV and other delimited text into cells."""
 
 import csv
 import io
@@ -9,17 +9,17 @@ from itertools import islice
 
 from paradigm.problems.errors import BadInput, Place, Problem
 from paradigm.protocol.encodings import Decoded
-from paradigm.protocol.tables.grid import MAX_TITLE_ROWS, Grid, Row, check_size, quoted, trim
+from paradigm.protocol.tables.raw import MAX_TITLE_ROWS, RawRow, RawTable, check_size, quoted, trim
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
-"""In the order that settles a tie: cells often hold commas, and seldom tabs."""
+"""Their order settles a tie, since cells often hold commas, and seldom tabs."""
 _DECLARED = re.compile(r'\A"?sep=([^\w\n"])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _NO_SEPARATOR = "\x1f"
 _SAMPLE_ROWS = 200
 _ONE_VALUE = re.compile(r"[-+−]?[\d.]+,\d+(\s*[^\W\d]+|\s*%)?|[\[(].*[\])]")
 
 
-def text_grid(decoded: Decoded, file: str) -> Grid:
+def read_delimited(decoded: Decoded, file: str) -> RawTable:
     text = decoded.text if decoded.text.strip(" \n" + "".join(_SEPARATORS)) else ""
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
@@ -39,15 +39,15 @@ def text_grid(decoded: Decoded, file: str) -> Grid:
         "no separator" if single else _SEPARATORS.get(separator, f"separated by '{separator}'"),
     )
     guesses = _encoding_doubts(decoded, rows, file)
-    return Grid(file, rows, blank, facts, (), None if single else separator, guesses)
+    return RawTable(file, rows, blank, facts, (), None if single else separator, guesses)
 
 
 def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _split(text: str, separator: str, file: str) -> tuple[tuple[Row, ...], frozenset[int]]:
-    rows: list[Row] = []
+def _split(text: str, separator: str, file: str) -> tuple[tuple[RawRow, ...], frozenset[int]]:
+    rows: list[RawRow] = []
     blank = set()
     line, blank_run = 1, 0
     # Spreadsheets write out rows that were only ever formatted, up to a million of them.
@@ -59,7 +59,7 @@ def _split(text: str, separator: str, file: str) -> tuple[tuple[Row, ...], froze
                 record.pop()
             cells = tuple(map(trim, record))
             if any(cells):
-                rows.append(Row(line, cells, length))
+                rows.append(RawRow(line, cells, length))
                 blank_run = 0
             else:
                 blank.add(line)
@@ -71,6 +71,7 @@ def _split(text: str, separator: str, file: str) -> tuple[tuple[Row, ...], froze
             'a cell opens with a quote (") and does not end with one. Put quotes round the whole '
             'cell, and double those inside it: "say ""yes"" now".'
         )
+        # The csv module has one class of error, so only its text tells the two faults apart.
         if "field limit" in str(error):
             message = (
                 f"a cell is over the limit of {csv.field_size_limit():,} characters. "
@@ -119,7 +120,7 @@ def _score(rows: list[list[str]], separator: str, text: str) -> float:
     return agreeing / len(rows)
 
 
-def _encoding_doubts(decoded: Decoded, rows: tuple[Row, ...], file: str) -> tuple[Problem, ...]:
+def _encoding_doubts(decoded: Decoded, rows: tuple[RawRow, ...], file: str) -> tuple[Problem, ...]:
     for row in rows if decoded.guessed else ():
         for cell in row.cells:
             if found := re.search(r"\S{0,20}[^\x00-\x7f].*", str(cell)):

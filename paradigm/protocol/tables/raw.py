@@ -13,7 +13,7 @@ MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
 MAX_TITLE_ROWS = 30
 
-Raw = str | int | float | bool
+RawCell = str | int | float | bool
 """Trimmed text, which is empty for a blank cell, or a workbook's own number or truth value."""
 
 _SPACES = (
@@ -23,13 +23,15 @@ _SPACES = (
 _WIDE_NUMBER = re.compile("[－＋]?[０-９]+(?:[.．][０-９]+)?")
 
 
-class Row(NamedTuple):
+class RawRow(NamedTuple):
+    """One row of a table file, with its line number from 1."""
+
     line: int
-    cells: tuple[Raw, ...]
+    cells: tuple[RawCell, ...]
     length: int = 0
     """How many cells a line of text has, with the empty ones at its end."""
 
-    def at(self, column: int) -> Raw:
+    def at(self, column: int) -> RawCell:
         return self.cells[column] if column < len(self.cells) else ""
 
     def filled(self) -> list[int]:
@@ -37,23 +39,25 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Grid:
+class RawTable:
+    """All the cells of a file. `delimited` and `workbook` make it, and `layout` reads it."""
+
     file: str
-    rows: tuple[Row, ...]
-    """Only those with something in them."""
+    rows: tuple[RawRow, ...]
+    """The rows that have something in them."""
     blank: frozenset[int]
     """The lines of the blank rows between them."""
     facts: tuple[str, ...]
     """How the file was read, in a few words each."""
     doubts: tuple[Problem, ...] = ()
     separator: str | None = None
-    """None for a workbook, and for text with one column."""
+    """What sets the cells apart. It is None for a workbook, and for text with one column."""
     guesses: tuple[Problem, ...] = ()
-    """About its encoding."""
+    """The doubts about the file's encoding."""
 
 
 def trim(text: str) -> str:
-    """Without stray spaces, and with a number from an East Asian keyboard in plain digits."""
+    """Strip stray spaces, and write a number from an East Asian keyboard in plain digits."""
     text = text.strip(_SPACES)
     return unicodedata.normalize("NFKC", text) if _WIDE_NUMBER.fullmatch(text) else text
 
@@ -63,7 +67,7 @@ def letter(column: int) -> str:
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def quoted(cell: Raw) -> str:
+def quoted(cell: RawCell) -> str:
     """A cell, short enough for a message."""
     text = " ".join(str(cell).split())
     return f"'{text}'" if len(text) <= 40 else f"'{text[:39]}…'"

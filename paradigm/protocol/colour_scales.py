@@ -6,21 +6,21 @@ _NEARLY_BLACK = 32
 
 
 def scale_fault(value: Any) -> str | None:
-    """What to say of a list of numbers that someone wrote, if it is on such a scale."""
+    """The message for a list of numbers that is on such a scale, or None for any other value."""
     if not _is_numbers(value) or max(value) > 1 or not any(value):
         return None
     message = "colours run from 0 to 255, so white is [255, 255, 255]."
     if len(value) != 3 or min(value) < -1:
         return message
-    signed = [int((part + 1) * 127.5 + 0.5) for part in value]
-    unsigned = [int(part * 255 + 0.5) for part in value]
+    signed = [int((channel + 1) * 127.5 + 0.5) for channel in value]
+    unsigned = [int(channel * 255 + 0.5) for channel in value]
     if min(value) < 0 or signed == unsigned:
         return f"{message} If this is on PsychoPy's scale of -1 to 1, write {signed}."
     return f"{message} Write {unsigned} if this runs from 0 to 1, or {signed} if from -1 to 1."
 
 
 def is_nearly_black(value: Any) -> bool:
-    """Beside a colour such as [2, 2, 2], [1, 1, 1] is one more step of a dark series."""
+    """Whether a colour is as dark as [2, 2, 2], beside which [1, 1, 1] may well be meant."""
     return _is_numbers(value) and 1 < max(value) <= _NEARLY_BLACK
 
 

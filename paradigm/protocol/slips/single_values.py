@@ -1,34 +1,30 @@
-"""Slips that leave a protocol valid, and would quietly make it do something else."""
+"""Values that are valid as written, but lack a `$`, or are not drawn or shown as meant."""
 
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Set
 from contextlib import suppress
 
 from paradigm.expressions.compiler import Compiler, is_computed
+from paradigm.expressions.names import BUILT_IN_NAMES
 from paradigm.problems.errors import Place, Problem, ValueProblem
 from paradigm.problems.warnings import WarningKind
-from paradigm.protocol.colours import is_nearly_black, scale_fault
-from paradigm.protocol.document import Entries, Items, Node, Scalar, walk
+from paradigm.protocol.colour_scales import is_nearly_black, scale_fault
+from paradigm.protocol.document import Entries, Node, Scalar, walk
 from paradigm.protocol.fields import entry, key_spelling
-from paradigm.protocol.model.top import Protocol
 from paradigm.protocol.reading import Reading, Role
 from paradigm.protocol.setting import undrawn_range
-from paradigm.protocol.slips.comparisons import PROSE, check_comparisons
-from paradigm.protocol.slips.hiding import check_parameters
+from paradigm.protocol.slips.comparisons import PROSE
 from paradigm.protocol.slips.origins import Origins
-from paradigm.protocol.slips.pitfalls import COMPUTED_RANGE, check_pitfalls
+from paradigm.protocol.slips.pitfalls import COMPUTED_RANGE
 
 _DRAWN_ONCE = ("set", "let", "variables")
 _TAKE_ANY_VALUE = (*_DRAWN_ONCE, "definitions", "log")
 _SHOWN_LISTS = ("choices", "labels")
 _PATH = re.compile(r"([A-Za-z]:|\.\.?)\\.*|.*\\[^\\]*\.[a-z][a-z0-9]{1,3}|\S*\\\S*\.[A-Z0-9]{3,4}")
-_REPLY = re.compile(r"(\.)?\b(response_time|response|correct|outcome)\b")
-_BEFORE_ANY_REPLY = ("correct", "keys", "let", "where", "each", "share", "order", "conditions")
 
 
-def find_slips(root: Node, protocol: Protocol, state: Reading, names: Set[str]) -> None:
-    """`names` are all that an expression can read."""
-    origins = Origins(root, state)
+def check_single_values(root: Node, state: Reading, origins: Origins) -> None:
+    names = state.defined | BUILT_IN_NAMES.keys()
     for node in walk(root):
         key = key_spelling(node.key)
         if isinstance(node, Entries) and key in _TAKE_ANY_VALUE:
@@ -45,34 +41,6 @@ def find_slips(root: Node, protocol: Protocol, state: Reading, names: Set[str]) 
             _colour_on_another_scale(node, state, origins)
         elif role is Role.SHOWN or key_spelling(node.key) in _SHOWN_LISTS:
             _backslash_n(node, state, origins)
-    check_comparisons(root, state, origins)
-    if not state.problems:
-        check_parameters(protocol, state)
-        check_pitfalls(root, state)
-    for name, formula in getattr(protocol, "definitions", {}).items():
-        if formula and formula.random:
-            message = (
-                f"'{name}' is drawn anew at each use, so the log and the screen can differ. "
-                "For one value in a trial, put it under the trial's 'let'."
-            )
-            state.warn(WarningKind.RANDOM_DEFINITION, message, formula.place)
-
-
-def reply_readers(node: Node, early: bool = False) -> Iterator[tuple[str, Place | None]]:
-    """Where `correct` and its like may mean a response's, though a column of that name hides it."""
-    if isinstance(node, Entries):
-        for key, value in node.items():
-            yield from reply_readers(value, early or key_spelling(key) in _BEFORE_ANY_REPLY)
-    elif isinstance(node, Items):
-        for item in node:
-            yield from reply_readers(item, early)
-    elif is_computed(node.text) and (found := _REPLY.findall(node.text)):
-        with suppress(ValueError):
-            (compiler := Compiler()).text(node.text)
-            looks_back = not compiler.names.isdisjoint(("previous", "earlier"))
-            for dot, name in found:
-                if looks_back if dot else name in compiler.names and not early:
-                    yield name, node.place
 
 
 def _formula_as_text(node: Node, state: Reading, names: Set[str]) -> None:
@@ -98,6 +66,7 @@ def _name_in_text(node: Scalar, state: Reading, names: Set[str]) -> None:
 
 
 def _name_without_dollar(node: Scalar, state: Reading) -> None:
+    """Where a defined name is refused or shown as plain text, offer it with a `$`."""
     fix = f"For the value of the column, variable or parameter, write '${node.text}'."
     for index, problem in enumerate(state.problems):
         is_here = problem.place == node.place
@@ -122,7 +91,7 @@ def _undrawn_ranges(node: Node, state: Reading, origins: Origins) -> None:
 
 
 def _colour_on_another_scale(node: Node, state: Reading, origins: Origins) -> None:
-    """A colour that is computed may be as dark as it likes, so only written ones count."""
+    """Check only colours that are written out, since a computed one may be as dark as it likes."""
     colours = origins.written(node)
     if any(is_nearly_black(colour.value) for colour in colours):
         return

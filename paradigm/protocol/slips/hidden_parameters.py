@@ -25,7 +25,7 @@ def check_parameters(protocol: Protocol, state: Reading) -> None:
     columns = _columns(state)
     for name in sorted(state.defined_again.union(*columns.values()) & protocol.parameters.keys()):
         hiders = list(_Readers(protocol, name, columns).hiders())
-        place = state.sections["parameters"].key_places[name]
+        place = state.named["parameters"].key_places[name]
         # An included protocol's parameters come along unasked, and may well be replaced.
         is_own = place and protocol.place and place.file == protocol.place.file
         if is_own and hiders and all(hiders) and (hider := hiders[0]):

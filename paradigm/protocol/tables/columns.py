@@ -1,4 +1,4 @@
-"""A column's text → numbers, truth values, lists and words."""
+"""Turns a column's text into numbers, truth values, lists and words."""
 
 import re
 from collections import Counter
@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from paradigm.protocol.tables.grid import Raw, quoted
 from paradigm.protocol.tables.numbers import NUMBER, Notation, to_number
+from paradigm.protocol.tables.raw import RawCell, quoted
 
 Value = str | int | float | bool | None | tuple["Value", ...]
 
@@ -26,17 +26,17 @@ _MAX_DEPTH = 8
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class ColumnProfile:
     """What a column mostly holds, which settles the cells that could be read two ways."""
 
     words: frozenset[str]
     """Its cells that are plainly text."""
     wordy: bool
-    """There are at least as many of them as of numbers."""
+    """Whether it has at least as many such words as numbers."""
     padded: bool
-    """Some cell is like 007, so that digits are labels here."""
+    """Whether some cell is like 007, so that digits are labels here."""
 
-    def numbers(self, cells: Iterable[Raw]) -> Iterator[str]:
+    def numbers(self, cells: Iterable[RawCell]) -> Iterator[str]:
         """The numbers that tell how the table writes them."""
         for cell in set(cells):
             if isinstance(cell, str) and cell not in self.words:
@@ -45,7 +45,7 @@ class Column:
                 elif not self.wordy and _NUMBER.fullmatch(cell):
                     yield cell
 
-    def value(self, cell: Raw, notation: Notation) -> Value:
+    def value(self, cell: RawCell, notation: Notation) -> Value:
         if not isinstance(cell, str):
             return str(cell) if self.padded and type(cell) is int else cell
         if not cell:
@@ -71,7 +71,7 @@ class Column:
         return cell if plain is None else to_number(plain)
 
 
-def survey(cells: Sequence[Raw]) -> Column:
+def profile_column(cells: Sequence[RawCell]) -> ColumnProfile:
     numbers, words, padded = 0, Counter[str](), False
     for cell, count in Counter(cells).items():
         if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
@@ -79,7 +79,7 @@ def survey(cells: Sequence[Raw]) -> Column:
             padded = padded or bool(_PADDED.fullmatch(str(cell)))
         elif cell and not (cell.lower() in _NOTHING | _TRUTH.keys() or _QUANTITY.fullmatch(cell)):
             words[cell] = count
-    return Column(frozenset(words), words.total() >= max(1, numbers), padded)
+    return ColumnProfile(frozenset(words), words.total() >= max(1, numbers), padded)
 
 
 class Oddity(NamedTuple):
@@ -88,10 +88,10 @@ class Oddity(NamedTuple):
     row: int
     message: str
     is_suspect: bool
-    """False for a plain word among numbers, as the key `space` is among digits."""
+    """It is false for a plain word among numbers, as the key `space` is among digits."""
 
 
-def oddity(values: Sequence[Value]) -> Oddity | None:
+def find_oddity(values: Sequence[Value]) -> Oddity | None:
     texts = {value for value in values if isinstance(value, str)}
     if texts in _TRANSLATED_TRUTH:
         row = next(row for row, value in enumerate(values) if value in texts)
