@@ -17,12 +17,12 @@ _Label = Annotated[
 ]
 
 
-class Per(StrEnum):
+class TableRow(StrEnum):
     event = "event"
     trial = "trial"
 
 
-class Form(StrEnum):
+class TableFormat(StrEnum):
     csv = "csv"
     tsv = "tsv"
     xlsx = "xlsx"
@@ -31,10 +31,10 @@ class Form(StrEnum):
 def export(
     folder: Annotated[Path, Argument(metavar="DIR", help="The dataset.")],
     form: Annotated[
-        Form | None, Option("--format", case_sensitive=False, help="Also write one table.")
+        TableFormat | None, Option("--format", case_sensitive=False, help="Also write one table.")
     ] = None,
     per: Annotated[
-        Per | None, Option(help="What a row of that table is. By default event.")
+        TableRow | None, Option(help="What a row of that table is. By default event.")
     ] = None,
     to: Annotated[Path | None, Option(metavar="FILE", help="Where that table goes.")] = None,
     attach: Annotated[
@@ -92,7 +92,7 @@ def export(
     if wants_table:
         table = export_table(
             folder,
-            (per or Per.event).value,
+            (per or TableRow.event).value,
             form.value if form else None,
             to=to,
             selection=selection,

@@ -6,11 +6,11 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from paradigm.export.bids import Exported, Progress, export_dataset
+from paradigm.export.bids.update import ExportResult, OnProgress, export_dataset
 from paradigm.problems.errors import BadInput, suggest
-from paradigm.recordings.attachment import Attachment, read_attachment, take_run
-from paradigm.recordings.locating import Locator, overlap, window_of
-from paradigm.recordings.outside import companions, main_file, read_outside
+from paradigm.recordings.outside.attachment import Attachment, cut_run, read_attachment
+from paradigm.recordings.outside.files import companions, main_file, read_outside
+from paradigm.recordings.outside.locating import RunLocator, overlap, window_of
 from paradigm.recordings.xdf import RecordingError
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import digest, pieces, write_new, write_whole
@@ -29,8 +29,8 @@ def attach(
     run: int | None = None,
     stream: str | None = None,
     replace: bool = False,
-    progress: Progress | None = None,
-) -> Exported:
+    progress: OnProgress | None = None,
+) -> ExportResult:
     """Find the session's runs in the file, copy it to sourcedata/, and export them.
 
     `task` and `run` narrow the search, and `stream` names the EEG in an XDF file. Nothing is
@@ -39,9 +39,9 @@ def attach(
     dataset, file = Dataset(root), main_file(Path(file))
     guard = dataset.guarded()
     complete_dataset(dataset)
-    journals, doubts = _candidates(dataset, subject, session, task, run, replace=replace)
+    journals, reasons = _candidates(dataset, subject, session, task, run, replace=replace)
     recording = read_outside(file)
-    found, unmatched = Locator(recording, file.name, stream).locate(journals)
+    found, unmatched = RunLocator(recording, file.name, stream).locate(journals)
     contents = {path: digest(path) for path in companions(file)}
     whole = hashlib.sha256(" ".join(sorted(contents.values())).encode()).hexdigest()
     folder = dataset.outside(subject, session, whole)
@@ -50,17 +50,17 @@ def attach(
         if taken := next((n for n, other in others.items() if overlap(attachment, other)), None):
             unmatched[name] = f"the markers that fit it already belong to {taken}"
             del found[name]
-    doubts += [f"{name} was not found in {file.name}: {why}." for name, why in unmatched.items()]
+    reasons += [f"{name} was not found in {file.name}: {why}." for name, why in unmatched.items()]
     if not found:
         advice = "Nothing was attached. Check that the file is of this subject and session."
-        raise BadInput("\n".join((*doubts, advice)))
+        raise BadInput("\n".join((*reasons, advice)))
     for name, attachment in found.items():
         window = window_of(journals[name]) if len(found) + len(others) > 1 else attachment.window
         update = {"file": f"{folder.name}/{file.name}", "window": window}
         found[name] = attachment.model_copy(update=update)
-        if (taken_run := take_run(recording, found[name], journals[name])).eeg is None:
-            raise BadInput("\n".join(taken_run.problems))
-    del recording, taken_run
+        if (cut := cut_run(recording, found[name], journals[name])).eeg is None:
+            raise BadInput("\n".join(cut.problems))
+    del recording, cut
     try:
         with guard:
             _copy(contents, folder)
@@ -70,7 +70,7 @@ def attach(
     except OSError as error:
         raise BadInput(f"Cannot copy {file.name} to {folder}: {error.strerror}.") from error
     exported = export_dataset(root, progress, only=found)
-    return exported._replace(notes=(*exported.notes, *doubts))
+    return exported._replace(notes=(*exported.notes, *reasons))
 
 
 def _candidates(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from paradigm.recordings.facts import GAP
-from paradigm.recordings.signal import Signal
+from paradigm.recordings.signal import RecordedSignal
 from paradigm.store.header import ColumnFacts, Header, RecordingFacts
 from paradigm.store.rows import EventRow
 from paradigm.store.tsv import MISSING, cell_text, column_names, inert_text, render_table
@@ -154,7 +154,7 @@ def _presentation(header: Header) -> dict[str, Any]:
     return {key: value for key, value in facts.items() if value is not None}
 
 
-def eeg_sidecar(header: Header, signal: Signal, *, unit_assumed: bool) -> dict[str, Any]:
+def eeg_sidecar(header: Header, signal: RecordedSignal, *, unit_assumed: bool) -> dict[str, Any]:
     rig = header.recording or RecordingFacts(recorder="external")
     given = header.rig.get("recording")
     given = given if isinstance(given, dict) else {}
@@ -184,6 +184,6 @@ def eeg_sidecar(header: Header, signal: Signal, *, unit_assumed: bool) -> dict[s
     return {key: value for key, value in sidecar.items() if value is not None}
 
 
-def channels_text(signal: Signal) -> str:
+def channels_text(signal: RecordedSignal) -> str:
     rows = [(*channel, "good") for channel in signal.channels]
     return render_table(("name", "type", "units", "status"), rows)

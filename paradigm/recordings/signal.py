@@ -36,7 +36,7 @@ class Channel(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Signal:
+class RecordedSignal:
     channels: tuple[Channel, ...]
     rate: float
     length: int

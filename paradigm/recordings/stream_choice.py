@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from paradigm.recordings.markers import OURS
+from paradigm.recordings.own_markers import OWN_STREAMS
 from paradigm.recordings.xdf import RecordedStream, RecordingError
 from paradigm.store.header import RecordingFacts, StreamFacts
 
@@ -10,7 +10,9 @@ from paradigm.store.header import RecordingFacts, StreamFacts
 def choose_eeg(
     streams: Sequence[RecordedStream], rig: RecordingFacts, file: str, wanted: str | None = None
 ) -> RecordedStream:
-    usable = [s for s in streams if s.name not in OURS and not s.is_text and len(s.stamps) > 1]
+    usable = [
+        s for s in streams if s.name not in OWN_STREAMS and not s.is_text and len(s.stamps) > 1
+    ]
     if wanted is not None:
         chosen = [s for s in usable if wanted in (s.name, s.source_id)]
         chosen = [s for s in chosen if s.type.upper() == "EEG"] or chosen

@@ -3,17 +3,15 @@
 import threading
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from filelock import FileLock, Timeout
 
 from paradigm.problems.errors import BadInput
 from paradigm.store.files import write_whole
+from paradigm.store.folder import DatasetFolder
 from paradigm.store.names import Name, RunName, SittingName, check_label, session_stem
 from paradigm.store.presence import FolderAway, presence_of
-
-if TYPE_CHECKING:
-    from paradigm.store.dataset import Dataset
 
 _LOCK = ".lock"
 _WRITING = ".writing"
@@ -28,7 +26,7 @@ class Claim:
     Within its `with`, the calling thread writes nothing into the dataset while that is away.
     """
 
-    def __init__(self, dataset: "Dataset", subject: str, session: str | None) -> None:
+    def __init__(self, dataset: DatasetFolder, subject: str, session: str | None) -> None:
         self._dataset = dataset
         self._subject = check_label("subject", subject)
         self._session = None if session is None else check_label("session", session)
@@ -44,9 +42,9 @@ class Claim:
             self._lock.acquire(timeout=_LOCK_WAIT)
             (self._folder / _WRITING).unlink(missing_ok=True)
         except Timeout:
-            raise busy(subject, session) from None
+            raise busy_error(subject, session) from None
         except OSError as error:
-            raise unwritable(self._folder, error) from error
+            raise unwritable_error(self._folder, error) from error
 
     def renew(self) -> None:
         """Take the lock again if it died with a drive that was away. Raises BadInput."""
@@ -61,7 +59,7 @@ class Claim:
                 lock.acquire(timeout=_LOCK_WAIT)
                 self._lock = lock
             except OSError as error:
-                raise unwritable(self._folder, error) from error
+                raise unwritable_error(self._folder, error) from error
 
     def reserve_sitting(self, task: str) -> SittingName:
         taken = self._dataset.sittings(self._subject, self._session, check_label("task", task))
@@ -87,7 +85,7 @@ class Claim:
                 write_whole(self._folder / _WRITING, ["\n".join(self._writing.values()).encode()])
             self._dataset.journal(name).touch(exist_ok=False)
         except OSError as error:
-            raise unwritable(self._dataset.journal(name), error) from error
+            raise unwritable_error(self._dataset.journal(name), error) from error
 
     def discard(self, name: Name) -> None:
         """Give back a name, unless something has been written under it."""
@@ -134,14 +132,14 @@ def is_claimed(folder: Path) -> bool:
         return False
 
 
-def busy(subject: str, session: str | None) -> BadInput:
+def busy_error(subject: str, session: str | None) -> BadInput:
     return BadInput(
         f"{session_stem(subject, session)} is being recorded by another program now. "
         "Let that one end, or choose another subject or session."
     )
 
 
-def unwritable(path: Path, error: OSError) -> BadInput:
+def unwritable_error(path: Path, error: OSError) -> BadInput:
     fix = (
         "Bring it back." if isinstance(error, FolderAway) else "Choose another folder with --data."
     )

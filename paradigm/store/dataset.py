@@ -1,72 +1,34 @@
-"""A dataset's folder. Every file name in it is made here."""
+"""A dataset, and what is checked before anything is added to it."""
 
 import errno
-import os
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from paradigm.problems.errors import BadInput
-from paradigm.store.claim import Claim, busy, is_being_written, is_claimed, unwritable
-from paradigm.store.files import digest, folders_made_by, pieces, write_new
+from paradigm.store.claim import Claim, busy_error, is_being_written, is_claimed, unwritable_error
+from paradigm.store.files import digest, pieces, write_new
+from paradigm.store.folder import DatasetFolder, bids_file_name
 from paradigm.store.journal import JournalError, read_header
 from paradigm.store.names import (
     Name,
-    RunName,
-    SittingName,
     check_label,
-    in_order,
-    parse_name,
-    session_stem,
 )
-from paradigm.store.presence import FolderAway, nearest_existing, presence_of
-from paradigm.store.spare import left_by_absent, still_away
+from paradigm.store.presence import FolderAway, nearest_existing
+from paradigm.store.spare import spares_of_absent_folder, still_away_error
 from paradigm.store.user_folders import try_writing
 
-_JOURNAL = "_journal.jsonl"
 
+class Dataset(DatasetFolder):
+    """A dataset's folder, with the checks and the claim that come before writing to it.
 
-class Dataset:
-    def __init__(self, root: Path | str) -> None:
-        self.root = Path(root)
-        self.sourcedata = self.root / "sourcedata"
-        self.derivatives = self.root / "derivatives" / "paradigm"
-        self.stimuli = self.root / "stimuli"
-        self.phenotype = self.root / "phenotype"
-        self.participants = self.root / "participants.tsv"
-        self.description = self.root / "dataset_description.json"
-        self.readme = self.root / "README"
-        self.ledger = self.derivatives / "written.json"
-        self.export_lock = self.derivatives / ".lock"
-        self._is_present: Callable[[], bool] | None = None
-
-    def know_by(self, is_present: Callable[[], bool]) -> None:
-        """From now on, this tells whether the folder is there."""
-        self._is_present = is_present
-
-    def is_present(self) -> bool:
-        """Whether the folder is as much there as when this was first asked."""
-        if self._is_present is None:
-            self._is_present = presence_of(self.sourcedata)
-        return self._is_present()
-
-    def make_folder(self, folder: Path) -> None:
-        """Raises FolderAway rather than begin the dataset anew in the place that it has left."""
-        if folder.is_relative_to(self.root) and not self.is_present():
-            raise FolderAway
-        folder.mkdir(parents=True, exist_ok=True)
-
-    def guarded(self) -> AbstractContextManager[None]:
-        """Within this, the calling thread writes no file into the dataset while it is away."""
-        self.is_present()
-        return folders_made_by(self.make_folder)
+    Sessions, the export and the launcher all reach the data through this class.
+    """
 
     def check_not_away(self) -> None:
         """Refuse the empty place that the folder left in an earlier session."""
-        if (spares := left_by_absent(self.root)) and not self.journals():
-            raise still_away(self.root, spares)
+        if (spares := spares_of_absent_folder(self.root)) and not self.journals():
+            raise still_away_error(self.root, spares)
 
     def is_read_only(self) -> bool:
         try:
@@ -75,96 +37,6 @@ class Dataset:
         except OSError as error:
             return isinstance(error, PermissionError) or error.errno == errno.EROFS
         return False
-
-    def originals(self, subject: str, session: str | None) -> Path:
-        return self.sourcedata / _folder(subject, session)
-
-    def journal(self, name: Name) -> Path:
-        return self.originals(name.subject, name.session) / f"{name}{_JOURNAL}"
-
-    def recording(self, run: RunName) -> Path:
-        return self.originals(run.subject, run.session) / f"{run}_recording.xdf"
-
-    def attachment(self, run: RunName) -> Path:
-        """The note that says which outside recording holds this run."""
-        return self.originals(run.subject, run.session) / f"{run}_attachment.json"
-
-    def outside(self, subject: str, session: str | None, content_digest: str) -> Path:
-        """The folder for an outside recording, whose files keep their own names."""
-        return self.originals(subject, session) / f"outside-{content_digest[:8]}"
-
-    def calibration(self, subject: str, number: int) -> Path:
-        return self.originals(subject, None) / f"sub-{subject}_calibration-{number:02}.json"
-
-    def calibrations(self, subject: str) -> list[int]:
-        names = (path.name for path in self.originals(subject, None).glob("*.json"))
-        found = (re.fullmatch(r"sub-.*_calibration-([0-9]+)\.json", name) for name in names)
-        return sorted(int(match[1]) for match in found if match)
-
-    def bids(self, run: RunName, datatype: str, ending: str) -> Path:
-        """Such as `bids(run, 'eeg', 'events.tsv')`."""
-        return self.root / _folder(run.subject, run.session) / datatype / f"{run}_{ending}"
-
-    def task_sidecar(self, task: str) -> Path:
-        """What the events of every run of a task inherit."""
-        return self.root / f"task-{task}_events.json"
-
-    def scans(self, subject: str, session: str | None) -> Path:
-        stem = session_stem(subject, session)
-        return self.root / _folder(subject, session) / f"{stem}_scans.tsv"
-
-    def questionnaire(self, name: str, session: str | None) -> Path:
-        """BIDS allows a participant one row in each, so every session has its own."""
-        stem = _plain(name).replace(".", "_")
-        return self.phenotype / (f"{stem}_ses-{session}.tsv" if session else f"{stem}.tsv")
-
-    def facts(self, run: RunName) -> Path:
-        return self.derivatives / _folder(run.subject, run.session) / f"{run}_facts.json"
-
-    def report(self, subject: str, session: str | None) -> Path:
-        stem = session_stem(subject, session)
-        return self.derivatives / _folder(subject, session) / f"{stem}_report.html"
-
-    def relative(self, path: Path) -> str:
-        return path.relative_to(self.root).as_posix()
-
-    def subjects(self) -> list[str]:
-        return _labels("sub-", self.root, self.sourcedata)
-
-    def sessions(self, subject: str) -> list[str]:
-        return _labels("ses-", self.root / _folder(subject, None), self.originals(subject, None))
-
-    def next_subject(self) -> str:
-        return _next_label(self.subjects(), first="01")
-
-    def next_session(self, subject: str) -> str:
-        return _next_label(self.sessions(subject), first="1")
-
-    def journals(self, subject: str | None = None) -> list[Name]:
-        """The runs and sittings that have a journal."""
-        files = (file for file in _files(self.sourcedata, subject) if file.endswith(_JOURNAL))
-        return sorted({name for file in files if (name := parse_name(file))}, key=in_order)
-
-    def runs(
-        self, subject: str | None = None, session: str | None = None, task: str | None = None
-    ) -> list[RunName]:
-        """Every run whose name is taken, by us or by another program."""
-        return [name for name in self._named(subject, session, task) if isinstance(name, RunName)]
-
-    def sittings(
-        self, subject: str | None = None, session: str | None = None, task: str | None = None
-    ) -> list[SittingName]:
-        names = self._named(subject, session, task)
-        return [name for name in names if isinstance(name, SittingName)]
-
-    def _named(self, subject: str | None, session: str | None, task: str | None) -> list[Name]:
-        files = (*_files(self.sourcedata, subject), *_files(self.root, subject))
-        names = {
-            name
-            for name in map(parse_name, files)
-            if name and (subject is None or name.session == session) and task in (None, name.task)
-        }
-        return sorted(names, key=in_order)
 
     def check(
         self, subject: str, session: str | None, tasks: Iterable[str], *, simulated: bool
@@ -180,12 +52,12 @@ class Dataset:
         self.check_writable(subject, session)
         self._check_unmixed(simulated)
         if is_claimed(self.originals(subject, session)):
-            raise busy(subject, session)
+            raise busy_error(subject, session)
 
     def check_writable(self, subject: str | None = None, session: str | None = None) -> None:
         self.check_not_away()
         if not self.is_present():
-            raise unwritable(self.root, FolderAway())
+            raise unwritable_error(self.root, FolderAway())
         folders = [self.root, self.sourcedata, self.derivatives]
         if subject is not None:
             folders += [self.originals(subject, session), self.scans(subject, session).parent]
@@ -193,7 +65,7 @@ class Dataset:
             try:
                 try_writing(nearest_existing(folder))
             except OSError as error:
-                raise unwritable(folder, error) from error
+                raise unwritable_error(folder, error) from error
 
     def _check_unmixed(self, simulated: bool) -> None:
         held = self._holds_simulated()
@@ -210,7 +82,7 @@ class Dataset:
             with suppress(JournalError):
                 return read_header(self.journal(name)).simulated
         # What another program put here is taken for real.
-        return False if not journals and any(_files(self.root, None)) else None
+        return False if not journals and self.has_subject_files() else None
 
     def claim(self, subject: str, session: str | None) -> Claim:
         return Claim(self, subject, session)
@@ -222,7 +94,7 @@ class Dataset:
     def add_stimulus(self, file: Path, name: str | None = None) -> str:
         """Copy a file into stimuli/ and return its name there, which is `name` if that is free."""
         parts = (name or file.name).replace("\\", "/").split("/")
-        wanted = PurePosixPath(*(_plain(part) for part in parts if part.strip(".")))
+        wanted = PurePosixPath(*(bids_file_name(part) for part in parts if part.strip(".")))
         try:
             content = digest(file)
             for stem in (wanted.stem, f"{wanted.stem}-{content[:8]}", f"{wanted.stem}-{content}"):
@@ -235,38 +107,6 @@ class Dataset:
         except OSError as error:
             raise BadInput(f"Cannot copy {file} to {self.stimuli}: {error.strerror}.") from error
         raise BadInput(f"{target} was changed after it was stored. Move it away, and start again.")
-
-
-def _folder(subject: str, session: str | None) -> Path:
-    return Path(f"sub-{subject}", f"ses-{session}" if session else "")
-
-
-def _files(base: Path, subject: str | None) -> Iterator[str]:
-    for folder in base.glob(f"sub-{subject or '*'}"):
-        for _, _, names in os.walk(folder, followlinks=True):
-            yield from (name for name in names if not name.startswith("."))
-
-
-def _labels(prefix: str, *parents: Path) -> list[str]:
-    folders = (path for parent in parents for path in parent.glob(f"{prefix}*") if path.is_dir())
-    return sorted({folder.name.removeprefix(prefix) for folder in folders})
-
-
-def _next_label(taken: Iterable[str], first: str) -> str:
-    """One more than the highest number in use, written the same way: P09 gives P10."""
-    numbered = [found for label in taken if (found := re.fullmatch(r"(.*?)([0-9]+)", label))]
-    if not numbered:
-        return first
-    start, digits = max(numbered, key=lambda found: int(found[2])).groups()
-    return f"{start}{int(digits) + 1:0{len(digits)}}"
-
-
-def _plain(name: str) -> str:
-    """The nearest name that BIDS allows."""
-    unaccented = "".join(
-        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
-    )
-    return re.sub(r"[^0-9a-zA-Z+_.-]|^\.", "_", unaccented)
 
 
 def _check_label(kind: str, label: str, taken: Iterable[str]) -> None:

@@ -10,11 +10,11 @@ from paradigm.engine.records import Cell
 FORMAT = 1
 
 
-class _Part(BaseModel):
+class _Stored(BaseModel):
     model_config = ConfigDict(frozen=True, validate_by_name=True, serialize_by_alias=True)
 
 
-class EventFacts(_Part):
+class EventFacts(_Stored):
     """A row of the code table."""
 
     code: int
@@ -23,7 +23,7 @@ class EventFacts(_Part):
     hed: str | None = None
 
 
-class ColumnFacts(_Part):
+class ColumnFacts(_Stored):
     """A column or variable of the protocol, which events carry."""
 
     about: str | None = None
@@ -31,7 +31,7 @@ class ColumnFacts(_Part):
     levels: dict[str, str] = {}
 
 
-class ProtocolSource(_Part):
+class ProtocolSource(_Stored):
     """The protocol as it was read."""
 
     name: str
@@ -45,7 +45,7 @@ class ProtocolSource(_Part):
     """Each table file's rows."""
 
 
-class ScreenFacts(_Part):
+class ScreenFacts(_Stored):
     resolution: tuple[int, int]
     refresh: float
     synced: bool
@@ -55,7 +55,7 @@ class ScreenFacts(_Part):
     """In metres."""
 
 
-class StreamFacts(_Part):
+class StreamFacts(_Stored):
     """An LSL stream that was recorded."""
 
     name: str
@@ -69,7 +69,7 @@ class StreamFacts(_Part):
     """Added to its stamps to give our clock. A recording under 5 s long holds no offsets."""
 
 
-class RecordingFacts(_Part):
+class RecordingFacts(_Stored):
     recorder: Literal["builtin", "remote", "external"]
     streams: tuple[StreamFacts, ...] = ()
     """In the rig's order, without our own. The first of type EEG, or else the first, is the EEG."""
@@ -80,7 +80,7 @@ class RecordingFacts(_Part):
     """Of EEG channels whose stream names none: 'V', 'mV' or 'uV'."""
 
 
-class Header(_Part):
+class Header(_Stored):
     format: int = FORMAT
     subject: str
     subject_number: int | None = None

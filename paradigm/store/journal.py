@@ -17,7 +17,7 @@ from paradigm.problems.errors import BadInput
 from paradigm.store.files import sync_file, write_all
 from paradigm.store.header import FORMAT, Header
 from paradigm.store.journal_file import JournalFile, new_journal_id
-from paradigm.store.spare import About
+from paradigm.store.spare import SpareHeader
 
 
 class FileStored(NamedTuple):
@@ -119,7 +119,7 @@ class JournalWriter:
         self._sync = sync
         self._due = threading.Event()
         self._closing = False
-        self._thread = threading.Thread(target=self._keep, name="journal", daemon=True)
+        self._thread = threading.Thread(target=self._maintain, name="journal", daemon=True)
         self._thread.start()
 
     def send(self, record: Record | FileStored) -> None:
@@ -133,13 +133,13 @@ class JournalWriter:
 
     def catch_up(self) -> bool:
         """Waits for the disk. Returns whether the journal has all its lines."""
-        return self._file.tend(sync=self._sync)
+        return self._file.maintain(sync=self._sync)
 
-    def about_stimuli(self) -> About:
+    def stimuli_spare_header(self) -> SpareHeader:
         """The first line of a spare file that lists what this journal presented."""
-        return self._file.about(holds="stimuli")
+        return self._file.header(holds="stimuli")
 
-    def _keep(self) -> None:
+    def _maintain(self) -> None:
         """Wait for the disk, and try again after a failure, where that delays nobody."""
         if self._sync:
             self._file.sync_name()
@@ -149,7 +149,7 @@ class JournalWriter:
                 self._due.clear()
             if self._closing:
                 return
-            self._file.tend(sync=is_due)
+            self._file.maintain(sync=is_due)
 
     def close(self) -> None:
         """Raises BadInput only if some lines are in no file at all."""

@@ -12,7 +12,7 @@ from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.problems.errors import BadInput
 from paradigm.store.files import make_folder, sync_file, sync_folder, write_all
 from paradigm.store.presence import FolderAway
-from paradigm.store.spare import About, SpareWriter
+from paradigm.store.spare import SpareHeader, SpareWriter
 
 _ID_WITHIN = 128
 """A journal's id is within this many bytes of its start."""
@@ -60,9 +60,9 @@ class JournalFile:
         self._content = bytearray(first)
         self._on_disk = len(first)
         self._spare: SpareWriter | None = None
-        self._said: str | None = None
+        self._reported: str | None = None
         self._writing = threading.Lock()
-        self._tending = threading.Lock()
+        self._maintaining = threading.Lock()
         """Held while waiting for the disk, which a writer must never do."""
         try:
             make_folder(path.parent)
@@ -90,9 +90,9 @@ class JournalFile:
                 self._file.truncate(0)
             raise
 
-    def about(self, **more: object) -> About:
+    def header(self, **more: object) -> SpareHeader:
         known = {"journal": self._real_path, "journal_id": self._id}
-        return About.model_validate(known | more)
+        return SpareHeader.model_validate(known | more)
 
     def is_in_place(self) -> bool:
         return has_id(self._path, self._id)
@@ -114,9 +114,9 @@ class JournalFile:
         if not os.path.samestat(self._opened, self._path.stat()):
             raise FolderAway
 
-    def tend(self, *, sync: bool) -> bool:
+    def maintain(self, *, sync: bool) -> bool:
         """Notices a failure, or mends one. Returns whether the journal has all its lines."""
-        with self._tending:
+        with self._maintaining:
             try:
                 if self._spare is not None:
                     self._catch_up()
@@ -150,18 +150,18 @@ class JournalFile:
             assert self._spare is not None
             self._spare.close(keep=False)
             self._spare, self._on_disk = None, len(lines)
-            if self._said is not None:
-                self._said = None
+            if self._reported is not None:
+                self._reported = None
                 self._report(
                     Fault(FaultSource.JOURNAL, "The journal is complete again.", over=True)
                 )
 
     def _fail(self, error: OSError) -> None:
         is_away, before = not self.is_in_place(), self._spare
-        if before is None or (is_away and not before.about.folder_away):
+        if before is None or (is_away and not before.header.folder_away):
             # A folder that has gone may not come back, so then the whole journal is kept.
             start = 0 if is_away else self._on_disk
-            spare = SpareWriter(self.about(holds="lines", start=start, folder_away=is_away))
+            spare = SpareWriter(self.header(holds="lines", start=start, folder_away=is_away))
             spare.add(bytes(self._content[start:]))
             if before is not None:
                 before.close(keep=spare.path is None)
@@ -176,8 +176,8 @@ class JournalFile:
             return
         else:
             where = f"Events are kept in {place.parent} until then."
-        if where != self._said:
-            self._said = where
+        if where != self._reported:
+            self._reported = where
             fix = "Bring the folder back." if is_away else "Make room on the disk, or check it."
             message = f"Cannot write {self._path}: {error.strerror}. {fix} {where}"
             self._report(Fault(FaultSource.JOURNAL, message, pause=True))
@@ -187,8 +187,8 @@ class JournalFile:
 
     def close(self, *, sync: bool) -> None:
         """Raises BadInput, with the lines themselves, only if they are in no file at all."""
-        self.tend(sync=sync)
-        with self._tending, self._writing:
+        self.maintain(sync=sync)
+        with self._maintaining, self._writing:
             with suppress(OSError):
                 self._file.close()
             if (spare := self._spare) is None:

@@ -9,45 +9,45 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.journal import add_line, read_journal
 from paradigm.store.journal_file import complete, has_id
 from paradigm.store.names import Name, parse_name
-from paradigm.store.spare import Spare, find_spares, taken
-from paradigm.store.stimuli import Presented
+from paradigm.store.spare import SpareFile, find_spares, locked
+from paradigm.store.stimuli import PresentedFile
 
 
-class Lack(NamedTuple):
+class MissingContent(NamedTuple):
     """What a dataset still lacks of one journal."""
 
     holds: Literal["lines", "stimuli"]
     problem: str
 
 
-def complete_dataset(dataset: Dataset) -> dict[Name, Lack]:
+def complete_dataset(dataset: Dataset) -> dict[Name, MissingContent]:
     """Adds to each journal the lines that it lacks, and to stimuli/ the files. Removes the spares.
 
     Returns what is still missing of each journal, and why. Raises BadInput if the folder is away.
     """
     dataset.check_not_away()
-    missing: dict[Name, Lack] = {}
+    missing: dict[Name, MissingContent] = {}
     for spare in find_spares():
-        name = parse_name(Path(spare.about.journal).name)
+        name = parse_name(Path(spare.header.journal).name)
         if name is None or name in missing:
             continue
-        if not has_id(journal := dataset.journal(name), spare.about.journal_id):
+        if not has_id(journal := dataset.journal(name), spare.header.journal_id):
             continue
-        with taken(spare) as is_free:
-            if not is_free or (spare.about.holds == "stimuli" and dataset.is_running(name)):
+        with locked(spare) as is_free:
+            if not is_free or (spare.header.holds == "stimuli" and dataset.is_running(name)):
                 continue
-            add = _add_lines if spare.about.holds == "lines" else _add_stimuli
+            add = _add_lines if spare.header.holds == "lines" else _add_stimuli
             if problem := add(dataset, journal, spare):
-                missing[name] = Lack(spare.about.holds, problem)
+                missing[name] = MissingContent(spare.header.holds, problem)
             elif not _original_waits(journal, spare):
                 with suppress(OSError):
                     spare.path.unlink()
     return missing
 
 
-def _add_lines(dataset: Dataset, journal: Path, spare: Spare) -> str | None:
+def _add_lines(dataset: Dataset, journal: Path, spare: SpareFile) -> str | None:
     try:
-        complete(journal, spare.about.start, spare.content())
+        complete(journal, spare.header.start, spare.content())
     except OSError as error:
         return (
             f"The end of its journal is in {spare.path}, and cannot be added to {journal}: "
@@ -56,11 +56,11 @@ def _add_lines(dataset: Dataset, journal: Path, spare: Spare) -> str | None:
     return None
 
 
-def _add_stimuli(dataset: Dataset, journal: Path, spare: Spare) -> str | None:
+def _add_stimuli(dataset: Dataset, journal: Path, spare: SpareFile) -> str | None:
     failures = []
     try:
         read = read_journal(journal)
-        for presented in Presented.listed_in(spare.content()):
+        for presented in PresentedFile.listed_in(spare.content()):
             try:
                 if presented.label not in read.stimuli:
                     stored = presented.store(dataset)
@@ -79,9 +79,9 @@ def _add_stimuli(dataset: Dataset, journal: Path, spare: Spare) -> str | None:
     )
 
 
-def _original_waits(journal: Path, spare: Spare) -> bool:
+def _original_waits(journal: Path, spare: SpareFile) -> bool:
     """Whether this dataset is a copy, and the one that was recorded into needs the spare too."""
-    original = Path(spare.about.journal)
+    original = Path(spare.header.journal)
     with suppress(OSError):
-        return has_id(original, spare.about.journal_id) and not original.samefile(journal)
+        return has_id(original, spare.header.journal_id) and not original.samefile(journal)
     return False

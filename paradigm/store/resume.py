@@ -12,7 +12,7 @@ from paradigm.store.journal import Journal, read_journal
 from paradigm.store.listing import SittingEntry, list_sittings
 
 
-class Unfinished(NamedTuple):
+class UnfinishedSession(NamedTuple):
     header: Header
     """Of the latest sitting."""
     history: History
@@ -27,7 +27,9 @@ def task_of_protocol(dataset: Dataset, subject: str, session: str | None, name: 
     return next((header.protocol.task for header in found), name)
 
 
-def find_unfinished(dataset: Dataset, subject: str, session: str | None, task: str) -> Unfinished:
+def find_unfinished(
+    dataset: Dataset, subject: str, session: str | None, task: str
+) -> UnfinishedSession:
     who = f"sub-{subject}" + (f" ses-{session}" if session else "")
     sittings = {
         entry.name.sitting: entry
@@ -50,7 +52,9 @@ def find_unfinished(dataset: Dataset, subject: str, session: str | None, task: s
             raise BadInput(f"the journal of sitting {earlier} of {who} is missing. Put it back.")
         chain.insert(0, sittings[earlier])
     assert chain[-1].header is not None
-    return Unfinished(chain[-1].header, _history(dataset, chain), chain[-1].state == "failed")
+    return UnfinishedSession(
+        chain[-1].header, _history(dataset, chain), chain[-1].state == "failed"
+    )
 
 
 def _history(dataset: Dataset, chain: list[SittingEntry]) -> History:

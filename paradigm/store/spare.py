@@ -21,7 +21,7 @@ from paradigm.store.user_folders import state_folders
 _FOLDER = "spare"
 
 
-class About(BaseModel, frozen=True):
+class SpareHeader(BaseModel, frozen=True):
     """The first line of a spare file."""
 
     holds: Literal["lines", "stimuli"]
@@ -34,11 +34,11 @@ class About(BaseModel, frozen=True):
     folder_away: bool = False
 
 
-class Spare(NamedTuple):
+class SpareFile(NamedTuple):
     """A spare file as it was found."""
 
     path: Path
-    about: About
+    header: SpareHeader
 
     def content(self) -> bytes:
         return self.path.read_bytes().partition(b"\n")[2]
@@ -50,11 +50,11 @@ class SpareWriter:
     It holds the file's lock, so that no other program uses the file before this one is done.
     """
 
-    def __init__(self, about: About) -> None:
-        self.about = about
+    def __init__(self, header: SpareHeader) -> None:
+        self.header = header
         self.path: Path | None = None
         """None while no folder holds all of the content."""
-        self._content = bytearray(json_line(about))
+        self._content = bytearray(json_line(header))
         self._made: list[tuple[Path, BinaryIO, FileLock]] = []
 
     def add(self, content: bytes) -> None:
@@ -71,7 +71,7 @@ class SpareWriter:
 
     def _begin(self, folder: Path) -> None:
         folder.mkdir(0o700, exist_ok=True)
-        path = folder / f"{self.about.journal_id[:8]}-{secrets.token_hex(4)}.jsonl"
+        path = folder / f"{self.header.journal_id[:8]}-{secrets.token_hex(4)}.jsonl"
         lock = _lock(path)
         lock.acquire()
         file = None
@@ -79,7 +79,7 @@ class SpareWriter:
             file = path.open("xb", buffering=0)
             write_all(file, self._content)
         except OSError:
-            _let_go(path, file, lock, keep=False)
+            _release(path, file, lock, keep=False)
             raise
         self.close(keep=False)
         self.path, self._made = path, [(path, file, lock)]
@@ -92,7 +92,7 @@ class SpareWriter:
 
     def close(self, *, keep: bool) -> None:
         for made in self._made:
-            _let_go(*made, keep=keep)
+            _release(*made, keep=keep)
         self._made = []
 
 
@@ -105,7 +105,7 @@ def _lock(path: Path) -> FileLock:
     return FileLock(path.with_suffix(".lock"), blocking=False, thread_local=False)
 
 
-def _let_go(path: Path, file: BinaryIO | None, lock: FileLock, *, keep: bool) -> None:
+def _release(path: Path, file: BinaryIO | None, lock: FileLock, *, keep: bool) -> None:
     with suppress(OSError):
         if file is not None:
             file.close()
@@ -116,18 +116,20 @@ def _let_go(path: Path, file: BinaryIO | None, lock: FileLock, *, keep: bool) ->
         path.with_suffix(".lock").unlink()
 
 
-def find_spares() -> list[Spare]:
+def find_spares() -> list[SpareFile]:
     """Those of every dataset, with lines before stimuli."""
     found = []
     for folder in state_folders():
         for path in sorted(folder.glob(f"{_FOLDER}/*.jsonl")):
             with suppress(OSError, ValueError), path.open("rb") as file:
-                found.append(Spare(path, About.model_validate(json.loads(file.readline()))))
-    return sorted(found, key=lambda spare: spare.about.holds)
+                found.append(
+                    SpareFile(path, SpareHeader.model_validate(json.loads(file.readline())))
+                )
+    return sorted(found, key=lambda spare: spare.header.holds)
 
 
 @contextmanager
-def taken(spare: Spare) -> Iterator[bool]:
+def locked(spare: SpareFile) -> Iterator[bool]:
     """Gives whether the file is free to use: no live program writes it, or uses it as we would."""
     lock = _lock(spare.path)
     try:
@@ -141,20 +143,20 @@ def taken(spare: Spare) -> Iterator[bool]:
     try:
         yield spare.path.exists()
     finally:
-        _let_go(spare.path, None, lock, keep=True)
+        _release(spare.path, None, lock, keep=True)
 
 
-def left_by_absent(root: Path) -> list[Spare]:
+def spares_of_absent_folder(root: Path) -> list[SpareFile]:
     """Those written because this data folder went away."""
     sourcedata = (root / "sourcedata").resolve()
     return [
         spare
         for spare in find_spares()
-        if spare.about.folder_away and Path(spare.about.journal).is_relative_to(sourcedata)
+        if spare.header.folder_away and Path(spare.header.journal).is_relative_to(sourcedata)
     ]
 
 
-def still_away(root: Path, spares: list[Spare]) -> BadInput:
+def still_away_error(root: Path, spares: list[SpareFile]) -> BadInput:
     return BadInput(
         f"The data folder {root} went away during a session, and is not back: {CAUSES}. Bring it "
         "back, or run `paradigm export` on it where it is now, which adds the events that were "

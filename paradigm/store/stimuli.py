@@ -16,7 +16,7 @@ from paradigm.store.journal import FileStored, JournalWriter
 from paradigm.store.spare import SpareWriter, json_line
 
 
-class Presented(BaseModel, frozen=True):
+class PresentedFile(BaseModel, frozen=True):
     """A file that is to be copied. A spare file lists these, one to a line."""
 
     label: str
@@ -63,9 +63,9 @@ class StimulusCopier:
         """`labels` may grow. `background` has one thread; without it, `send` waits for a copy."""
         self.journal = journal
         self._dataset, self._labels, self._background = dataset, labels, background
-        self._waiting: dict[str, Presented] = {}
+        self._waiting: dict[str, PresentedFile] = {}
         self._seen: set[str] = set()
-        self._spare = SpareWriter(journal.about_stimuli())
+        self._spare = SpareWriter(journal.stimuli_spare_header())
 
     def send(self, record: Record) -> None:
         if not isinstance(record, FileShown) or record.label in self._seen:
@@ -74,7 +74,7 @@ class StimulusCopier:
         self._seen.add(label := record.label)
         # The plan finds files on another thread, so the labels are read in one step.
         source = next(path for path, known in list(self._labels.items()) if known == label)
-        self._waiting[label] = presented = Presented.now(label, source)
+        self._waiting[label] = presented = PresentedFile.now(label, source)
         self._spare.add(json_line(presented))
         self.journal.send(record)
         if self._background is None:

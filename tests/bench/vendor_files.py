@@ -48,12 +48,12 @@ def write_edf(path, microvolts, rate, triggers):
         file.write(fields(8, "uV", "", *[-top, -top, top - 1, top - 1] * 2))
         file.write(fields(80, "", "") + fields(8, rate, rate) + fields(32, "", ""))
         for record in range(records):
-            part = slice(record * rate, (record + 1) * rate)
+            samples = slice(record * rate, (record + 1) * rate)
             notes = f"+{record}\x14\x14\0" + "".join(
                 f"+{sample / rate}\x14{code}\x14\0"
                 for sample, code in triggers
                 if sample // rate == record
             )
-            file.write(packed(microvolts[part].round()))
-            file.write(packed(status[part]) if is_bdf else notes.encode().ljust(2 * rate, b"\0"))
+            file.write(packed(microvolts[samples].round()))
+            file.write(packed(status[samples]) if is_bdf else notes.encode().ljust(2 * rate, b"\0"))
     return path

@@ -75,9 +75,11 @@ def write_xdf(path, streams, pieces=8):
             file.write(_chunk(2, _header(stream), id))
         for piece in range(pieces):
             for id, stream in enumerate(streams, start=1):
-                part = _share(len(stream.stamps), piece, pieces)
-                if part.stop > part.start:
-                    file.write(_chunk(3, _samples(stream.stamps[part], stream.values[part]), id))
+                samples = _share(len(stream.stamps), piece, pieces)
+                if samples.stop > samples.start:
+                    file.write(
+                        _chunk(3, _samples(stream.stamps[samples], stream.values[samples]), id)
+                    )
                 for pair in stream.offsets[_share(len(stream.offsets), piece, pieces)]:
                     file.write(_chunk(4, struct.pack("<dd", *pair), id))
             file.write(_chunk(5, _BOUNDARY))

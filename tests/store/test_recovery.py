@@ -11,7 +11,7 @@ import pytest
 
 from paradigm.backend.pages.run import recover
 from paradigm.engine.records import End, KeyPress
-from paradigm.export import bids
+from paradigm.export.bids import update
 from paradigm.export.report import page
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import load
@@ -216,7 +216,7 @@ def test_no_claim_calibration_or_stimulus_makes_the_folder_anew(drive, below):
 
 
 @pytest.mark.parametrize("below", ["", "lab/data"])
-@pytest.mark.parametrize(("module", "step"), [(bids, "export_run"), (page, "judge")])
+@pytest.mark.parametrize(("module", "step"), [(update, "export_run"), (page, "judge")])
 def test_an_export_or_report_under_way_does_not_make_the_folder_anew(
     drive, monkeypatch, below, module, step
 ):

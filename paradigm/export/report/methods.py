@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
 
 from paradigm.export.report import summaries
-from paradigm.export.report.session import Run, Session, is_virtual
+from paradigm.export.report.session import ReportedRun, ReportedSession, is_virtual
 from paradigm.export.report.wording import (
     duration,
     milliseconds,
@@ -22,14 +22,14 @@ _AMPLIFIER = ("manufacturer", "model")
 _RECORDERS = {"builtin": "LabRecorder", "remote": "LabRecorder", "external": "a separate program"}
 
 
-def paragraphs(session: Session) -> list[str]:
+def paragraphs(session: ReportedSession) -> list[str]:
     protocols = defaultdict(list)
     for run in session.runs:
         protocols[run.header.protocol.name].append(run)
     return [" ".join(_sentences(runs)) for runs in protocols.values()]
 
 
-def _sentences(every: Sequence[Run]) -> Iterator[str]:
+def _sentences(every: Sequence[ReportedRun]) -> Iterator[str]:
     runs = [run for run in every if run.state != "repeated"] or every
     yield from _for_each(runs, _caveats)
     yield from _design(runs, repeated=len(every) - len(runs))
@@ -39,7 +39,9 @@ def _sentences(every: Sequence[Run]) -> Iterator[str]:
     yield from _timing(runs)
 
 
-def _for_each(runs: Sequence[Run], describe: Callable[[Run], Iterator[str]]) -> Iterator[str]:
+def _for_each(
+    runs: Sequence[ReportedRun], describe: Callable[[ReportedRun], Iterator[str]]
+) -> Iterator[str]:
     """Each sentence once, saying which runs it holds for if the set-up changed."""
     labels = defaultdict(list)
     for run in runs:
@@ -49,7 +51,7 @@ def _for_each(runs: Sequence[Run], describe: Callable[[Run], Iterator[str]]) -> 
         yield f"{sentence}." if len(some) == len(runs) else f"{sentence} ({listed(some, 3)})."
 
 
-def _caveats(run: Run) -> Iterator[str]:
+def _caveats(run: ReportedRun) -> Iterator[str]:
     if is_virtual(run.header):
         yield "These data are simulated: the session ran on a virtual clock, with no participant"
     elif run.header.simulated:
@@ -58,7 +60,7 @@ def _caveats(run: Run) -> Iterator[str]:
         yield "Responses were given by the autopilot, not by a person"
 
 
-def _design(runs: Sequence[Run], repeated: int) -> Iterator[str]:
+def _design(runs: Sequence[ReportedRun], repeated: int) -> Iterator[str]:
     tasks = defaultdict(list)
     for run in runs:
         tasks[run.name.task].append(run.trials)
@@ -81,7 +83,7 @@ def _design(runs: Sequence[Run], repeated: int) -> Iterator[str]:
             yield f"The events marked{f' in {task}' if len(tasks) > 1 else ''} were {_events(own)}."
 
 
-def _events(counts: Sequence[summaries.Count]) -> str:
+def _events(counts: Sequence[summaries.EventCount]) -> str:
     alike = defaultdict(list)
     for count in counts:
         alike[count.count, f", {span(*count.lengths)}" if count.lengths else ""].append(count.event)
@@ -100,14 +102,14 @@ def _runs_of(trials: Sequence[int]) -> str:
     return f"{runs} of {counted(trials[0], 'trial')}" if trials[0] else runs
 
 
-def _parameters(run: Run) -> Iterator[str]:
+def _parameters(run: ReportedRun) -> Iterator[str]:
     given = run.header.parameters.items()
     if settings := [f"{name}\xa0=\xa0{cell_text(value)}" for name, value in given]:
         yield f"The protocol was run with {listed(settings)}"
     yield f"Random choices were drawn from seed {run.header.seed}"
 
 
-def _presentation(run: Run) -> Iterator[str]:
+def _presentation(run: ReportedRun) -> Iterator[str]:
     header = run.header
     screen, versions = header.screen, header.versions
     program = f"Paradigm {versions.get('paradigm', '')}".strip()
@@ -131,7 +133,7 @@ def _presentation(run: Run) -> Iterator[str]:
         yield f"The screen had no vertical sync, so frames were paced by the clock at {refresh}"
 
 
-def _outputs(run: Run) -> Iterator[str]:
+def _outputs(run: ReportedRun) -> Iterator[str]:
     header = run.header
     if is_virtual(header):
         return
@@ -147,7 +149,7 @@ def _outputs(run: Run) -> Iterator[str]:
         yield f"The stamps include a latency of {listed(latencies)}"
 
 
-def _recording(run: Run) -> Iterator[str]:
+def _recording(run: ReportedRun) -> Iterator[str]:
     header, facts, rig = run.header, run.facts, run.header.recording
     streams = [
         f"{stream.type or stream.name} ({counted(stream.channels, 'channel')}, "
@@ -176,7 +178,7 @@ def _recording(run: Run) -> Iterator[str]:
         yield "Events were placed in the recording by their timestamps"
 
 
-def _recorded(runs: Sequence[Run]) -> Iterator[str]:
+def _recorded(runs: Sequence[ReportedRun]) -> Iterator[str]:
     eeg = [run.facts.streams[0] for run in runs if run.facts.timeline and run.facts.streams]
     rates = [stream.real_rate for stream in eeg if stream.real_rate]
     if rates and len({stream.nominal_rate for stream in eeg}) == 1:
@@ -188,7 +190,7 @@ def _recorded(runs: Sequence[Run]) -> Iterator[str]:
         yield f"The largest residual of the fit was {milliseconds(max(residuals))}."
 
 
-def _timing(runs: Sequence[Run]) -> Iterator[str]:
+def _timing(runs: Sequence[ReportedRun]) -> Iterator[str]:
     timing = summaries.timing([run for run in runs if not is_virtual(run.header)])
     if timing.events:
         yield (

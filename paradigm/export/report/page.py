@@ -9,7 +9,7 @@ from typing import NamedTuple
 import jinja2
 
 from paradigm.export.report import methods, plots, summaries, wording
-from paradigm.export.report.session import Session, is_virtual, read_session
+from paradigm.export.report.session import ReportedSession, is_virtual, read_session
 from paradigm.export.report.verdict import Verdict, judge
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
@@ -36,7 +36,7 @@ def write_reports(
     ]
 
 
-def _write(path: Path, session: Session) -> Report:
+def _write(path: Path, session: ReportedSession) -> Report:
     verdict = judge(session)
     content = _render(session, verdict).encode("utf-8", "backslashreplace")
     try:
@@ -47,7 +47,7 @@ def _write(path: Path, session: Session) -> Report:
     return Report(path, verdict)
 
 
-def _render(session: Session, verdict: Verdict) -> str:
+def _render(session: ReportedSession, verdict: Verdict) -> str:
     return _template().render(
         session=session,
         verdict=verdict,

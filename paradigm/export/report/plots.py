@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from paradigm.export.report.session import Run
+from paradigm.export.report.session import ReportedRun
 from paradigm.export.report.wording import number
 
 WIDTH, LEFT, RIGHT, TOP, FOOT = 840, 48, 832, 24, 40
@@ -21,7 +21,7 @@ class Tick(NamedTuple):
     label: str
 
 
-class Panel(NamedTuple):
+class PlotPanel(NamedTuple):
     left: float
     width: float
     label: str
@@ -36,7 +36,7 @@ class Plot:
     marks: dict[str, str]
     """An SVG path for each class of the style sheet."""
     x_ticks: Sequence[Tick] = ()
-    panels: Sequence[Panel] = ()
+    panels: Sequence[PlotPanel] = ()
 
 
 class _Scale(NamedTuple):
@@ -50,7 +50,7 @@ class _Scale(NamedTuple):
         return round(self.start + share * (self.end - self.start), 1)
 
 
-def onsets(runs: Sequence[Run]) -> Plot | None:
+def onsets(runs: Sequence[ReportedRun]) -> Plot | None:
     """Each event's distance from its plan, with the runs side by side."""
     delays = [delay * 1000 for run in runs for _, delay in run.delays]
     if not delays:
@@ -71,7 +71,7 @@ def onsets(runs: Sequence[Run]) -> Plot | None:
     return Plot(230, _ACROSS_RUNS, "Real − planned onset (ms)", ticks, marks, panels=panels)
 
 
-def missed_frames(runs: Sequence[Run]) -> Plot | None:
+def missed_frames(runs: Sequence[ReportedRun]) -> Plot | None:
     if not (counts := [stall.count for run in runs for stall in run.stalls]):
         return None
     y, ticks = _y_axis(0, max(*counts, 3), 150)
@@ -102,12 +102,12 @@ def response_times(times: Sequence[float]) -> Plot | None:
     return Plot(190, "Response time (s)", "Responses", ticks, {"bars": bars}, x_ticks)
 
 
-def gap_spans(gaps: Iterable[tuple[float, float]], samples: int, rate: float) -> list[Panel]:
+def gap_spans(gaps: Iterable[tuple[float, float]], samples: int, rate: float) -> list[PlotPanel]:
     """Where a stream's gaps lie, in percent of its length. The shortest still shows."""
     spans = list(gaps)
     whole = samples / rate + sum(length for _, length in spans) if rate else 0
     panels = (
-        Panel(round(min(98, max(0, 100 * at / whole))), round(max(2, 100 * length / whole)), "")
+        PlotPanel(round(min(98, max(0, 100 * at / whole))), round(max(2, 100 * length / whole)), "")
         for at, length in (spans if whole else ())
     )
     return list(dict.fromkeys(panels))
@@ -118,7 +118,7 @@ def _dots(points: Iterable[tuple[float, float]]) -> str:
     return "".join(dict.fromkeys(f"M{x} {round(y)}h0" for x, y in points))
 
 
-def _side_by_side(runs: Sequence[Run]) -> tuple[list[_Scale], list[Panel]]:
+def _side_by_side(runs: Sequence[ReportedRun]) -> tuple[list[_Scale], list[PlotPanel]]:
     gap = min(_BETWEEN_RUNS, 200 / len(runs))
     lengths = [max(run.length, 1) for run in runs]
     per_second = (RIGHT - LEFT - gap * (len(runs) - 1)) / sum(lengths)
@@ -127,12 +127,12 @@ def _side_by_side(runs: Sequence[Run]) -> tuple[list[_Scale], list[Panel]]:
         width = length * per_second
         label = next((text for text in _labels(run) if len(text) * _LETTER_WIDTH < width + gap), "")
         scales.append(_Scale(0, length, left, left + width))
-        panels.append(Panel(round(left, 1), round(width, 1), label))
+        panels.append(PlotPanel(round(left, 1), round(width, 1), label))
         left += width + gap
     return scales, panels
 
 
-def _labels(run: Run) -> Iterator[str]:
+def _labels(run: ReportedRun) -> Iterator[str]:
     yield from (run.label, f"{run.name.task} {run.name.run}", str(run.name.run))
 
 

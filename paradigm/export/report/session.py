@@ -17,7 +17,7 @@ _SET_UP = "set-up"
 
 
 @dataclass(frozen=True)
-class Run:
+class ReportedRun:
     name: RunName
     journal: Journal
     state: str
@@ -86,14 +86,14 @@ class Run:
 
 
 @dataclass(frozen=True, slots=True)
-class Sitting:
+class ReportedSitting:
     name: SittingName
     journal: Journal
     state: str
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LogLine:
     """A line of the session's log."""
 
     when: datetime
@@ -102,11 +102,11 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Session:
+class ReportedSession:
     subject: str
     label: str | None
-    runs: tuple[Run, ...]
-    sittings: tuple[Sitting, ...]
+    runs: tuple[ReportedRun, ...]
+    sittings: tuple[ReportedSitting, ...]
     """Both in the order in which they took place."""
     unreadable: tuple[str, ...]
     """Why each journal that is not here could not be read."""
@@ -117,12 +117,12 @@ class Session:
         return sorted((journal.header for journal in journals), key=lambda h: h.began.timestamp())
 
     @property
-    def kept(self) -> list[Run]:
+    def kept(self) -> list[ReportedRun]:
         """Without the runs that the operator gave up and began again."""
         return [run for run in self.runs if run.state != "repeated"]
 
     @cached_property
-    def log(self) -> list[Entry]:
+    def log(self) -> list[LogLine]:
         entries = [entry for run in self.runs for entry in _entries(run.journal, run.label)]
         # A note may have gone to the sitting's journal as well.
         known = {entry.note for entry in entries}
@@ -130,7 +130,7 @@ class Session:
             entries += (e for e in _entries(sitting.journal, "between runs") if e.note not in known)
         entries.sort(key=lambda entry: entry.when.timestamp())
         # Every journal opens with the same remarks on the rig.
-        once: dict[object, Entry] = {}
+        once: dict[object, LogLine] = {}
         for index, entry in enumerate(entries):
             once.setdefault(entry.note.text if entry.where == _SET_UP else index, entry)
         return list(once.values())
@@ -145,7 +145,7 @@ def wall_time(header: Header, time: float) -> datetime:
     return header.began + timedelta(seconds=time - header.lsl_time)
 
 
-def read_session(dataset: Dataset, names: list[Name]) -> Session:
+def read_session(dataset: Dataset, names: list[Name]) -> ReportedSession:
     """`names` are those of one session's journals."""
     runs, sittings, unreadable = [], [], []
     for name in names:
@@ -159,18 +159,22 @@ def read_session(dataset: Dataset, names: list[Name]) -> Session:
         state = journal.end.state if journal.end else "running" if running else "crashed"
         if isinstance(name, RunName):
             facts = read_facts(dataset, name)
-            runs.append(Run(name, journal, state, facts or RunFacts(name=name), facts is not None))
+            runs.append(
+                ReportedRun(name, journal, state, facts or RunFacts(name=name), facts is not None)
+            )
         else:
-            sittings.append(Sitting(name, journal, state))
+            sittings.append(ReportedSitting(name, journal, state))
     runs.sort(key=lambda run: run.began.timestamp())
     sittings.sort(key=lambda sitting: sitting.journal.header.began.timestamp())
     first = names[0]
-    return Session(first.subject, first.session, tuple(runs), tuple(sittings), tuple(unreadable))
+    return ReportedSession(
+        first.subject, first.session, tuple(runs), tuple(sittings), tuple(unreadable)
+    )
 
 
-def _entries(journal: Journal, where: str) -> Iterator[Entry]:
+def _entries(journal: Journal, where: str) -> Iterator[LogLine]:
     for note in journal.of(Note):
         place = where if note.trial is None else f"{where}, trial {note.trial}"
         if note.kind == "info" and note.time == journal.header.lsl_time:
             place = _SET_UP
-        yield Entry(wall_time(journal.header, note.time), place, note)
+        yield LogLine(wall_time(journal.header, note.time), place, note)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, quantiles, stdev
 
-from paradigm.export.report.session import Run
+from paradigm.export.report.session import ReportedRun
 from paradigm.store.rows import EventRow
 
 _BEHAVIOURAL = {"miss", "premature"}
@@ -13,7 +13,7 @@ _BEHAVIOURAL = {"miss", "premature"}
 
 
 @dataclass(frozen=True, slots=True)
-class Timing:
+class OnsetTiming:
     """Real minus planned onsets, in seconds, and the frames that were missed."""
 
     events: int
@@ -26,7 +26,7 @@ class Timing:
 
 
 @dataclass(frozen=True, slots=True)
-class Count:
+class EventCount:
     task: str
     event: str
     code: int | None
@@ -55,9 +55,9 @@ class Behaviour:
         return quantiles(self.times, method="inclusive") if self.times[1:] else self.times * 3
 
 
-def timing(runs: Sequence[Run]) -> Timing:
+def timing(runs: Sequence[ReportedRun]) -> OnsetTiming:
     delays = [delay for run in runs for _, delay in run.delays]
-    return Timing(
+    return OnsetTiming(
         events=len(delays),
         mean=fmean(delays or [0]),
         sd=stdev(delays) if delays[1:] else 0.0,
@@ -68,7 +68,7 @@ def timing(runs: Sequence[Run]) -> Timing:
     )
 
 
-def counts(runs: Sequence[Run]) -> list[Count]:
+def counts(runs: Sequence[ReportedRun]) -> list[EventCount]:
     about = {
         (run.name.task, name): event.about
         for run in runs
@@ -78,7 +78,7 @@ def counts(runs: Sequence[Run]) -> list[Count]:
     for (task, event), rows in _by_event(runs).items():
         lengths = [row.duration for row in rows if row.duration and "interrupted" not in row.flags]
         found.append(
-            Count(
+            EventCount(
                 task=task,
                 event=event,
                 code=rows[0].value,
@@ -92,7 +92,7 @@ def counts(runs: Sequence[Run]) -> list[Count]:
     return found
 
 
-def behaviour(runs: Sequence[Run]) -> list[Behaviour]:
+def behaviour(runs: Sequence[ReportedRun]) -> list[Behaviour]:
     """For each kind of event that was answered or scored."""
     found = []
     for (task, event), rows in _by_event(runs).items():
@@ -108,12 +108,12 @@ def behaviour(runs: Sequence[Run]) -> list[Behaviour]:
     return found
 
 
-def flags(runs: Iterable[Run]) -> Counter[str]:
+def flags(runs: Iterable[ReportedRun]) -> Counter[str]:
     every = (flag for run in runs for row in run.rows for flag in row.flags)
     return Counter(flag for flag in every if flag not in _BEHAVIOURAL)
 
 
-def _by_event(runs: Iterable[Run]) -> dict[tuple[str, str], list[EventRow]]:
+def _by_event(runs: Iterable[ReportedRun]) -> dict[tuple[str, str], list[EventRow]]:
     """Tasks in the order in which they were run, and their events by code."""
     tasks: dict[str, dict[str, list[EventRow]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from paradigm.export.report import summaries
-from paradigm.export.report.session import Run, Session, is_virtual
+from paradigm.export.report.session import ReportedRun, ReportedSession, is_virtual
 from paradigm.export.report.wording import milliseconds, percent
 from paradigm.export.sidecars import FLAGS
 from paradigm.problems.prose import counted, listed
@@ -34,7 +34,7 @@ _TOLD_ELSEWHERE = ("late", "marker_missing", "no_data", "recovered")
 _LOSSES = ("trigger_lost", "recorder_lost", "tactors_lost", "not_played", "clock_stopped")
 
 
-class Finding(NamedTuple):
+class VerdictPoint(NamedTuple):
     level: Level
     text: str
 
@@ -42,13 +42,13 @@ class Finding(NamedTuple):
 class Verdict(NamedTuple):
     level: Level
     headline: str
-    findings: tuple[Finding, ...]
+    findings: tuple[VerdictPoint, ...]
     """The gravest first."""
 
 
-def judge(session: Session) -> Verdict:
+def judge(session: ReportedSession) -> Verdict:
     findings = [
-        *(Finding("bad", problem) for problem in session.unreadable),
+        *(VerdictPoint("bad", problem) for problem in session.unreadable),
         *_sittings(session),
         *_grouped((run, finding) for run in session.runs for finding in _run(run)),
         *_timing(session),
@@ -60,67 +60,73 @@ def judge(session: Session) -> Verdict:
     return Verdict(level, _HEADLINES[level], tuple(findings))
 
 
-def _sittings(session: Session) -> Iterator[Finding]:
+def _sittings(session: ReportedSession) -> Iterator[VerdictPoint]:
     resumed = {(header.protocol.task, header.resumes) for header in session.headers}
     by_number = {(s.name.task, s.name.sitting): s.journal.header for s in session.sittings}
     for sitting in session.sittings:
         name = f"Sitting {sitting.name.sitting} of {sitting.name.task}"
-        yield from (Finding("bad", f"{name}: {problem}") for problem in sitting.journal.problems)
+        yield from (
+            VerdictPoint("bad", f"{name}: {problem}") for problem in sitting.journal.problems
+        )
         if sitting.state != "complete":
             text = f"{name}: {_ENDINGS[sitting.state]}"
             if (sitting.name.task, sitting.name.sitting) in resumed:
                 text += " It was resumed."
             elif sitting.state != "running":
                 text += " The session is unfinished; `paradigm run --resume` goes on with it."
-            yield Finding("check", text)
+            yield VerdictPoint("check", text)
         header = sitting.journal.header
         earlier = by_number.get((header.protocol.task, header.resumes or 0))
         if earlier is not None and was_mended(earlier, header):
             text = "It went on from a mended protocol. The log below has the difference."
-            yield Finding("check", f"{name}: {text}")
+            yield VerdictPoint("check", f"{name}: {text}")
     if not session.runs:
-        yield Finding("check", "No run was recorded.")
+        yield VerdictPoint("check", "No run was recorded.")
     elif not session.unreadable and all(run.state == "complete" for run in session.runs):
         trials = counted(sum(run.trials for run in session.runs), "trial")
-        yield Finding("good", f"{counted(len(session.runs), 'run')} ran to the end, with {trials}.")
+        yield VerdictPoint(
+            "good", f"{counted(len(session.runs), 'run')} ran to the end, with {trials}."
+        )
 
 
-def _run(run: Run) -> Iterator[Finding]:
+def _run(run: ReportedRun) -> Iterator[VerdictPoint]:
     if run.state != "complete":
-        yield Finding("bad" if run.state in ("crashed", "failed") else "check", _ENDINGS[run.state])
+        yield VerdictPoint(
+            "bad" if run.state in ("crashed", "failed") else "check", _ENDINGS[run.state]
+        )
     if not run.exported and run.state != "running":
-        yield Finding("bad", "It has no BIDS files. Run `paradigm export`, which says why.")
+        yield VerdictPoint("bad", "It has no BIDS files. Run `paradigm export`, which says why.")
     for problem in dict.fromkeys((*run.journal.problems, *run.facts.problems)):
-        yield Finding("bad", problem)
+        yield VerdictPoint("bad", problem)
     match = run.facts.match
     for note in run.facts.notes:
         # The figures of a match are no fault, and have a table of their own.
         if note not in _ENDINGS.values() and not (match and f" match {match.file}," in note):
-            yield Finding("check", note)
+            yield VerdictPoint("check", note)
     for stream in run.facts.streams:
         # The export's own notes tell of gaps in the EEG.
         if stream.gaps and not any(f"'{stream.name}' lost" in note for note in run.facts.notes):
-            yield Finding("check", f"'{stream.name}' has {counted(len(stream.gaps), 'gap')}.")
+            yield VerdictPoint("check", f"'{stream.name}' has {counted(len(stream.gaps), 'gap')}.")
         if stream.clock_resets:
-            yield Finding("check", f"The clock of '{stream.name}' was reset.")
+            yield VerdictPoint("check", f"The clock of '{stream.name}' was reset.")
     if match and match.matched < match.sent:
         lost = f"{match.sent - match.matched} of {match.sent} markers"
-        yield Finding("check", f"{lost} are not in {match.file}; the others place them.")
+        yield VerdictPoint("check", f"{lost} are not in {match.file}; the others place them.")
 
 
-def _grouped(findings: Iterable[tuple[Run, Finding]]) -> Iterator[Finding]:
+def _grouped(findings: Iterable[tuple[ReportedRun, VerdictPoint]]) -> Iterator[VerdictPoint]:
     """What holds for many runs is said once."""
     labels = defaultdict(list)
     for run, finding in findings:
         labels[finding].append(run.label)
     for finding, runs in labels.items():
-        yield Finding(finding.level, f"{listed(runs, 3)}: {finding.text}")
+        yield VerdictPoint(finding.level, f"{listed(runs, 3)}: {finding.text}")
 
 
-def _timing(session: Session) -> Iterator[Finding]:
+def _timing(session: ReportedSession) -> Iterator[VerdictPoint]:
     real = [run for run in session.runs if not is_virtual(run.header)]
     if not all(run.header.screen.synced for run in real):
-        yield Finding(
+        yield VerdictPoint(
             "check",
             "The screen had no vertical sync, so frames were paced by the clock. A picture may "
             "have appeared up to a frame away from its stamp.",
@@ -132,32 +138,34 @@ def _timing(session: Session) -> Iterator[Finding]:
     if timing.late or astray:
         late = f"{timing.late:,} of {timing.events:,} events began late"
         text = f"{late}, by up to {worst}" if timing.late else f"Events were up to {worst} off plan"
-        yield Finding("check", f"{text}. The events files give the real onsets.")
+        yield VerdictPoint("check", f"{text}. The events files give the real onsets.")
     elif timing.events and real:
-        yield Finding("good", f"All {timing.events:,} planned events were on time, within {worst}.")
+        yield VerdictPoint(
+            "good", f"All {timing.events:,} planned events were on time, within {worst}."
+        )
     if timing.missed:
         many = timing.late or timing.missed > MISSED_FRAMES_ALLOWED * timing.refreshes
         share = percent(timing.missed, timing.refreshes)
         text = f"The screen missed {counted(timing.missed, 'frame')} ({share})."
-        yield Finding("check" if many else "good", text)
+        yield VerdictPoint("check" if many else "good", text)
     elif real:
-        yield Finding("good", "No frame was missed.")
+        yield VerdictPoint("good", "No frame was missed.")
 
 
-def _flags(session: Session) -> Iterator[Finding]:
+def _flags(session: ReportedSession) -> Iterator[VerdictPoint]:
     for flag, count in summaries.flags(session.runs).items():
         if flag not in _TOLD_ELSEWHERE:
             meaning = f", which means: {FLAGS[flag]}" if flag in FLAGS else "."
             text = f"{counted(count, 'event')} flagged `{flag}`{meaning}"
-            yield Finding("bad" if flag in _LOSSES else "check", text)
+            yield VerdictPoint("bad" if flag in _LOSSES else "check", text)
     alerts = [entry.note.text for entry in session.log if entry.note.kind == "alert"]
     if alerts:
-        yield Finding(
+        yield VerdictPoint(
             "check", f"{counted(len(alerts), 'alert')} in the log. The first: {alerts[0]}"
         )
 
 
-def _recording(session: Session) -> Iterator[Finding]:
+def _recording(session: ReportedSession) -> Iterator[VerdictPoint]:
     """Good news is given only if it holds for every run that was meant to be recorded."""
     runs = [run for run in session.runs if run.header.recording or run.facts.streams]
     if not runs:
@@ -165,7 +173,7 @@ def _recording(session: Session) -> Iterator[Finding]:
     if all(run.facts.markers for run in runs):
         counts = [count for run in runs for count in run.facts.markers]
         if all(count.recorded >= count.sent for count in counts):
-            yield Finding("good", "Every marker that was sent is in the recording.")
+            yield VerdictPoint("good", "Every marker that was sent is in the recording.")
     whole = all(run.facts.timeline and not run.facts.problems for run in runs)
     if whole and not any(stream.gaps for run in runs for stream in run.facts.streams):
-        yield Finding("good", "The recording has no gaps.")
+        yield VerdictPoint("good", "The recording has no gaps.")

@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Literal
 
 from paradigm.engine.records import Cell
-from paradigm.export.tables.rows import Sheet
+from paradigm.export.tables.frames import Sheet
 from paradigm.problems.errors import BadInput
 from paradigm.store.tsv import cell_text, inert, inert_text
 

@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple, get_args
 
 from filelock import FileLock
 
-from paradigm.export.ledger import Ledger
-from paradigm.export.run import current_facts
+from paradigm.export.bids.run_files import current_facts
+from paradigm.export.manifest import Manifest
 from paradigm.export.tables.files import Form, table_bytes
-from paradigm.export.tables.rows import Run, event_table, trial_table
+from paradigm.export.tables.frames import Run, event_table, trial_table
 from paradigm.problems.errors import BadInput, suggest
 from paradigm.recordings.facts import read_facts, run_rows
 from paradigm.store.dataset import Dataset
@@ -167,8 +167,8 @@ def _read(
 def _write_derived(dataset: Dataset, path: Path, content: bytes) -> None:
     dataset.make_folder(dataset.derivatives)
     with FileLock(dataset.export_lock):
-        ledger = Ledger(dataset)
-        ledger.write(path, [content])
-        ledger.save()
+        manifest = Manifest(dataset)
+        manifest.write(path, [content])
+        manifest.save()
     if path.read_bytes() != content:
         raise BadInput(f"{path} has been edited, so it was kept. Move it away and export again.")

@@ -7,20 +7,19 @@ from typing import Literal
 
 from paradigm import __version__
 from paradigm.engine.records import Event, FileShown, Start
-from paradigm.export import brainvision, sidecars
-from paradigm.export.ledger import Ledger, json_text
-from paradigm.export.physio import physio_files
-from paradigm.recordings.attachment import from_attachment
+from paradigm.export import sidecars
+from paradigm.export.bids import brainvision
+from paradigm.export.bids.physio import physio_files
+from paradigm.export.manifest import Manifest, json_text
 from paradigm.recordings.facts import RunFacts, read_facts, run_rows
-from paradigm.recordings.recorded import Recorded, describe, from_xdf
-from paradigm.recordings.xdf import RecordingError, read_xdf
+from paradigm.recordings.reading import read_recording
+from paradigm.recordings.run_recording import RunRecording
+from paradigm.recordings.xdf import RecordingError
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import digest, remove_drafts
 from paradigm.store.journal import Journal
 from paradigm.store.names import RunName
 from paradigm.store.tsv import render_rows
-
-_FAR = 3600.0
 
 
 def fingerprint(dataset: Dataset, run: RunName) -> str:
@@ -45,11 +44,9 @@ def current_facts(dataset: Dataset, run: RunName, journal: Journal) -> RunFacts:
 
 def _examine(
     dataset: Dataset, run: RunName, journal: Journal, inputs: str
-) -> tuple[RunFacts, Recorded, float, datetime]:
+) -> tuple[RunFacts, RunRecording, float, datetime]:
     """Also gives the time of the run's first frame, and the date of its first sample."""
-    found = _read_recording(dataset, run, journal)
-    _check_coverage(found, journal)
-    _check_other_clocks(found, journal)
+    found = read_recording(dataset, run, journal)
     datatype: Literal["eeg", "beh"] = "eeg" if found.eeg else "beh"
     header, timeline = journal.header, found.timeline
     first = min((e.time for e in (*journal.of(Event), *found.recovered)), default=header.lsl_time)
@@ -74,7 +71,7 @@ def _examine(
 
 
 def export_run(
-    dataset: Dataset, run: RunName, journal: Journal, ledger: Ledger, inputs: str
+    dataset: Dataset, run: RunName, journal: Journal, manifest: Manifest, inputs: str
 ) -> RunFacts:
     facts, found, zero, began = _examine(dataset, run, journal, inputs)
     if found.eeg is None and dataset.bids(run, "eeg", "eeg.eeg").exists():
@@ -105,7 +102,7 @@ def export_run(
 
     remove_drafts(path("").parent)
     for ending, content in files.items():
-        ledger.write(path(ending), content)
+        manifest.write(path(ending), content)
     reports = [s.model_copy(update={"file": dataset.relative(path(end))}) for s, end in streams]
     return facts.model_copy(
         update={
@@ -117,60 +114,7 @@ def export_run(
     )
 
 
-def _read_recording(dataset: Dataset, run: RunName, journal: Journal) -> Recorded:
-    rig, path = journal.header.recording, dataset.recording(run)
-    try:
-        if dataset.attachment(run).exists():
-            return from_attachment(dataset, run, journal)
-        if path.exists():
-            return from_xdf(journal, read_xdf(path), path.name)
-    except RecordingError as error:
-        return Recorded(problems=[str(error)])
-    if rig is None:
-        return Recorded()
-    if rig.recorder == "builtin":
-        return Recorded(problems=[f"Its recording {path.name} is missing."])
-    return Recorded(notes=["Its recording was made elsewhere, and has not been attached yet."])
-
-
-def _check_coverage(found: Recorded, journal: Journal) -> None:
-    """Name events that lie outside the recording. If all do, its clock cannot be ours."""
-    events = [*journal.of(Event), *found.recovered]
-    if found.timeline is None or found.report is None:
-        return
-    length = found.timeline.length
-    outside = sum(not 0 <= round(found.timeline.position(e.time)) < length for e in events)
-    far = abs(found.timeline.times[0] - journal.header.lsl_time) > _FAR
-    if outside == len(events) and (events or far):
-        found.problems.append(
-            f"No event lies within the samples of '{found.report.name}': the stream had ended, or "
-            "its stamps are not on LSL's clock. Its samples stay in the original recording."
-        )
-        found.unexported.append(found.report)
-        found.eeg = found.timeline = found.report = None
-    elif outside:
-        found.problems.append(
-            f"{outside} of {len(events)} events lie outside the samples of "
-            f"'{found.report.name}', and are flagged no_data."
-        )
-
-
-def _check_other_clocks(found: Recorded, journal: Journal) -> None:
-    first, last = journal.extent
-    near = []
-    for track in found.others:
-        if ((track.times > first - _FAR) & (track.times < last + _FAR)).any():
-            near.append(track)
-        else:
-            found.unexported.append(describe(track.stream))
-            found.problems.append(
-                f"The stamps of '{track.stream.name}' are far from the run's, so they cannot be "
-                "on LSL's clock. Its samples stay in the original recording."
-            )
-    found.others = near
-
-
-def _absent_stimuli(dataset: Dataset, journal: Journal, found: Recorded) -> tuple[str, ...]:
+def _absent_stimuli(dataset: Dataset, journal: Journal, found: RunRecording) -> tuple[str, ...]:
     used = {e.stim_file for e in (*journal.of(Event), *found.recovered) if e.stim_file}
     # Where the copy was never made, a file of that name may be another version, from another day.
     uncopied = {shown.label for shown in journal.of(FileShown)} - journal.stimuli.keys()
@@ -182,7 +126,7 @@ def _absent_stimuli(dataset: Dataset, journal: Journal, found: Recorded) -> tupl
     )
 
 
-def _notes(journal: Journal, found: Recorded, absent: tuple[str, ...]) -> tuple[str, ...]:
+def _notes(journal: Journal, found: RunRecording, absent: tuple[str, ...]) -> tuple[str, ...]:
     notes = list(found.notes)
     if journal.end is None:
         notes.insert(0, "It was cut short by a crash.")

@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from paradigm.export.ledger import Ledger
+from paradigm.export.manifest import Manifest
 from paradigm.problems.errors import BadInput
 from paradigm.store.tsv import MISSING
 
@@ -12,7 +12,7 @@ Entries = Mapping[str, Mapping[str, str]]
 
 
 def merge_table(
-    ledger: Ledger, path: Path, key: str, entries: Entries, gone: Collection[str] = ()
+    manifest: Manifest, path: Path, key: str, entries: Entries, gone: Collection[str] = ()
 ) -> None:
     """Add rows and fill empty cells. Every other row, column and value stays as it is."""
     headings, lines = _read(path, key)
@@ -30,7 +30,7 @@ def merge_table(
                 headings += [heading] * (heading not in headings)
     if rows != before:
         table = [headings, *([row.get(name) or MISSING for name in headings] for row in rows)]
-        ledger.replace(path, "".join("\t".join(cells) + "\n" for cells in table))
+        manifest.replace(path, "".join("\t".join(cells) + "\n" for cells in table))
 
 
 def _read(path: Path, key: str) -> tuple[list[str], list[list[str]]]:

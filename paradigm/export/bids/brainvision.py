@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
-from paradigm.recordings.signal import Signal
+from paradigm.recordings.signal import RecordedSignal
 from paradigm.store.rows import EventRow
 
 
-def header_text(signal: Signal, stem: str) -> str:
+def header_text(signal: RecordedSignal, stem: str) -> str:
     channels = (
         f"Ch{number}={_field(channel.name)},,1,{channel.unit}"
         for number, channel in enumerate(signal.channels, start=1)
@@ -25,7 +25,9 @@ def header_text(signal: Signal, stem: str) -> str:
     )
 
 
-def marker_text(rows: Sequence[EventRow], signal: Signal, stem: str, began: datetime) -> str:
+def marker_text(
+    rows: Sequence[EventRow], signal: RecordedSignal, stem: str, began: datetime
+) -> str:
     markers = [f"New Segment,,1,1,0,{began.astimezone(UTC):%Y%m%d%H%M%S%f}"]
     for row in rows:
         if row.sample is None:
@@ -43,7 +45,7 @@ def marker_text(rows: Sequence[EventRow], signal: Signal, stem: str, began: date
     )
 
 
-def data(signal: Signal) -> Iterator[bytes]:
+def data(signal: RecordedSignal) -> Iterator[bytes]:
     for block in signal.blocks():
         yield block.astype("<f4", copy=False).tobytes()
 

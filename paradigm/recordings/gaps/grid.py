@@ -8,8 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.recordings.clocks import Line, fit_line, spread
-from paradigm.recordings.losses import WILD, find_breaks, is_even, rough_period, tamed
+from paradigm.recordings.clocks.lines import LinearMap, fit_line, spread
+from paradigm.recordings.gaps.losses import (
+    MOST_JITTER,
+    find_breaks,
+    is_even,
+    rough_period,
+    without_spikes,
+)
 from paradigm.recordings.signal import Floats
 
 LONGEST_GAP = 3600.0
@@ -20,7 +26,7 @@ _WANDER = 20.0
 _BLOCK = 1 << 14
 
 
-class Stretch(NamedTuple):
+class SampleSegment(NamedTuple):
     """Samples with none lost among them."""
 
     start: int
@@ -34,8 +40,8 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Grid:
-    stretches: tuple[Stretch, ...]
+class SampleGrid:
+    segments: tuple[SampleSegment, ...]
     times: Floats
     positions: Floats
     """With `times`, the corners of the line that gives each instant its position."""
@@ -47,52 +53,52 @@ class Grid:
 
     @property
     def length(self) -> int:
-        return self.stretches[-1].end
+        return self.segments[-1].end
 
     @property
     def gaps(self) -> list[tuple[int, int]]:
         """The position and length of each."""
         return [
-            (a.end, b.position - a.end) for a, b in pairwise(self.stretches) if b.position > a.end
+            (a.end, b.position - a.end) for a, b in pairwise(self.segments) if b.position > a.end
         ]
 
     def filled(self, values: NDArray[Any], bridged: NDArray[np.bool_]) -> Iterator[NDArray[Any]]:
         """The samples, block by block. In a gap `bridged` channels run straight; others hold."""
-        for before, stretch in zip((None, *self.stretches), self.stretches, strict=False):
+        for before, segment in zip((None, *self.segments), self.segments, strict=False):
             if before is not None:
                 last = values[before.stop - 1].astype(float)
-                rise = np.where(bridged, values[stretch.start] - last, 0.0)
-                lost = stretch.position - before.end
+                rise = np.where(bridged, values[segment.start] - last, 0.0)
+                lost = segment.position - before.end
                 for start in range(0, lost, _BLOCK):
                     steps = np.arange(start, min(lost, start + _BLOCK)) + 1
                     yield last + np.outer(steps / (lost + 1), rise)
-            for start in range(stretch.start, stretch.stop, _BLOCK):
-                yield values[start : min(stretch.stop, start + _BLOCK)]
+            for start in range(segment.start, segment.stop, _BLOCK):
+                yield values[start : min(segment.stop, start + _BLOCK)]
 
 
-def lay_out(stamps: Floats) -> Grid | None:
+def lay_out(stamps: Floats) -> SampleGrid | None:
     """None if the stamps are too few, or do not advance."""
     if len(stamps) < 2 or not np.isfinite(stamps).any():
         return None
-    stamps = tamed(stamps)
+    stamps = without_spikes(stamps)
     if not (period := rough_period(stamps)) > 0:
         return None
     spans = _plausible(stamps, list(pairwise([0, *find_breaks(stamps, period), len(stamps)])))
     period = _common_period(stamps, spans, period)
-    stretches: list[Stretch] = []
+    segments: list[SampleSegment] = []
     times: list[float] = []
     positions: list[float] = []
     errors = []
     for start, stop in spans:
         indices, fitted, error = _corners(stamps[start:stop], period)
-        lost = max(0, round((fitted[0] - times[-1]) / period) - 1) if stretches else 0
-        position = stretches[-1].end + lost if stretches else 0
-        stretches.append(Stretch(start, stop, position))
+        lost = max(0, round((fitted[0] - times[-1]) / period) - 1) if segments else 0
+        position = segments[-1].end + lost if segments else 0
+        segments.append(SampleSegment(start, stop, position))
         times.extend(fitted)
         positions.extend(position + indices)
         errors.append(error)
-    return Grid(
-        tuple(stretches),
+    return SampleGrid(
+        tuple(segments),
         np.maximum.accumulate(times),
         np.array(positions),
         rate=1 / period,
@@ -107,7 +113,7 @@ def _plausible(stamps: Floats, spans: list[tuple[int, int]]) -> list[tuple[int, 
     def follows(first: tuple[int, int], second: tuple[int, int]) -> bool:
         gap = stamps[second[0]] - stamps[first[1] - 1]
         alone = first == (0, 1) or second == (len(stamps) - 1, len(stamps))
-        return bool(-WILD < gap < (WILD if alone else LONGEST_GAP))
+        return bool(-MOST_JITTER < gap < (MOST_JITTER if alone else LONGEST_GAP))
 
     anchor = spans.index(max(spans, key=lambda span: span[1] - span[0]))
     earlier, later = [spans[anchor]], [spans[anchor]]
@@ -132,7 +138,7 @@ def _common_period(stamps: Floats, spans: list[tuple[int, int]], rough: float) -
     return period if period > 0 else rough
 
 
-def _line(stamps: Floats) -> Line:
+def _line(stamps: Floats) -> LinearMap:
     # A prime stride, so that it does not keep step with the chunks.
     stride = 1 if len(stamps) < 200_000 else 13
     return fit_line(np.arange(0, len(stamps), stride, dtype=float), stamps[::stride])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from paradigm.recordings.grid import lay_out
+from paradigm.recordings.gaps.grid import lay_out
 
 RATE = 500 * (1 + 300e-6)
 
@@ -24,7 +24,7 @@ def stamped(true, how, random):
 
 def worst_error(grid, true):
     """In samples: each real sample's place on the grid, against where its true time is put."""
-    places = np.concatenate([np.arange(s.position, s.end) for s in grid.stretches])
+    places = np.concatenate([np.arange(s.position, s.end) for s in grid.segments])
     return np.abs(np.interp(true, grid.times, grid.positions) - places)[5:-5].max()
 
 
@@ -50,7 +50,7 @@ def test_a_dropout_is_found_at_its_sample_and_shifts_nothing(how, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_jitter_is_not_taken_for_a_loss(how, seconds, seed):
     true = 1000 + np.arange(500 * seconds) / RATE
-    assert len(lay_out(stamped(true, how, np.random.default_rng(seed))).stretches) == 1
+    assert len(lay_out(stamped(true, how, np.random.default_rng(seed))).segments) == 1
 
 
 @pytest.mark.parametrize("stall", [0.3, 5])
@@ -92,7 +92,7 @@ def test_a_sender_that_paces_itself_unevenly_is_followed_and_has_no_gaps():
 def test_one_wild_stamp_costs_no_sample(wild):
     stamps = 1000 + np.arange(5000) / RATE
     stamps[1234] = wild
-    assert lay_out(stamps).stretches == ((0, 5000, 0),)
+    assert lay_out(stamps).segments == ((0, 5000, 0),)
 
 
 @pytest.mark.parametrize("jump", [-900, 1e6])

@@ -6,10 +6,10 @@ that by staying: every later stamp is late too.
 
 import numpy as np
 
-from paradigm.recordings.clocks import spread
+from paradigm.recordings.clocks.lines import spread
 from paradigm.recordings.signal import Floats
 
-WILD = 1.0
+MOST_JITTER = 1.0
 """No jitter moves a stamp by this many seconds."""
 
 _WINDOW = 2.0
@@ -17,24 +17,24 @@ _WINDOW = 2.0
 _LONGEST_STALL = 30.0
 
 
-def tamed(stamps: Floats) -> Floats:
+def without_spikes(stamps: Floats) -> Floats:
     """With each stamp that is far from both of its neighbours put between them."""
     wild = ~np.isfinite(stamps)
     with np.errstate(all="ignore"):
         steps = np.diff(stamps)
-        far = np.abs(steps) > WILD
+        far = np.abs(steps) > MOST_JITTER
         wild[1:-1] |= far[:-1] & far[1:] & (np.sign(steps[:-1]) != np.sign(steps[1:]))
     if not wild.any() or wild.all():
         return stamps
-    tamed = stamps.copy()
-    tamed[wild] = np.interp(np.flatnonzero(wild), np.flatnonzero(~wild), stamps[~wild])
-    return tamed
+    without_spikes = stamps.copy()
+    without_spikes[wild] = np.interp(np.flatnonzero(wild), np.flatnonzero(~wild), stamps[~wild])
+    return without_spikes
 
 
 def is_even(steps: Floats) -> bool:
     """Whether no stamp ever catches up, so that each long step must be a loss."""
     usual = np.median(steps)
-    return bool(usual > 0 and not ((steps < 0.7 * usual) & (steps > -WILD)).any())
+    return bool(usual > 0 and not ((steps < 0.7 * usual) & (steps > -MOST_JITTER)).any())
 
 
 def rough_period(stamps: Floats) -> float:

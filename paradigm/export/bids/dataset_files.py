@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from paradigm import __version__
-from paradigm.export.ledger import Ledger, json_text
-from paradigm.export.shared_tables import merge_table
+from paradigm.export.bids.shared_tables import merge_table
+from paradigm.export.manifest import Manifest, json_text
 from paradigm.export.sidecars import AUTOPILOT, HED_VERSION, SIMULATED, task_sidecar
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
@@ -33,7 +33,7 @@ _LAYOUT = (
 )
 
 
-def write_description(dataset: Dataset, ledger: Ledger, headers: Sequence[Header]) -> None:
+def write_description(dataset: Dataset, manifest: Manifest, headers: Sequence[Header]) -> None:
     simulated = any(header.simulated for header in headers)
     title = headers[0].protocol.title if headers else dataset.root.resolve().name
     ours = {
@@ -48,10 +48,10 @@ def write_description(dataset: Dataset, ledger: Ledger, headers: Sequence[Header
     }
     if references := list(dict.fromkeys(r for h in headers for r in h.protocol.references)):
         ours["ReferencesAndLinks"] = references
-    _merge_json(ledger, dataset.description, ours)
+    _merge_json(manifest, dataset.description, ours)
 
 
-def write_readme(dataset: Dataset, ledger: Ledger, headers: Sequence[Header]) -> None:
+def write_readme(dataset: Dataset, manifest: Manifest, headers: Sequence[Header]) -> None:
     names = (dataset.readme.with_suffix(suffix) for suffix in ("", ".md", ".rst", ".txt"))
     path = next((name for name in names if name.exists()), dataset.readme)
     text = path.read_bytes().decode("utf-8", "surrogateescape") if path.exists() else ""
@@ -66,10 +66,10 @@ def write_readme(dataset: Dataset, ledger: Ledger, headers: Sequence[Header]) ->
     words = " ".join(text.split())
     if new := [p for mark, p in paragraphs.items() if " ".join(mark.split()) not in words]:
         gap = "" if not text else "\n" if text.endswith("\n") else "\n\n"
-        ledger.replace(path, text + gap + "\n\n".join(new) + "\n")
+        manifest.replace(path, text + gap + "\n\n".join(new) + "\n")
 
 
-def write_participants(dataset: Dataset, ledger: Ledger, headers: Sequence[Header]) -> None:
+def write_participants(dataset: Dataset, manifest: Manifest, headers: Sequence[Header]) -> None:
     folders = (s for s in dataset.subjects() if dataset.scans(s, None).parent.is_dir())
     entries: dict[str, dict[str, str]] = {f"sub-{subject}": {} for subject in folders}
     if not entries:
@@ -80,13 +80,13 @@ def write_participants(dataset: Dataset, ledger: Ledger, headers: Sequence[Heade
         for name, value in header.participant.items():
             if cell_text(value) != MISSING and name != "participant_id":
                 entry.setdefault(*_detail(inert_text(name), inert_text(value)))
-    merge_table(ledger, dataset.participants, "participant_id", dict(sorted(entries.items())))
+    merge_table(manifest, dataset.participants, "participant_id", dict(sorted(entries.items())))
     columns = {"participant_id": {"Description": "The participant's label."}} | {
         name: _KNOWN.get(name, {"Description": f"The participant's {name}."})
         for entry in entries.values()
         for name in entry
     }
-    _merge_json(ledger, dataset.participants.with_suffix(".json"), columns)
+    _merge_json(manifest, dataset.participants.with_suffix(".json"), columns)
 
 
 def _detail(name: str, text: str) -> tuple[str, str]:
@@ -97,7 +97,7 @@ def _detail(name: str, text: str) -> tuple[str, str]:
     return name, cell_text(min(float(text), _OLDEST))
 
 
-def write_tasks(dataset: Dataset, ledger: Ledger, headers: Sequence[Header]) -> None:
+def write_tasks(dataset: Dataset, manifest: Manifest, headers: Sequence[Header]) -> None:
     """Describe the tasks of runs that have no eeg.json to do so."""
     by_task: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
     for header in headers:
@@ -106,10 +106,10 @@ def write_tasks(dataset: Dataset, ledger: Ledger, headers: Sequence[Header]) -> 
         shared = {
             key: text for key, text in first.items() if all(o.get(key) == text for o in others)
         }
-        ledger.write(dataset.task_sidecar(task), json_text(shared))
+        manifest.write(dataset.task_sidecar(task), json_text(shared))
 
 
-def _merge_json(ledger: Ledger, path: Path, ours: Mapping[str, Any]) -> None:
+def _merge_json(manifest: Manifest, path: Path, ours: Mapping[str, Any]) -> None:
     try:
         present = json.loads(path.read_bytes()) if path.exists() else {}
         if not isinstance(present, dict):
@@ -120,4 +120,4 @@ def _merge_json(ledger: Ledger, path: Path, ours: Mapping[str, Any]) -> None:
             "Mend it, and export again."
         ) from error
     if new := {key: value for key, value in ours.items() if key not in present}:
-        ledger.replace(path, json_text(present | new))
+        manifest.replace(path, json_text(present | new))

@@ -6,10 +6,10 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from paradigm.engine.records import Start
-from paradigm.recordings.clocks import Line
-from paradigm.recordings.facts import MarkerCount, MatchReport, StreamReport, Timeline
-from paradigm.recordings.outside import VendorFile, read_outside
-from paradigm.recordings.recorded import Recorded, from_xdf, rig_of
+from paradigm.recordings.clocks.lines import LinearMap
+from paradigm.recordings.outside.files import VendorFile, read_outside
+from paradigm.recordings.reports import MarkerCount, MatchReport, SampleTimeline, StreamReport
+from paradigm.recordings.run_recording import RunRecording, from_xdf, rig_of
 from paradigm.recordings.xdf import RecordingError, Xdf
 from paradigm.store.dataset import Dataset
 from paradigm.store.journal import Journal
@@ -27,7 +27,7 @@ class Attachment(BaseModel):
     stream: str | None = None
     source: str
     """Which of the file's markers or channels matched."""
-    line: Line | None
+    line: LinearMap | None
     """From the journal's clock to the file's. None if the file holds our own stamps."""
     span: tuple[float, float]
     """The first and last marker that matched, on the file's clock."""
@@ -47,12 +47,12 @@ def read_attachment(path: Path) -> Attachment:
     return attachment
 
 
-def from_attachment(dataset: Dataset, run: RunName, journal: Journal) -> Recorded:
+def from_attachment(dataset: Dataset, run: RunName, journal: Journal) -> RunRecording:
     attachment = read_attachment(dataset.attachment(run))
-    return take_run(read_outside(journal.path.parent / attachment.file), attachment, journal)
+    return cut_run(read_outside(journal.path.parent / attachment.file), attachment, journal)
 
 
-def take_run(recording: Xdf | VendorFile, attachment: Attachment, journal: Journal) -> Recorded:
+def cut_run(recording: Xdf | VendorFile, attachment: Attachment, journal: Journal) -> RunRecording:
     match, line, window = attachment.match, attachment.line, attachment.window
     if isinstance(recording, Xdf):
         wanted = attachment.stream
@@ -78,8 +78,12 @@ def take_run(recording: Xdf | VendorFile, attachment: Attachment, journal: Journ
 
 
 def _from_vendor(
-    file: VendorFile, line: Line, window: tuple[float, float] | None, journal: Journal, name: str
-) -> Recorded:
+    file: VendorFile,
+    line: LinearMap,
+    window: tuple[float, float] | None,
+    journal: Journal,
+    name: str,
+) -> RunRecording:
     start, stop = 0, file.length
     if window:
         start = max(start, math.floor(line.at(window[0]) * file.rate))
@@ -88,9 +92,9 @@ def _from_vendor(
         raise RecordingError(f"{name} has no samples of this run.")
     signal, assumed = file.signal(start, stop, rig_of(journal).unit)
     real_rate = file.rate * line.slope
-    return Recorded(
+    return RunRecording(
         eeg=signal,
-        timeline=Timeline(
+        timeline=SampleTimeline(
             times=(float(line.inverse().at(start / file.rate)),),
             positions=(0.0,),
             real_rate=real_rate,

@@ -6,29 +6,29 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from paradigm.engine.records import Event, Start
-from paradigm.recordings.facts import MarkerCount
+from paradigm.recordings.reports import MarkerCount
 from paradigm.recordings.xdf import RecordedStream
 from paradigm.store.journal import Journal, decode
 
 NAMES, CODES, EVENTS = "paradigm", "paradigm-codes", "paradigm-events"
 HEARTBEAT, TACTORS = "paradigm-heartbeat", "paradigm-tactors"
-OURS = (NAMES, CODES, EVENTS, HEARTBEAT, TACTORS)
+OWN_STREAMS = (NAMES, CODES, EVENTS, HEARTBEAT, TACTORS)
 
 _SAME_STAMP = 1e-6
 
 
-class Comparison(NamedTuple):
+class MarkerComparison(NamedTuple):
     counts: tuple[MarkerCount, ...]
     missing: tuple[int, ...]
     recovered: tuple[Event, ...]
-    witness: RecordedStream | None
+    own_stream: RecordedStream | None
     """One of our streams that holds some of the run's events."""
 
 
-def compare(journal: Journal, streams: Sequence[RecordedStream]) -> Comparison:
+def compare_markers(journal: Journal, streams: Sequence[RecordedStream]) -> MarkerComparison:
     recovered = _recovered(journal, [stream for stream in streams if stream.name == EVENTS])
     events = [*journal.of(Event), *recovered]
-    counts, missing, witness, most = [], set(), None, 0
+    counts, missing, own_stream, most = [], set(), None, 0
     for name in (NAMES, CODES, EVENTS):
         # The recorder may also have taken in another set-up's streams of the same names.
         found = [(_held(events, stream), stream) for stream in streams if stream.name == name]
@@ -38,11 +38,11 @@ def compare(journal: Journal, streams: Sequence[RecordedStream]) -> Comparison:
             missing |= {event.id for event in events} - held
             ids, stream = max(found, key=lambda pair: len(pair[0]))
             if len(ids) > most:
-                witness, most = stream, len(ids)
+                own_stream, most = stream, len(ids)
     if not counts:
         counts.append(MarkerCount(stream=NAMES, sent=len(events), recorded=0))
         missing = {event.id for event in events}
-    return Comparison(tuple(counts), tuple(sorted(missing)), recovered, witness)
+    return MarkerComparison(tuple(counts), tuple(sorted(missing)), recovered, own_stream)
 
 
 def _held(events: Sequence[Event], stream: RecordedStream) -> set[int]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from paradigm.recordings.clocks import epochs, synchronize
+from paradigm.recordings.clocks.offsets import clock_spans, synchronize
 
 TRUE = 1000 + np.arange(12000) / 100
 MEASURED = 1005 + np.arange(23) * 5.0
@@ -12,7 +12,7 @@ def corrected(sender, true=TRUE, spoil=None):
     offsets = MEASURED - sender(MEASURED) + np.random.default_rng(1).normal(0, 1e-4, len(MEASURED))
     for index, value in (spoil or {}).items():
         offsets[index] = value
-    return synchronize(sender(true), epochs(MEASURED - offsets, offsets))
+    return synchronize(sender(true), clock_spans(MEASURED - offsets, offsets))
 
 
 @pytest.mark.parametrize("jump", [-900, -3, -0.4, 0.4, 3, 1e6])

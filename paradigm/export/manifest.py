@@ -15,12 +15,12 @@ def json_text(content: Any) -> str:
     return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
 
 
-class Ledger:
+class Manifest:
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
         self._digests: dict[str, str] = {}
         with suppress(OSError, ValueError, TypeError):
-            self._digests = dict(json.loads(dataset.ledger.read_bytes()))
+            self._digests = dict(json.loads(dataset.manifest.read_bytes()))
         self.written: list[Path] = []
         self.kept: list[Path] = []
         """Edited files that were left as they are."""
@@ -78,6 +78,6 @@ class Ledger:
 
     def save(self) -> None:
         content = json_text(dict(sorted(self._digests.items()))).encode()
-        path = self._dataset.ledger
+        path = self._dataset.manifest
         if not path.exists() or path.read_bytes() != content:
             write_whole(path, [content])

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from paradigm.engine.records import Event
-from paradigm.recordings.attachment import Attachment
-from paradigm.recordings.facts import MatchReport
-from paradigm.recordings.markers import compare
-from paradigm.recordings.matching import Doubt, Fit, Marks, Matcher
-from paradigm.recordings.outside import MarkerSource, VendorFile, code_of, marker_sources
-from paradigm.recordings.recorded import rig_of
+from paradigm.recordings.clocks.streams import recorder_times
+from paradigm.recordings.outside.attachment import Attachment
+from paradigm.recordings.outside.files import VendorFile
+from paradigm.recordings.outside.marker_sources import MarkerSource, code_of, marker_sources
+from paradigm.recordings.outside.matching import CodedTimes, MarkerFit, MarkerMatcher, NoMatch
+from paradigm.recordings.own_markers import compare_markers
+from paradigm.recordings.reports import MatchReport
+from paradigm.recordings.run_recording import rig_of
 from paradigm.recordings.stream_choice import choose_eeg
-from paradigm.recordings.stream_clocks import recorder_times
 from paradigm.recordings.xdf import Xdf
 from paradigm.store.journal import Journal
 from paradigm.store.names import RunName
@@ -25,16 +26,16 @@ _MARGIN = 10.0
 _LEAST_FOUND = 0.8
 
 
-class _Reading(NamedTuple):
+class _Coding(NamedTuple):
     """One way to compare events with a source's markers: by trigger, by code or by name."""
 
     source: str
     events: Sequence[Event]
-    marks: Marks
-    matcher: Matcher
+    markers: CodedTimes
+    matcher: MarkerMatcher
 
 
-class Locator:
+class RunLocator:
     def __init__(self, recording: Xdf | VendorFile, file: str, stream: str | None) -> None:
         self._recording, self._file, self._stream = recording, file, stream
         self._sources = marker_sources(recording)
@@ -44,41 +45,41 @@ class Locator:
     ) -> tuple[dict[RunName, Attachment], dict[RunName, str]]:
         """The runs that are in the file, and the reason for each that is not."""
         found: dict[RunName, Attachment] = {}
-        doubts: dict[RunName, str] = {}
+        refusals: dict[RunName, str] = {}
         sittings: defaultdict[object, dict[RunName, Journal]] = defaultdict(dict)
         for run, journal in journals.items():
             sittings[journal.header.protocol.task, journal.header.sitting][run] = journal
             try:
                 found[run] = self._by_stamps(journal) or self._alone(journal)
-            except Doubt as doubt:
-                doubts[run] = str(doubt)
+            except NoMatch as refusal:
+                refusals[run] = str(refusal)
         for runs in sittings.values():
             # Runs that are alike, or have few events, are told apart by the time between them.
-            if len(runs) > 1 and doubts.keys() & runs.keys():
-                with suppress(Doubt):
+            if len(runs) > 1 and refusals.keys() & runs.keys():
+                with suppress(NoMatch):
                     found = self._together(runs) | found
         for run in list(found):
             if twin := next((o for o in found if o != run and overlap(found[o], found[run])), None):
-                doubts[run] = f"{twin} fits the same markers; say which run the file holds"
+                refusals[run] = f"{twin} fits the same markers; say which run the file holds"
             else:
-                doubts.pop(run, None)
-        return {run: found[run] for run in journals if run not in doubts}, doubts
+                refusals.pop(run, None)
+        return {run: found[run] for run in journals if run not in refusals}, refusals
 
     def _by_stamps(self, journal: Journal) -> Attachment | None:
         """An XDF that holds our streams needs no fitting."""
         if not isinstance(self._recording, Xdf) or not journal.of(Event):
             return None
-        counts, _, _, witness = compare(journal, self._recording.streams)
-        if witness is None:
+        counts, _, _, own_stream = compare_markers(journal, self._recording.streams)
+        if own_stream is None:
             return None
         count = max(counts, key=lambda count: count.recorded)
         first, last = journal.extent
-        ours = (witness.stamps >= first) & (witness.stamps <= last)
-        times = recorder_times(witness)[0][ours]
+        ours = (own_stream.stamps >= first) & (own_stream.stamps <= last)
+        times = recorder_times(own_stream)[0][ours]
         return Attachment(
             file=self._file,
             stream=self._stream,
-            source=witness.name,
+            source=own_stream.name,
             line=None,
             span=(times.min(), times.max()) if len(times) else (first, last),
             window=None if ours.all() else window_of(journal),
@@ -86,32 +87,32 @@ class Locator:
         )
 
     def _alone(self, journal: Journal) -> Attachment:
-        reading, fit = self._best(journal.of(Event), journal)
-        return self._attachment(journal, reading, fit)
+        coding, fit = self._best(journal.of(Event), journal)
+        return self._attachment(journal, coding, fit)
 
     def _together(self, runs: Mapping[RunName, Journal]) -> dict[RunName, Attachment]:
         events = [event for journal in runs.values() for event in journal.of(Event)]
-        reading, fit = self._best(events, next(iter(runs.values())))
+        coding, fit = self._best(events, next(iter(runs.values())))
         found = {}
         for run, journal in runs.items():
-            own = self._attachment(journal, reading, fit)
+            own = self._attachment(journal, coding, fit)
             if own.match.matched >= max(1, _LEAST_FOUND * own.match.sent):
                 found[run] = own
         return found
 
-    def _best(self, events: Sequence[Event], journal: Journal) -> tuple[_Reading, Fit]:
-        doubt = Doubt("it has no markers or triggers with this run's codes", -1)
+    def _best(self, events: Sequence[Event], journal: Journal) -> tuple[_Coding, MarkerFit]:
+        refusal = NoMatch("it has no markers or triggers with this run's codes", -1)
         fits = []
-        for reading in self._readings(sorted(events, key=lambda event: event.time), journal):
+        for coding in self._codings(sorted(events, key=lambda event: event.time), journal):
             try:
-                fits.append((reading, reading.matcher.best()))
-            except Doubt as other:
-                doubt = max(doubt, other, key=lambda each: each.found)
+                fits.append((coding, coding.matcher.best()))
+            except NoMatch as other:
+                refusal = max(refusal, other, key=lambda each: each.found)
         if not fits:
-            raise doubt
+            raise refusal
         return max(fits, key=lambda pair: len(pair[1].events))
 
-    def _readings(self, events: Sequence[Event], journal: Journal) -> Iterator[_Reading]:
+    def _codings(self, events: Sequence[Event], journal: Journal) -> Iterator[_Coding]:
         extent, period = self._extent_and_period(journal)
         by_name = {event.name: event.code for event in events}
         ways: tuple[tuple[Callable[[Event], int | None], Callable[[str], int | None]], ...] = (
@@ -123,10 +124,12 @@ class Locator:
             for of_event, of_label in ways:
                 coded = [event for event in events if of_event(event) is not None]
                 codes = np.array([of_event(event) for event in coded], dtype=np.int64)
-                marks = _marks(source, of_label)
-                if np.isin(codes, marks.codes).any():
-                    ours = Marks(np.array([event.time for event in coded]), codes)
-                    yield _Reading(source.name, coded, marks, Matcher(ours, marks, extent, period))
+                markers = _markers(source, of_label)
+                if np.isin(codes, markers.codes).any():
+                    ours = CodedTimes(np.array([event.time for event in coded]), codes)
+                    yield _Coding(
+                        source.name, coded, markers, MarkerMatcher(ours, markers, extent, period)
+                    )
 
     def _extent_and_period(self, journal: Journal) -> tuple[tuple[float, float], float]:
         if isinstance(file := self._recording, VendorFile):
@@ -135,22 +138,22 @@ class Locator:
         times, _ = recorder_times(eeg)
         return (float(times[0]), float(times[-1])), 1 / eeg.rate if eeg.rate else 0.0
 
-    def _attachment(self, journal: Journal, reading: _Reading, fit: Fit) -> Attachment:
+    def _attachment(self, journal: Journal, coding: _Coding, fit: MarkerFit) -> Attachment:
         own = {(event.id, event.time) for event in journal.of(Event)}
-        sent = [i for i, event in enumerate(reading.events) if (event.id, event.time) in own]
+        sent = [i for i, event in enumerate(coding.events) if (event.id, event.time) in own]
         pairs = np.isin(fit.events, sent)
-        times, matched = reading.marks.times, reading.marks.times[fit.marks[pairs]]
+        times, matched = coding.markers.times, coding.markers.times[fit.markers[pairs]]
         first, last = fit.line.at(np.array(journal.extent))
         during = int(((times >= first - 1) & (times <= last + 1)).sum())
         has_more = len(times) - during > max(5, len(sent) / 4)
         return Attachment(
             file=self._file,
             stream=self._stream,
-            source=reading.source,
+            source=coding.source,
             line=fit.line,
             span=(matched.min(), matched.max()) if len(matched) else (first, last),
             window=window_of(journal) if has_more else None,
-            missing=tuple(reading.events[i].id for i in np.setdiff1d(sent, fit.events).astype(int)),
+            missing=tuple(coding.events[i].id for i in np.setdiff1d(sent, fit.events).astype(int)),
             match=self._report(
                 len(sent), len(matched), during - len(matched), fit.residuals[pairs]
             ),
@@ -176,8 +179,8 @@ def window_of(journal: Journal) -> tuple[float, float]:
     return first - _MARGIN, last + _MARGIN
 
 
-def _marks(source: MarkerSource, code: Callable[[str], int | None]) -> Marks:
+def _markers(source: MarkerSource, code: Callable[[str], int | None]) -> CodedTimes:
     codes = np.array([code(label) or -1 for label in source.labels], dtype=np.int64)
     order = np.argsort(source.times, kind="stable")
     order = order[np.isfinite(source.times[order])]
-    return Marks(source.times[order], codes[order])
+    return CodedTimes(source.times[order], codes[order])

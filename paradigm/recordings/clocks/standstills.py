@@ -13,14 +13,16 @@ _UNUSUAL = 4
 """Some senders give a whole chunk one stamp. A standstill is this many times their usual chunk."""
 
 
-def unmarked(own: Floats, corrected: Floats) -> list[Span]:
+def find_sleeps(own: Floats, corrected: Floats) -> list[Span]:
     """Where only the clock offsets show a jump, as after the sender's machine has slept."""
     steps, true_steps = np.diff(own), np.diff(corrected)
     places = np.flatnonzero((true_steps > 2 * np.abs(steps) + _SHORTEST) & (steps >= 0))
     return [(corrected[i] - _BETWEEN_OFFSETS, corrected[i + 1] + _BETWEEN_OFFSETS) for i in places]
 
 
-def thawed(own: Floats, corrected: Floats, rate: float) -> tuple[Floats, list[Span]]:
+def spread_repeated_stamps(
+    own: Floats, corrected: Floats, rate: float
+) -> tuple[Floats, list[Span]]:
     """Spreads out samples that share one stamp, if the stamps then catch up.
 
     If they do not, the stream's rate is unknown too, and the whole of it is in doubt.

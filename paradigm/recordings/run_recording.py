@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from paradigm.engine.records import Event
 from paradigm.problems.prose import counted
-from paradigm.recordings import standstill
-from paradigm.recordings.clocks import Line
-from paradigm.recordings.facts import MarkerCount, MatchReport, StreamReport, Timeline
-from paradigm.recordings.grid import Grid, lay_out
-from paradigm.recordings.markers import OURS, TACTORS, compare
-from paradigm.recordings.signal import Floats, Signal, bids_channels
+from paradigm.recordings.clocks import standstills
+from paradigm.recordings.clocks.lines import LinearMap
+from paradigm.recordings.clocks.streams import MatchedClock, OffsetClock
+from paradigm.recordings.gaps.grid import SampleGrid, lay_out
+from paradigm.recordings.own_markers import OWN_STREAMS, TACTORS, compare_markers
+from paradigm.recordings.reports import MarkerCount, MatchReport, SampleTimeline, StreamReport
+from paradigm.recordings.signal import Floats, RecordedSignal, bids_channels
 from paradigm.recordings.stream_choice import choose_eeg, facts_of
-from paradigm.recordings.stream_clocks import LslClock, MatchedClock
 from paradigm.recordings.xdf import RecordedStream, RecordingError, Xdf
 from paradigm.store.header import RecordingFacts
 from paradigm.store.journal import Journal
@@ -25,25 +25,25 @@ _RATE_WARNING = 0.01
 
 
 @dataclass(frozen=True, slots=True)
-class Track:
+class TimedStream:
     """A numeric stream with its stamps on the journal's clock."""
 
     stream: RecordedStream
     times: Floats
     resets: int
-    grid: Grid | None
+    grid: SampleGrid | None
     """None if it is irregular."""
-    doubtful: tuple[standstill.Span, ...] = ()
+    doubtful: tuple[standstills.Span, ...] = ()
 
 
 @dataclass(slots=True)
-class Recorded:
+class RunRecording:
     """All that a recording gives to a run's export. It grows as the recording is read."""
 
-    eeg: Signal | None = None
-    timeline: Timeline | None = None
+    eeg: RecordedSignal | None = None
+    timeline: SampleTimeline | None = None
     report: StreamReport | None = None
-    others: list[Track] = field(default_factory=list)
+    others: list[TimedStream] = field(default_factory=list)
     unexported: list[StreamReport] = field(default_factory=list)
     markers: tuple[MarkerCount, ...] = ()
     missing: tuple[int, ...] = ()
@@ -64,11 +64,11 @@ def from_xdf(
     file: str,
     *,
     wanted: str | None = None,
-    line: Line | None = None,
+    line: LinearMap | None = None,
     window: tuple[float, float] | None = None,
-) -> Recorded:
+) -> RunRecording:
     """`line` leads from our clock to the recorder's; `window` is the part that is this run's."""
-    rig, found = rig_of(journal), Recorded()
+    rig, found = rig_of(journal), RunRecording()
     if xdf.unread or not xdf.closed:
         rest = f"the {xdf.unread} bytes after that were not" if xdf.unread else "it was not closed"
         found.problems.append(f"{file} is cut short. It was read to its last whole chunk; {rest}.")
@@ -79,14 +79,14 @@ def from_xdf(
         found.problems.append(str(error))
         main = None
     for stream in xdf.streams:
-        if stream.name in OURS and stream.name != TACTORS:
+        if stream.name in OWN_STREAMS and stream.name != TACTORS:
             continue
         try:
-            track = _track(stream, clock, window, on_grid=bool(stream.rate) or stream is main)
-            if track and stream is main:
-                take_eeg(found, track, rig)
-            elif track:
-                found.others.append(track)
+            timed = _timed(stream, clock, window, on_grid=bool(stream.rate) or stream is main)
+            if timed and stream is main:
+                _add_eeg(found, timed, rig)
+            elif timed:
+                found.others.append(timed)
             else:
                 found.unexported.append(describe(stream))
                 if stream is main or (main and stream.rate and not stream.is_text):
@@ -100,8 +100,10 @@ def from_xdf(
     return found
 
 
-def _compare_markers(found: Recorded, journal: Journal, xdf: Xdf, file: str) -> LslClock:
-    found.markers, found.missing, found.recovered, witness = compare(journal, xdf.streams)
+def _compare_markers(found: RunRecording, journal: Journal, xdf: Xdf, file: str) -> OffsetClock:
+    found.markers, found.missing, found.recovered, own_stream = compare_markers(
+        journal, xdf.streams
+    )
     sent = [*journal.of(Event), *found.recovered]
     if found.missing:
         found.problems.append(
@@ -110,30 +112,30 @@ def _compare_markers(found: Recorded, journal: Journal, xdf: Xdf, file: str) -> 
         )
     if found.recovered:
         found.notes.append(f"{len(found.recovered)} of its events were recovered from {file}.")
-    return LslClock(xdf.streams, witness, rig_of(journal), [event.time for event in sent])
+    return OffsetClock(xdf.streams, own_stream, rig_of(journal), [event.time for event in sent])
 
 
-def _track(
+def _timed(
     stream: RecordedStream,
-    clock: LslClock | MatchedClock,
+    clock: OffsetClock | MatchedClock,
     window: tuple[float, float] | None,
     *,
     on_grid: bool,
-) -> Track | None:
+) -> TimedStream | None:
     if stream.is_text or not stream.values.size:
         return None
     times, resets = clock.times(stream)
     if window:
         if not len(inside := np.flatnonzero((times >= window[0]) & (times <= window[1]))):
             return None
-        part = slice(inside[0], inside[-1] + 1)
-        times = times[part]
-        stream = replace(stream, stamps=stream.stamps[part], values=stream.values[part])
+        kept = slice(inside[0], inside[-1] + 1)
+        times = times[kept]
+        stream = replace(stream, stamps=stream.stamps[kept], values=stream.values[kept])
     if not on_grid:
-        return Track(stream, times, resets, None)
-    asleep = standstill.unmarked(stream.stamps, times) if resets else []
-    times, behind = standstill.thawed(stream.stamps, times, stream.rate)
-    return Track(stream, times, resets, lay_out(times), (*asleep, *behind))
+        return TimedStream(stream, times, resets, None)
+    asleep = standstills.find_sleeps(stream.stamps, times) if resets else []
+    times, behind = standstills.spread_repeated_stamps(stream.stamps, times, stream.rate)
+    return TimedStream(stream, times, resets, lay_out(times), (*asleep, *behind))
 
 
 def describe(stream: RecordedStream) -> StreamReport:
@@ -146,8 +148,8 @@ def describe(stream: RecordedStream) -> StreamReport:
     )
 
 
-def take_eeg(found: Recorded, track: Track, rig: RecordingFacts) -> None:
-    stream, grid = track.stream, track.grid
+def _add_eeg(found: RunRecording, timed: TimedStream, rig: RecordingFacts) -> None:
+    stream, grid = timed.stream, timed.grid
     if grid is None:
         raise RecordingError(f"The stamps of the stream '{stream.name}' do not advance.")
     rate = stream.rate or round(grid.rate, 3)
@@ -158,22 +160,22 @@ def take_eeg(found: Recorded, track: Track, rig: RecordingFacts) -> None:
         for block in grid.filled(stream.values, bridged):
             yield block if (factors == 1).all() else block * factors
 
-    found.eeg = Signal(channels, rate, grid.length, blocks, stream.manufacturer)
-    found.timeline = Timeline(
+    found.eeg = RecordedSignal(channels, rate, grid.length, blocks, stream.manufacturer)
+    found.timeline = SampleTimeline(
         times=tuple(grid.times.tolist()),
         positions=tuple(grid.positions.tolist()),
         real_rate=grid.rate,
         rate=rate,
         length=grid.length,
         gaps=tuple(grid.gaps),
-        doubtful=track.doubtful,
+        doubtful=timed.doubtful,
     )
     gaps = tuple((start / rate, length / rate) for start, length in grid.gaps)
     found.report = describe(stream).model_copy(
         update={
             "real_rate": grid.rate,
             "gaps": gaps,
-            "clock_resets": track.resets,
+            "clock_resets": timed.resets,
             "jitter": grid.jitter,
         }
     )
@@ -182,7 +184,7 @@ def take_eeg(found: Recorded, track: Track, rig: RecordingFacts) -> None:
             f"{grid.left_out} samples of '{stream.name}' were left out: their clock jumped, and "
             "the recording has no offset that would place them."
         )
-    if track.doubtful:
+    if timed.doubtful:
         found.problems.append(
             f"The clock of '{stream.name}' stood still, as when its machine sleeps. Events that "
             "this may have misplaced are flagged clock_stopped."

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.recordings.facts import StreamReport
-from paradigm.recordings.losses import tamed
-from paradigm.recordings.markers import TACTORS
-from paradigm.recordings.recorded import Track, describe
+from paradigm.recordings.gaps.losses import without_spikes
+from paradigm.recordings.own_markers import TACTORS
+from paradigm.recordings.reports import StreamReport
+from paradigm.recordings.run_recording import TimedStream, describe
 from paradigm.recordings.signal import unique_names
 
 _HELD_RATES = (10.0, 1000.0)
@@ -28,11 +28,11 @@ class Physio(NamedTuple):
     report: StreamReport
 
 
-def physio_files(tracks: Iterable[Track], onset: Callable[[float], float]) -> list[Physio]:
+def physio_files(streams: Iterable[TimedStream], onset: Callable[[float], float]) -> list[Physio]:
     files: list[Physio] = []
     labels: set[str] = set()
-    for track in tracks:
-        stream = track.stream
+    for timed in streams:
+        stream = timed.stream
         if stream.name == TACTORS:
             label, suffix = "tactors", "stim"
         else:
@@ -41,24 +41,24 @@ def physio_files(tracks: Iterable[Track], onset: Callable[[float], float]) -> li
         while label in labels:
             label = f"{base}{len(labels) + 1}" if label == base else f"{label}x"
         labels.add(label)
-        files.append(_physio(track, onset, f"recording-{label}_{suffix}"))
+        files.append(_physio(timed, onset, f"recording-{label}_{suffix}"))
     return files
 
 
-def _physio(track: Track, onset: Callable[[float], float], ending: str) -> Physio:
-    stream, grid = track.stream, track.grid
-    report = describe(stream).model_copy(update={"clock_resets": track.resets})
+def _physio(timed: TimedStream, onset: Callable[[float], float], ending: str) -> Physio:
+    stream, grid = timed.stream, timed.grid
+    report = describe(stream).model_copy(update={"clock_resets": timed.resets})
     about = f"The LSL stream '{stream.name}'."
     if grid is not None:
         first, last, length = onset(grid.times[0]), onset(grid.times[-1]), grid.length
         rate = (length - 1) / (last - first) if last > first else grid.rate
-        blocks = _with_gaps(track)
+        blocks = _with_gaps(timed)
         gaps = tuple((first + start / rate, lost / rate) for start, lost in grid.gaps)
         update = {"real_rate": grid.rate, "jitter": grid.jitter, "gaps": gaps}
         report = report.model_copy(update=update)
         about += " Its rate is as measured on the time scale of the events. Lost samples are n/a."
     else:
-        onsets = np.maximum.accumulate([onset(time) for time in tamed(track.times)])
+        onsets = np.maximum.accumulate([onset(time) for time in without_spikes(timed.times)])
         steps = np.diff(onsets)
         usual = 1 / np.median(steps[steps > 0]) if (steps > 0).any() else 0
         first, rate = float(onsets[0]), float(np.clip(np.ceil(usual), *_HELD_RATES))
@@ -84,15 +84,15 @@ def _physio(track: Track, onset: Callable[[float], float], ending: str) -> Physi
     return Physio(ending, sidecar, _compressed(blocks), report)
 
 
-def _with_gaps(track: Track) -> Iterator[NDArray[Any]]:
-    assert track.grid is not None
-    values, end = track.stream.values, 0
-    for stretch in track.grid.stretches:
-        for start in range(end, stretch.position, _BLOCK):
-            yield np.full((min(_BLOCK, stretch.position - start), values.shape[1]), np.nan)
-        for start in range(stretch.start, stretch.stop, _BLOCK):
-            yield values[start : min(stretch.stop, start + _BLOCK)]
-        end = stretch.end
+def _with_gaps(timed: TimedStream) -> Iterator[NDArray[Any]]:
+    assert timed.grid is not None
+    values, end = timed.stream.values, 0
+    for segment in timed.grid.segments:
+        for start in range(end, segment.position, _BLOCK):
+            yield np.full((min(_BLOCK, segment.position - start), values.shape[1]), np.nan)
+        for start in range(segment.start, segment.stop, _BLOCK):
+            yield values[start : min(segment.stop, start + _BLOCK)]
+        end = segment.end
 
 
 def _held(values: NDArray[Any], onsets: NDArray[Any], rate: float) -> Iterator[NDArray[Any]]:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from paradigm.recordings.clocks.lines import LinearMap, fit_line
 from paradigm.recordings.signal import Floats
 
 _RESET = 0.1
@@ -17,54 +18,18 @@ _SHORTEST_FOR_DRIFT = 4.0
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
-    x: float
-    y: float
-    slope: float
-
-    def at(self, x: Floats | float) -> Floats:
-        return np.asarray(self.y + self.slope * (x - self.x), dtype=float)
-
-    def inverse(self) -> "Line":
-        return Line(self.y, self.x, 1 / self.slope)
-
-
-@dataclass(frozen=True, slots=True)
-class Epoch:
+class ClockSpan:
     """A stretch in which the sender's clock ran on. Times are on that clock."""
 
     first: float
     last: float
-    offset: Line
+    offset: LinearMap
 
     def corrected(self, stamps: Floats | float) -> Floats:
         return stamps + self.offset.at(stamps)
 
 
-def spread(values: Floats) -> float:
-    """A standard deviation that a few wild values do not move."""
-    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
-
-
-def fit_line(x: Floats, y: Floats) -> Line:
-    """A least-squares line through all but the outliers."""
-    half = len(x) // 2
-    run = x[half : 2 * half] - x[:half]
-    slopes = (y[half : 2 * half] - y[:half])[run != 0] / run[run != 0]
-    slope = float(np.median(slopes)) if len(slopes) else 0.0
-    line = Line(float(x[0]), float(np.median(y - slope * (x - x[0]))), slope)
-    for _ in range(2):
-        errors = y - line.at(x)
-        near = np.abs(errors - np.median(errors)) <= 4 * spread(errors) + 1e-9
-        centre_x, centre_y = float(x[near].mean()), float(y[near].mean())
-        from_centre = x[near] - centre_x
-        if extent := float(from_centre @ from_centre):
-            slope = float(from_centre @ (y[near] - centre_y)) / extent
-        line = Line(centre_x, centre_y, slope)
-    return line
-
-
-def epochs(times: Floats, offsets: Floats) -> list[Epoch]:
+def clock_spans(times: Floats, offsets: Floats) -> list[ClockSpan]:
     """The clock offsets that a recorder measured, as one line for each stretch between resets."""
     # When a query times out, LabRecorder stores whatever was in its memory.
     with np.errstate(all="ignore"):
@@ -85,7 +50,7 @@ def epochs(times: Floats, offsets: Floats) -> list[Epoch]:
                 break
         else:
             kept.append(group)
-    return [_epoch(times[group], offsets[group]) for group in kept]
+    return [_span(times[group], offsets[group]) for group in kept]
 
 
 def _split(times: Floats, offsets: Floats) -> list[np.ndarray]:
@@ -93,27 +58,27 @@ def _split(times: Floats, offsets: Floats) -> list[np.ndarray]:
     return np.split(np.arange(len(times)), np.flatnonzero(np.abs(np.diff(offsets)) > allowed) + 1)
 
 
-def _epoch(times: Floats, offsets: Floats) -> Epoch:
+def _span(times: Floats, offsets: Floats) -> ClockSpan:
     line = fit_line(times, offsets)
     if np.ptp(times) < _SHORTEST_FOR_DRIFT or abs(line.slope) > _MOST_DRIFT:
-        line = Line(line.x, float(np.median(offsets)), 0.0)
-    return Epoch(float(times[0]), float(times[-1]), line)
+        line = LinearMap(line.x, float(np.median(offsets)), 0.0)
+    return ClockSpan(float(times[0]), float(times[-1]), line)
 
 
-def synchronize(stamps: Floats, stretches: list[Epoch]) -> tuple[Floats, int]:
+def synchronize(stamps: Floats, spans: list[ClockSpan]) -> tuple[Floats, int]:
     """Stamps on the recorder's clock, and how many resets lie among them."""
     cuts = [0]
-    for before, after in pairwise(stretches):
+    for before, after in pairwise(spans):
         cuts.append(cuts[-1] + _cut(stamps[cuts[-1] :], before, after))
-    parts = [
-        epoch.corrected(part)
-        for epoch, part in zip(stretches, np.split(stamps, cuts[1:]), strict=True)
-        if len(part)
+    pieces = [
+        span.corrected(piece)
+        for span, piece in zip(spans, np.split(stamps, cuts[1:]), strict=True)
+        if len(piece)
     ]
-    return np.concatenate(parts) if parts else stamps, max(0, len(parts) - 1)
+    return np.concatenate(pieces) if pieces else stamps, max(0, len(pieces) - 1)
 
 
-def _cut(stamps: Floats, before: Epoch, after: Epoch) -> int:
+def _cut(stamps: Floats, before: ClockSpan, after: ClockSpan) -> int:
     """How many of the stamps were made before the reset."""
     if not len(stamps):
         return 0
@@ -145,9 +110,9 @@ def _cut(stamps: Floats, before: Epoch, after: Epoch) -> int:
     return len(stamps) if _distance(middle, before) <= _distance(middle, after) else 0
 
 
-def _reaches(stamps: Floats, epoch: Epoch) -> bool:
-    return bool(((stamps >= epoch.first - _SLACK) & (stamps <= epoch.last + _SLACK)).any())
+def _reaches(stamps: Floats, span: ClockSpan) -> bool:
+    return bool(((stamps >= span.first - _SLACK) & (stamps <= span.last + _SLACK)).any())
 
 
-def _distance(time: float, epoch: Epoch) -> float:
-    return max(0.0, epoch.first - time, time - epoch.last)
+def _distance(time: float, span: ClockSpan) -> float:
+    return max(0.0, span.first - time, time - span.last)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from filelock import FileLock
 
-from paradigm.export import about
-from paradigm.export.ledger import Ledger
-from paradigm.export.phenotype import standing_answers, write_phenotype
-from paradigm.export.run import export_run, fingerprint
-from paradigm.export.shared_tables import merge_table
+from paradigm.export.bids import dataset_files
+from paradigm.export.bids.phenotype import standing_answers, write_phenotype
+from paradigm.export.bids.run_files import export_run, fingerprint
+from paradigm.export.bids.shared_tables import merge_table
+from paradigm.export.manifest import Manifest
 from paradigm.problems.errors import BadInput
 from paradigm.recordings.facts import RunFacts, exported_runs, read_facts
 from paradigm.store.dataset import Dataset
@@ -22,11 +22,11 @@ from paradigm.store.names import Name, RunName
 from paradigm.store.presence import FolderAway
 from paradigm.store.recovery import complete_dataset
 
-Progress = Callable[[int, int, str], None]
+OnProgress = Callable[[int, int, str], None]
 """Is told how many runs are done, of how many, and which is next."""
 
 
-class Exported(NamedTuple):
+class ExportResult(NamedTuple):
     written: tuple[Path, ...]
     runs: tuple[RunFacts, ...]
     problems: tuple[str, ...]
@@ -35,15 +35,17 @@ class Exported(NamedTuple):
 
 
 def export_dataset(
-    root: Path, progress: Progress | None = None, only: Collection[RunName] | None = None
-) -> Exported:
+    root: Path, progress: OnProgress | None = None, only: Collection[RunName] | None = None
+) -> ExportResult:
     """Bring the BIDS files up to date: of every run, or of `only` these."""
     dataset = Dataset(root)
     with dataset.guarded():
         return _export(dataset, progress or (lambda *_: None), only)
 
 
-def _export(dataset: Dataset, progress: Progress, only: Collection[RunName] | None) -> Exported:
+def _export(
+    dataset: Dataset, progress: OnProgress, only: Collection[RunName] | None
+) -> ExportResult:
     root, missing = dataset.root, complete_dataset(dataset)
     if not (names := dataset.journals()):
         raise BadInput(
@@ -72,19 +74,19 @@ class _Export:
         self, dataset: Dataset, names: Sequence[Name], only: Collection[RunName] | None
     ) -> None:
         self._dataset, self._names, self._only = dataset, names, only
-        self._ledger = Ledger(dataset)
+        self._manifest = Manifest(dataset)
         self._problems: list[str] = []
         self._notes: list[str] = []
         self._gone: set[Path] = set()
 
-    def run(self, progress: Progress) -> Exported:
+    def run(self, progress: OnProgress) -> ExportResult:
         runs = [name for name in self._names if isinstance(name, RunName) and self._wanted(name)]
         headers = self._headers()
         done = []
         # First, so that an export that is cut short leaves a dataset all the same.
-        for write in (about.write_description, about.write_readme):
+        for write in (dataset_files.write_description, dataset_files.write_readme):
             with self._guarded():
-                write(self._dataset, self._ledger, list(headers.values()))
+                write(self._dataset, self._manifest, list(headers.values()))
         for count, run in enumerate(runs):
             progress(count, len(runs), run.stem)
             with self._guarded(run):
@@ -93,25 +95,25 @@ class _Export:
                     self._problems += (f"{run}: {problem}" for problem in facts.problems)
                     self._notes += (f"{run}: {note}" for note in facts.notes)
         with self._guarded():
-            about.write_participants(self._dataset, self._ledger, list(headers.values()))
+            dataset_files.write_participants(self._dataset, self._manifest, list(headers.values()))
         with self._guarded():
             answers = standing_answers(self._with_answers(headers))
-            write_phenotype(self._dataset, self._ledger, answers)
+            write_phenotype(self._dataset, self._manifest, answers)
         exported = exported_runs(self._dataset)
         with self._guarded():
             unrecorded = (headers.get(f.name) for f in exported if f.datatype == "beh")
-            about.write_tasks(self._dataset, self._ledger, [h for h in unrecorded if h])
+            dataset_files.write_tasks(self._dataset, self._manifest, [h for h in unrecorded if h])
         self._write_scans(exported)
         with self._guarded():
-            self._ledger.save()
+            self._manifest.save()
         progress(len(runs), len(runs), "")
         self._notes += (
             f"{self._dataset.relative(path)} has been edited, so it was left as it is. "
             "To have it written anew, move it away and export again."
-            for path in self._ledger.kept
+            for path in self._manifest.kept
         )
-        written = tuple(self._ledger.written)
-        return Exported(written, tuple(done), tuple(self._problems), tuple(self._notes))
+        written = tuple(self._manifest.written)
+        return ExportResult(written, tuple(done), tuple(self._problems), tuple(self._notes))
 
     def _wanted(self, name: Name) -> bool:
         return self._only is None or name in self._only
@@ -144,7 +146,7 @@ class _Export:
         return is_sitting and self._wanted(name) and not self._dataset.is_running(name)
 
     def _update(self, run: RunName) -> RunFacts | None:
-        dataset, ledger = self._dataset, self._ledger
+        dataset, manifest = self._dataset, self._manifest
         if dataset.is_running(run) and read_end(dataset.journal(run)) is None:
             self._notes.append(f"{run}: It is still being recorded, and was left for later.")
             return None
@@ -154,22 +156,22 @@ class _Export:
         if old and old.inputs == inputs and not old.absent_stimuli and all(map(Path.exists, files)):
             # Reading every signal of a study would make each export slow.
             texts = (file for file in files if file.suffix not in (".eeg", ".gz"))
-            ledger.kept += filter(ledger.is_edited, texts)
+            manifest.kept += filter(manifest.is_edited, texts)
             return old
         try:
-            facts = export_run(dataset, run, read_journal(dataset.journal(run)), ledger, inputs)
+            facts = export_run(dataset, run, read_journal(dataset.journal(run)), manifest, inputs)
             self._remove_stale(facts)
         finally:
-            ledger.save()
-        ledger.replace(dataset.facts(run), facts.model_dump_json(indent=1) + "\n")
+            manifest.save()
+        manifest.replace(dataset.facts(run), facts.model_dump_json(indent=1) + "\n")
         return facts
 
     def _remove_stale(self, facts: RunFacts) -> None:
         for datatype in {"beh", facts.datatype}:
             pattern = self._dataset.bids(facts.name, datatype, "*")
             for path in sorted(pattern.parent.glob(pattern.name)):
-                if self._ledger.knows(path) and self._dataset.relative(path) not in facts.files:
-                    self._ledger.remove(path)
+                if self._manifest.knows(path) and self._dataset.relative(path) not in facts.files:
+                    self._manifest.remove(path)
                     self._gone.add(path)
 
     def _with_answers(self, names: Iterable[Name]) -> Iterator[Journal]:
@@ -201,4 +203,4 @@ class _Export:
                 if path.is_relative_to(table.parent) and not path.exists()
             ]
             with self._guarded():
-                merge_table(self._ledger, table, "filename", entries, gone)
+                merge_table(self._manifest, table, "filename", entries, gone)

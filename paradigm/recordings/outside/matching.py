@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.recordings.clocks import Line, fit_line, spread
+from paradigm.recordings.clocks.lines import LinearMap, fit_line, spread
 from paradigm.recordings.signal import Floats
 
 Integers = NDArray[np.int64]
@@ -24,7 +24,7 @@ _NEIGHBOURS = 16
 _SHORTEST_FOR_DRIFT = 5.0
 
 
-class Doubt(Exception):
+class NoMatch(Exception):
     """Why a match cannot be trusted."""
 
     def __init__(self, reason: str, found: int = 0) -> None:
@@ -32,7 +32,7 @@ class Doubt(Exception):
         self.found = found
 
 
-class Marks(NamedTuple):
+class CodedTimes(NamedTuple):
     """Coded instants, in order of time."""
 
     times: Floats
@@ -40,57 +40,61 @@ class Marks(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Fit:
-    line: Line
+class MarkerFit:
+    line: LinearMap
     """From the events' clock to the markers'."""
     events: Integers
-    marks: Integers
+    markers: Integers
     """With `events`, the indices of each pair."""
     residuals: Floats
 
 
-class Matcher:
+class MarkerMatcher:
     def __init__(
-        self, events: Marks, marks: Marks, extent: tuple[float, float], period: float
+        self, events: CodedTimes, markers: CodedTimes, extent: tuple[float, float], period: float
     ) -> None:
         """The recording lasts for `extent` on the markers' clock, with a sample each `period`."""
-        self._events, self._marks, self._extent = events, marks, extent
+        self._events, self._markers, self._extent = events, markers, extent
         self._reach = max(_REACH, 2 * period)
         self._most_spread = max(_MOST_SPREAD, period)
         # With each code moved to a stretch of its own, one search finds the nearest like it.
-        self._origin = float(marks.times[0]) if len(marks.times) else 0.0
-        self._stride = 4 * sum(float(np.ptp(m.times)) for m in (events, marks) if len(m.times)) + 9
-        _, ranks = np.unique(np.concatenate([events.codes, marks.codes]), return_inverse=True)
+        self._origin = float(markers.times[0]) if len(markers.times) else 0.0
+        self._stride = (
+            4 * sum(float(np.ptp(m.times)) for m in (events, markers) if len(m.times)) + 9
+        )
+        _, ranks = np.unique(np.concatenate([events.codes, markers.codes]), return_inverse=True)
         self._shifts = ranks[: len(events.codes)] * self._stride
-        keys = marks.times - self._origin + ranks[len(events.codes) :] * self._stride
+        keys = markers.times - self._origin + ranks[len(events.codes) :] * self._stride
         self._order = np.argsort(keys, kind="stable")
         self._keys = keys[self._order]
 
-    def best(self) -> Fit:
+    def best(self) -> MarkerFit:
         """The only way in which the events fit the markers. Raises Doubt if there is not one."""
-        sound: list[tuple[int, Line]] = []
-        doubt = Doubt("none of its markers line up with the run's events")
+        valid: list[tuple[int, LinearMap]] = []
+        refusal = NoMatch("none of its markers line up with the run's events")
         for fit in self._fits():
-            if (reason := self._fault(fit)) is None:
-                sound.append((len(fit.events), fit.line))
-            elif len(fit.events) > doubt.found:
-                doubt = Doubt(reason, len(fit.events))
-        if not sound:
-            raise doubt
-        best, *rivals = (line for _, line in sorted(sound, key=lambda pair: -pair[0]))
+            if (reason := self._objection(fit)) is None:
+                valid.append((len(fit.events), fit.line))
+            elif len(fit.events) > refusal.found:
+                refusal = NoMatch(reason, len(fit.events))
+        if not valid:
+            raise refusal
+        best, *rivals = (line for _, line in sorted(valid, key=lambda pair: -pair[0]))
         fit = self.paired(best)
         for rival in rivals:
             # Evenly spaced events also fit one step along, but then explain only fewer of the same.
-            marks = self.paired(rival).marks
-            if len(marks) == len(fit.marks) or not np.isin(marks, fit.marks).all():
+            markers = self.paired(rival).markers
+            if len(markers) == len(fit.markers) or not np.isin(markers, fit.markers).all():
                 apart = abs(float(rival.at(best.x)) - best.y)
-                raise Doubt(
+                raise NoMatch(
                     f"the events fit its markers in more than one place, {apart:.3f} s apart",
                     len(fit.events),
                 )
         return fit
 
-    def paired(self, line: Line, among: Integers | None = None, slack: Floats | float = 0) -> Fit:
+    def paired(
+        self, line: LinearMap, among: Integers | None = None, slack: Floats | float = 0
+    ) -> MarkerFit:
         """Each event with the nearest marker of its code, if that is in reach and not taken."""
         among = np.arange(len(self._events.times)) if among is None else among
         wanted = line.at(self._events.times[among]) - self._origin + self._shifts[among]
@@ -99,28 +103,28 @@ class Matcher:
         close = np.flatnonzero(np.abs(errors) <= self._reach + slack)
         close = close[np.argsort(np.abs(errors[close]), kind="stable")]
         close = np.sort(close[np.unique(nearest[close], return_index=True)[1]])
-        return Fit(line, among[close], self._order[nearest[close]], errors[close])
+        return MarkerFit(line, among[close], self._order[nearest[close]], errors[close])
 
-    def _fits(self) -> Iterator[Fit]:
+    def _fits(self) -> Iterator[MarkerFit]:
         """Try a few events against each marker of their code, and see how far each guess holds."""
         times, codes = self._events
         tried: set[tuple[int, int]] = set()
         anchors = np.unique(np.linspace(0, len(times) - 1, _ANCHORS).round().astype(int))
         for anchor in map(int, anchors if len(times) else ()):
             by_distance = np.argsort(np.abs(times - times[anchor]), kind="stable")
-            for mark in map(int, np.flatnonzero(self._marks.codes == codes[anchor])):
-                if (anchor, mark) in tried:
+            for marker in map(int, np.flatnonzero(self._markers.codes == codes[anchor])):
+                if (anchor, marker) in tried:
                     continue
-                guess = Line(float(times[anchor]), float(self._marks.times[mark]), 1.0)
+                guess = LinearMap(float(times[anchor]), float(self._markers.times[marker]), 1.0)
                 if (fit := self._grown(guess, by_distance)) is None:
                     continue
                 at_anchors = np.isin(fit.events, anchors)
-                pairs = set(zip(fit.events[at_anchors], fit.marks[at_anchors], strict=True))
+                pairs = set(zip(fit.events[at_anchors], fit.markers[at_anchors], strict=True))
                 if len(pairs & tried) * 2 <= len(pairs):
                     yield fit
                 tried |= pairs
 
-    def _grown(self, line: Line, by_distance: Integers) -> Fit | None:
+    def _grown(self, line: LinearMap, by_distance: Integers) -> MarkerFit | None:
         """Take in ever more events, correcting the line each time, so that drift is followed."""
         times, count = self._events.times, _NEIGHBOURS
         slack: Floats | float = _MOST_DRIFT * np.abs(times[by_distance[:count]] - line.x)
@@ -134,23 +138,26 @@ class Matcher:
                 return self.paired(self._line(fit)) if len(fit.events) else fit
             count *= 4
 
-    def _line(self, fit: Fit) -> Line:
+    def _line(self, fit: MarkerFit) -> LinearMap:
         order = np.argsort(fit.events)
-        ours, theirs = self._events.times[fit.events[order]], self._marks.times[fit.marks[order]]
+        ours, theirs = (
+            self._events.times[fit.events[order]],
+            self._markers.times[fit.markers[order]],
+        )
         line = fit_line(ours, theirs - ours)
         if np.ptp(ours) < _SHORTEST_FOR_DRIFT:
-            line = Line(line.x, float(np.median(theirs - ours)), 0.0)
-        return Line(line.x, line.x + line.y, 1 + line.slope)
+            line = LinearMap(line.x, float(np.median(theirs - ours)), 0.0)
+        return LinearMap(line.x, line.x + line.y, 1 + line.slope)
 
-    def _fault(self, fit: Fit) -> str | None:
+    def _objection(self, fit: MarkerFit) -> str | None:
         expected = fit.line.at(self._events.times)
         sent, found = len(expected), len(fit.events)
         inside = int(((expected >= self._extent[0]) & (expected <= self._extent[1])).sum())
         if found < max(_LEAST_FOUND * inside, sent / 2):
             return f"at best {found} of the run's {sent} events line up with its markers"
-        if found < _FEWEST and not found == sent == len(self._marks.times):
+        if found < _FEWEST and not found == sent == len(self._markers.times):
             return f"{found} matching markers are too few to be sure"
-        others = np.delete(self._marks.times, fit.marks)
+        others = np.delete(self._markers.times, fit.markers)
         unfound = np.delete(expected, fit.events)
         if len(others):
             near = np.abs(others[_nearest(others, unfound)] - unfound) <= 2 * self._most_spread

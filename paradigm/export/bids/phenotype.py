@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from paradigm.engine.records import Answer, Cell, Event, FormAnswer, Reached
-from paradigm.export.ledger import Ledger, json_text
+from paradigm.export.manifest import Manifest, json_text
 from paradigm.export.sidecars import caveats
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
@@ -60,7 +60,7 @@ def standing_answers(journals: Iterable[Journal]) -> list[tuple[Header, FormAnsw
 
 
 def write_phenotype(
-    dataset: Dataset, ledger: Ledger, answers: Iterable[tuple[Header, FormAnswer]]
+    dataset: Dataset, manifest: Manifest, answers: Iterable[tuple[Header, FormAnswer]]
 ) -> None:
     """`answers` are in the order in which they were given."""
     by_file: defaultdict[Path, list[tuple[Header, FormAnswer]]] = defaultdict(list)
@@ -85,8 +85,8 @@ def write_phenotype(
         notes = dict.fromkeys(note for header, _ in given for note in caveats(header))
         about = " ".join((f"The questionnaire '{given[0][1].questionnaire}'.", *notes))
         sidecar = {"MeasurementToolMetadata": {"Description": about}, **columns}
-        ledger.write(path, render_table((_KEY, *columns), table))
-        ledger.write(path.with_suffix(".json"), json_text(sidecar))
+        manifest.write(path, render_table((_KEY, *columns), table))
+        manifest.write(path.with_suffix(".json"), json_text(sidecar))
 
 
 def _describe(column: dict[str, Any], answer: FormAnswer, count: int) -> None:

@@ -1,0 +1,1 @@
+"""Finding the samples that a stream lost, and leaving room for them."""
