@@ -1,5 +1,6 @@
 """Completing a dataset from the spare files that were written while it took nothing."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -27,12 +28,10 @@ def complete_dataset(dataset: Dataset) -> dict[Name, MissingContent]:
     """
     dataset.check_not_away()
     missing: dict[Name, MissingContent] = {}
-    for spare in find_spares():
-        name = parse_name(Path(spare.header.journal).name)
-        if name is None or name in missing:
+    for name, spare in spares_of(dataset):
+        if name in missing:
             continue
-        if not has_id(journal := dataset.journal(name), spare.header.journal_id):
-            continue
+        journal = dataset.journal(name)
         with locked(spare) as is_free:
             if not is_free or (spare.header.holds == "stimuli" and dataset.is_running(name)):
                 continue
@@ -43,6 +42,14 @@ def complete_dataset(dataset: Dataset) -> dict[Name, MissingContent]:
                 with suppress(OSError):
                     spare.path.unlink()
     return missing
+
+
+def spares_of(dataset: Dataset) -> Iterator[tuple[Name, SpareFile]]:
+    """The spare files that belong to this dataset's journals, each with the journal's name."""
+    for spare in find_spares():
+        name = parse_name(Path(spare.header.journal).name)
+        if name is not None and has_id(dataset.journal(name), spare.header.journal_id):
+            yield name, spare
 
 
 def _add_lines(dataset: Dataset, journal: Path, spare: SpareFile) -> str | None:

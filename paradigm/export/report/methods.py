@@ -77,18 +77,18 @@ def _design(runs: Sequence[ReportedRun], repeated: int) -> Iterator[str]:
         yield "The session was resumed from the interrupted trial, in a new run."
     if repeated:
         yield f"Not counted here: {counted(repeated, 'run')} given up and begun again."
-    counts = summaries.counts(runs)
+    counts = summaries.by_event(runs)
     for task in tasks:
         if own := [count for count in counts if count.task == task]:
             yield f"The events marked{f' in {task}' if len(tasks) > 1 else ''} were {_events(own)}."
 
 
-def _events(counts: Sequence[summaries.EventCount]) -> str:
+def _events(counts: Sequence[summaries.EventSummary]) -> str:
     alike = defaultdict(list)
     for count in counts:
-        alike[count.count, f", {span(*count.lengths)}" if count.lengths else ""].append(count.event)
+        alike[count.shown, f", {span(*count.lengths)}" if count.lengths else ""].append(count.event)
     if len(alike) > _MOST_EVENTS:
-        return f"of {len(counts)} kinds, {sum(count.count for count in counts):,} in all"
+        return f"of {len(counts)} kinds, {sum(count.shown for count in counts):,} in all"
     return "; ".join(
         f"{listed(names, _MOST_EVENTS)} (n\xa0=\xa0{n:,}{' each' * (len(names) > 1)}{lengths})"
         for (n, lengths), names in alike.items()

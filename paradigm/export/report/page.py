@@ -48,12 +48,13 @@ def _write(path: Path, session: ReportedSession) -> Report:
 
 
 def _render(session: ReportedSession, verdict: Verdict) -> str:
+    events = summaries.by_event(session.kept)
     return _template().render(
         session=session,
         verdict=verdict,
         virtual=any(map(is_virtual, session.headers)),
-        counts=summaries.counts(session.kept),
-        behaviour=summaries.behaviour(session.kept),
+        counts=events,
+        behaviour=[event for event in events if event.answered or event.scored],
         methods=methods.paragraphs(session),
     )
 

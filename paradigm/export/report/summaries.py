@@ -1,15 +1,18 @@
-"""The figures that a report gives, worked out from runs."""
+"""The figures that a report gives, worked out from the events of its runs."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean, quantiles, stdev
+from statistics import quantiles
+from typing import NamedTuple
 
+import pandas as pd
+
+from paradigm.engine.flags import Flag
+from paradigm.export.event_frame import event_frame
 from paradigm.export.report.session import ReportedRun
-from paradigm.store.rows import EventRow
 
-_BEHAVIOURAL = {"miss", "premature"}
-"""Flags for what the participant did, which is no fault of the session."""
+_BEHAVIOURAL = [Flag.MISS, Flag.PREMATURE]
+"""These flags tell what the participant did, which is no fault of the session."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,35 +23,38 @@ class OnsetTiming:
     mean: float
     sd: float
     worst: float
+    """The delay that is furthest from zero, with its sign."""
     late: int
     missed: int
     refreshes: int
 
 
-@dataclass(frozen=True, slots=True)
-class EventCount:
+class EventSummary(NamedTuple):
+    """How often a kind of event occurred in a task, how long it lasted and how it was answered."""
+
     task: str
     event: str
+    about: str
     code: int | None
     trigger: int | None
-    about: str
-    count: int
-    flagged: int
-    lengths: tuple[float, float] | None
-    """The shortest and longest, of those that were not interrupted."""
-
-
-@dataclass(frozen=True, slots=True)
-class Behaviour:
-    task: str
-    event: str
     shown: int
+    flagged: int
+    """How many have a flag that is not about the participant's answer."""
+    shortest: float | None
+    longest: float | None
+    """These two are in seconds, and leave out events that were interrupted."""
     answered: int
     premature: int
     scored: int
     correct: int
     times: tuple[float, ...]
-    """Response times, without the premature ones."""
+    """The response times in seconds, without the premature ones."""
+
+    @property
+    def lengths(self) -> tuple[float, float] | None:
+        if self.shortest is None or self.longest is None:
+            return None
+        return self.shortest, self.longest
 
     @property
     def quartiles(self) -> Sequence[float]:
@@ -56,11 +62,11 @@ class Behaviour:
 
 
 def timing(runs: Sequence[ReportedRun]) -> OnsetTiming:
-    delays = [delay for run in runs for _, delay in run.delays]
+    delays = pd.Series([delay for run in runs for _, delay in run.delays], dtype=float)
     return OnsetTiming(
         events=len(delays),
-        mean=fmean(delays or [0]),
-        sd=stdev(delays) if delays[1:] else 0.0,
+        mean=float(delays.mean()) if len(delays) else 0.0,
+        sd=float(delays.std()) if len(delays) > 1 else 0.0,
         worst=max(delays, key=abs, default=0.0),
         late=sum(run.late for run in runs),
         missed=sum(run.missed for run in runs),
@@ -68,59 +74,55 @@ def timing(runs: Sequence[ReportedRun]) -> OnsetTiming:
     )
 
 
-def counts(runs: Sequence[ReportedRun]) -> list[EventCount]:
+def by_event(runs: Sequence[ReportedRun]) -> list[EventSummary]:
+    """Tasks are in the order in which they were run, and the events of each in order of code."""
+    events = _events(runs).rename(columns={"trial_type": "event", "value": "code"})
+    flags, durations, times = _flags(events), events["duration"], events["response_time"]
+
+    def has(flagged: "pd.Series[bool]") -> "pd.Series[bool]":
+        return flagged.groupby(level=0).any().reindex(events.index, fill_value=False)
+
+    events = events.assign(
+        task_order=events.groupby("task", sort=False).ngroup(),
+        is_flagged=has(~flags.isin(_BEHAVIOURAL)),
+        is_premature=has(flags == Flag.PREMATURE) | (times < 0),
+        length=durations.where((durations != 0) & ~has(flags == Flag.INTERRUPTED)),
+    )
+    keys = ["task", "event"]
+    figures = events.groupby(keys).agg(
+        shown=("onset", "size"),
+        flagged=("is_flagged", "sum"),
+        shortest=("length", "min"),
+        longest=("length", "max"),
+        answered=("response", "count"),
+        premature=("is_premature", "sum"),
+        scored=("correct", "count"),
+        correct=("correct", "sum"),
+        times=("response_time", lambda own: tuple(own[own >= 0])),
+    )
     about = {
         (run.name.task, name): event.about
         for run in runs
         for name, event in run.header.events.items()
     }
-    found = []
-    for (task, event), rows in _by_event(runs).items():
-        lengths = [row.duration for row in rows if row.duration and "interrupted" not in row.flags]
-        found.append(
-            EventCount(
-                task=task,
-                event=event,
-                code=rows[0].value,
-                trigger=rows[0].trigger,
-                about=about.get((task, event)) or "",
-                count=len(rows),
-                flagged=sum(not _BEHAVIOURAL.issuperset(row.flags) for row in rows),
-                lengths=(min(lengths), max(lengths)) if lengths else None,
-            )
-        )
-    return found
+    firsts = events.drop_duplicates(keys).set_index(keys)[["task_order", "code", "trigger"]]
+    table = firsts.join(figures).assign(about=[about.get(key) or "" for key in firsts.index])
+    table = table.reset_index().sort_values(["task_order", "code", "event"])
+    plain = table[list(EventSummary._fields)].astype(object)
+    return [EventSummary(*row) for row in plain.where(plain.notna(), None).to_numpy()]
 
 
-def behaviour(runs: Sequence[ReportedRun]) -> list[Behaviour]:
-    """For each kind of event that was answered or scored."""
-    found = []
-    for (task, event), rows in _by_event(runs).items():
-        times = [row.response_time for row in rows if row.response_time is not None]
-        answered = sum(row.response is not None for row in rows)
-        scores = [row.correct for row in rows if row.correct is not None]
-        if answered or scores:
-            timely = tuple(time for time in times if time >= 0)
-            early = sum("premature" in row.flags or (row.response_time or 0) < 0 for row in rows)
-            found.append(
-                Behaviour(task, event, len(rows), answered, early, len(scores), sum(scores), timely)
-            )
-    return found
+def fault_flags(runs: Sequence[ReportedRun]) -> dict[str, int]:
+    """How many events have each flag that tells of a fault, in order of first occurrence."""
+    flags = _flags(_events(runs))
+    counts = flags[~flags.isin(_BEHAVIOURAL)].value_counts(sort=False)
+    return {str(flag): count for flag, count in counts.items()}
 
 
-def flags(runs: Iterable[ReportedRun]) -> Counter[str]:
-    every = (flag for run in runs for row in run.rows for flag in row.flags)
-    return Counter(flag for flag in every if flag not in _BEHAVIOURAL)
+def _events(runs: Sequence[ReportedRun]) -> pd.DataFrame:
+    return event_frame([row for run in runs for row in run.rows])
 
 
-def _by_event(runs: Iterable[ReportedRun]) -> dict[tuple[str, str], list[EventRow]]:
-    """Tasks in the order in which they were run, and their events by code."""
-    tasks: dict[str, dict[str, list[EventRow]]] = defaultdict(lambda: defaultdict(list))
-    for run in runs:
-        for row in run.rows:
-            tasks[run.name.task][row.trial_type].append(row)
-    return {
-        (task, event): events[event]
-        for task, events in tasks.items()
-        for _, event in sorted((rows[0].value or 0, event) for event, rows in events.items())
-    }
+def _flags(events: pd.DataFrame) -> "pd.Series[str]":
+    """One entry for each flag of each event, under the event's index."""
+    return events["flags"].explode().dropna()

@@ -153,7 +153,7 @@ def _timing(session: ReportedSession) -> Iterator[VerdictPoint]:
 
 
 def _flags(session: ReportedSession) -> Iterator[VerdictPoint]:
-    for flag, count in summaries.flags(session.runs).items():
+    for flag, count in summaries.fault_flags(session.runs).items():
         if flag not in _TOLD_ELSEWHERE:
             meaning = f", which means: {FLAGS[flag]}" if flag in FLAGS else "."
             text = f"{counted(count, 'event')} flagged `{flag}`{meaning}"

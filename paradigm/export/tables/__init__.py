@@ -1,1 +1,1 @@
-"""One table for a whole study, as CSV, TSV or xlsx."""
+"""One table for a whole study: as a data frame, or as a CSV, TSV or xlsx file."""

@@ -5,11 +5,13 @@ import io
 import math
 import re
 import zipfile
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Literal
 
+import pandas as pd
+
 from paradigm.engine.records import Cell
-from paradigm.export.tables.frames import Sheet
 from paradigm.problems.errors import BadInput
 from paradigm.store.tsv import cell_text, inert, inert_text
 
@@ -19,12 +21,19 @@ _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT, _EXCEL_WHOLE = 1_048_575, 16_384, 32_767, 10**15
 # The earliest time that a zip file can hold. With the real one, no two exports would be the same.
 _NO_TIME = (1980, 1, 1, 0, 0, 0)
+_BLOCK = 10_000
+"""Rows are turned into Python values this many at a time, which bounds the memory."""
 
 
-def table_bytes(table: Sheet, form: Form, title: str) -> bytes:
+def table_bytes(table: pd.DataFrame, form: Form, title: str) -> bytes:
+    """The file's content. `title` names a workbook's sheet.
+
+    Cells are written as in events.tsv. pandas' own writers spell numbers and truth values in
+    other ways, and let text pass for a formula.
+    """
     if form == "xlsx":
         return _workbook(table, title)
-    lines = (table.headings, *table.rows)
+    lines = _lines(table)
     if form == "tsv":
         text = "".join("\t".join(map(inert_text, cells)) + "\n" for cells in lines)
         return text.encode()
@@ -35,11 +44,19 @@ def table_bytes(table: Sheet, form: Form, title: str) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
+def _lines(table: pd.DataFrame) -> Iterator[Sequence[Cell]]:
+    """The headings and then each row, as plain Python values with None for what is missing."""
+    yield list(table.columns)
+    for start in range(0, len(table), _BLOCK):
+        block = table.iloc[start : start + _BLOCK].astype(object)
+        yield from block.where(block.notna(), None).to_numpy().tolist()
+
+
 def _csv_cell(value: Cell) -> str:
     return inert(value) if isinstance(value, str) else cell_text(value)
 
 
-def _workbook(table: Sheet, title: str) -> bytes:
+def _workbook(table: pd.DataFrame, title: str) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
@@ -51,7 +68,7 @@ def _workbook(table: Sheet, title: str) -> bytes:
     book.properties.created = book.properties.modified = datetime(*_NO_TIME)
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
-    for number, heading in enumerate(table.headings, start=1):
+    for number, heading in enumerate(table.columns, start=1):
         sheet.column_dimensions[get_column_letter(number)].width = max(12, len(heading) + 2)
 
     def cell(value: Cell) -> object:
@@ -63,7 +80,7 @@ def _workbook(table: Sheet, title: str) -> bytes:
         made.data_type = "s"  # Or openpyxl takes =A1 for a formula, and #N/A for an error.
         return made
 
-    for cells in (table.headings, *table.rows):
+    for cells in _lines(table):
         sheet.append([cell(value) for value in cells])
     packed = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(packed, "w")).save()
@@ -71,15 +88,15 @@ def _workbook(table: Sheet, title: str) -> bytes:
 
 
 def _escaped(text: str) -> str:
-    """Excel's own way to write the characters that XML cannot hold."""
+    """The text with Excel's own escapes for the characters that XML cannot hold."""
     return _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
-def _check_fit(table: Sheet) -> None:
-    texts = (value for cells in table.rows for value in cells if isinstance(value, str))
+def _check_fit(table: pd.DataFrame) -> None:
+    texts = (value for _, column in table.items() for value in column if isinstance(value, str))
     for size, limit, what in (
-        (len(table.rows), _EXCEL_ROWS, "rows"),
-        (len(table.headings), _EXCEL_COLUMNS, "columns"),
+        (len(table), _EXCEL_ROWS, "rows"),
+        (len(table.columns), _EXCEL_COLUMNS, "columns"),
         (len(_escaped(max(texts, key=len, default=""))), _EXCEL_TEXT, "characters in a cell"),
     ):
         if size > limit:
@@ -93,6 +110,6 @@ def _without_times(packed: io.BytesIO) -> bytes:
     result = io.BytesIO()
     with zipfile.ZipFile(packed) as source, zipfile.ZipFile(result, "w") as target:
         for name in source.namelist():
-            part = zipfile.ZipInfo(name, _NO_TIME)
-            target.writestr(part, source.read(name), zipfile.ZIP_DEFLATED)
+            member = zipfile.ZipInfo(name, _NO_TIME)
+            target.writestr(member, source.read(name), zipfile.ZIP_DEFLATED)
     return result.getvalue()

@@ -1,8 +1,6 @@
-"""A whole dataset as one table, with a row for each event or for each trial."""
+"""Writing a whole dataset as one table, with a row for each event or for each trial."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
@@ -11,47 +9,30 @@ from filelock import FileLock
 from paradigm.export.bids.run_files import current_facts
 from paradigm.export.manifest import Manifest
 from paradigm.export.tables.files import Form, table_bytes
-from paradigm.export.tables.frames import Run, event_table, trial_table
-from paradigm.problems.errors import BadInput, suggest
-from paradigm.recordings.facts import read_facts, run_rows
+from paradigm.export.tables.frames import event_table, trial_table
+from paradigm.export.tables.runs import Selection, read_runs, selected_runs
+from paradigm.problems.errors import BadInput
+from paradigm.recordings.facts import RunFacts, read_facts
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import write_whole
-from paradigm.store.journal import JournalError, read_journal
+from paradigm.store.journal import Journal
 from paradigm.store.names import RunName
 from paradigm.store.recovery import complete_dataset
 
-__all__ = ["ExportedTable", "Form", "Per", "Selection", "export_table"]
+__all__ = ["ExportedTable", "Form", "Per", "Selection", "export_table", "selected_runs"]
 
 Per = Literal["event", "trial"]
 _FORMS: dict[str, Form] = {form: form for form in get_args(Form)}
 _LONGEST_PREFIX = 80
 
 
-@dataclass(frozen=True, slots=True)
-class Selection:
-    """Labels to keep. None at all means every one."""
-
-    subjects: tuple[str, ...] = ()
-    sessions: tuple[str, ...] = ()
-    tasks: tuple[str, ...] = ()
-    runs: frozenset[RunName] = frozenset()
-    """Single runs, picked from a list. Such a table needs a file name of its own."""
-
-    def parts(self) -> Iterator[tuple[str, str, set[str]]]:
-        for kind, prefix, labels in (
-            ("subject", "sub-", self.subjects),
-            ("session", "ses-", self.sessions),
-            ("task", "task-", self.tasks),
-        ):
-            if labels:
-                yield kind, prefix, {label.removeprefix(prefix) for label in labels}
-
-
 class ExportedTable(NamedTuple):
+    """A table that was written."""
+
     path: Path
     rows: int
     problems: tuple[str, ...]
-    """Runs that the table lacks, in whole or in part."""
+    """A message for each run that the table lacks, or has only some of."""
 
 
 _EVERYTHING = Selection()
@@ -66,7 +47,7 @@ def export_table(
     selection: Selection = _EVERYTHING,
     replace: bool = False,
 ) -> ExportedTable:
-    """Write the table of the runs that have been exported: under derivatives/, or else `to`.
+    """Write the table of the runs that have been exported, to `to` or else under derivatives/.
 
     A read-only dataset cannot be exported first, so its table has all runs, and goes by default
     into the working folder.
@@ -79,9 +60,12 @@ def export_table(
     form = _form(form, file)
     path = file or (to or dataset.derivatives) / f"{_prefix(selection)}{per}s.{form}"
     _check_place(dataset, path)
-    runs, problems = _read(dataset, names, is_read_only=is_read_only)
+    lacking = complete_dataset(dataset) if is_read_only else {}
+    runs, damage = read_runs(dataset, names, current_facts if is_read_only else _exported_facts)
+    problems = [f"{name}: {lack.problem}" for name, lack in lacking.items() if name in names]
+    problems += damage
     table = event_table(runs) if per == "event" else trial_table(runs)
-    if not table.rows:
+    if table.empty:
         raise BadInput("\n".join([*problems, f"These runs have no {per}s, so there is no table."]))
     content = table_bytes(table, form, f"{per}s")
     try:
@@ -95,23 +79,7 @@ def export_table(
     except OSError as error:
         fix = "Close it if it is open, or choose another place."
         raise BadInput(f"Cannot write {path}: {error.strerror}. {fix}") from error
-    return ExportedTable(path, len(table.rows), tuple(problems))
-
-
-def selected_runs(dataset: Dataset, selection: Selection) -> list[RunName]:
-    every = names = [name for name in dataset.journals() if isinstance(name, RunName)]
-    if not every:
-        fix = "Give the folder that --data named."
-        raise BadInput(f"{dataset.root} has no runs under sourcedata/. {fix}")
-    for kind, _, labels in selection.parts():
-        known = {label for name in every if (label := getattr(name, kind))}
-        if unknown := min(labels - known, default=None):
-            raise BadInput(f"The dataset has no {kind} '{unknown}'. {suggest(unknown, known)}")
-        names = [name for name in names if getattr(name, kind) in labels]
-    names = [name for name in names if not selection.runs or name in selection.runs]
-    if not names:
-        raise BadInput("No run has that subject, session and task together. Select fewer.")
-    return names
+    return ExportedTable(path, len(table), tuple(problems))
 
 
 def _form(form: Form | None, file: Path | None) -> Form:
@@ -125,8 +93,10 @@ def _form(form: Form | None, file: Path | None) -> Form:
 
 
 def _prefix(selection: Selection) -> str:
-    """A selection's table must not take the place of the whole one."""
-    text = "".join(f"{start}{'+'.join(sorted(labels))}_" for _, start, labels in selection.parts())
+    """The start of the file's name, which keeps a selection from replacing the whole table."""
+    text = "".join(
+        f"{start}{'+'.join(sorted(labels))}_" for _, start, labels in selection.filters()
+    )
     if len(text) <= _LONGEST_PREFIX:
         return text
     return f"selection-{hashlib.sha256(text.encode()).hexdigest()[:8]}_"
@@ -141,27 +111,10 @@ def _check_place(dataset: Dataset, path: Path) -> None:
         )
 
 
-def _read(
-    dataset: Dataset, names: Sequence[RunName], *, is_read_only: bool
-) -> tuple[list[Run], list[str]]:
-    runs, problems = [], list[str]()
-    if is_read_only:
-        lacking = complete_dataset(dataset).items()
-        problems += (f"{name}: {lack.problem}" for name, lack in lacking if name in names)
-    for name in names:
-        try:
-            journal = read_journal(dataset.journal(name))
-        except JournalError as error:
-            problems.append(f"{name} is not in the table: {error}")
-            continue
-        facts = current_facts(dataset, name, journal) if is_read_only else read_facts(dataset, name)
-        if facts is None:
-            problems.append(f"{name} is not in the table, because it has not been exported.")
-            continue
-        # Otherwise the export before this has told of the recording.
-        problems += (f"{name}: {text}" for text in (facts if is_read_only else journal).problems)
-        runs.append(Run(name, facts.state, journal.header, run_rows(journal, facts)))
-    return runs, problems
+def _exported_facts(dataset: Dataset, run: RunName, journal: Journal) -> RunFacts | None:
+    """The stored facts, without the recording's problems, which the export has just told of."""
+    facts = read_facts(dataset, run)
+    return facts and facts.model_copy(update={"problems": journal.problems})
 
 
 def _write_derived(dataset: Dataset, path: Path, content: bytes) -> None:

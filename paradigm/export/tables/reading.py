@@ -1,0 +1,39 @@
+"""Reading a whole dataset for `paradigm.read_events` and `paradigm.read_trials`.
+
+Nothing here writes: no export is made, no journal is completed and no lock is taken.
+"""
+
+from pathlib import Path
+
+from paradigm.export.bids.run_files import current_facts
+from paradigm.export.tables.runs import Selection, TableRun, read_runs, selected_runs
+from paradigm.problems.errors import BadInput
+from paradigm.recordings.facts import RunFacts, read_facts
+from paradigm.store.dataset import Dataset
+from paradigm.store.journal import Journal
+from paradigm.store.names import RunName
+from paradigm.store.recovery import spares_of
+
+
+def read_dataset(root: Path) -> tuple[list[TableRun], list[str]]:
+    """Every run that can be read, and what is damaged or missing. Raises BadInput if none can."""
+    if not root.is_dir():
+        raise BadInput(f"There is no folder {root.absolute()}. Give the folder that --data named.")
+    dataset = Dataset(root)
+    runs, problems = read_runs(dataset, selected_runs(dataset, Selection()), _facts)
+    if not runs:
+        raise BadInput("\n".join(problems))
+    problems += (
+        f"{name}: The end of its journal is still in {spare.path}. Run `paradigm export`."
+        for name, spare in spares_of(dataset)
+        if spare.header.holds == "lines"
+    )
+    return runs, problems
+
+
+def _facts(dataset: Dataset, run: RunName, journal: Journal) -> RunFacts:
+    facts = current_facts(dataset, run, journal)
+    if facts.datatype == "beh" and dataset.bids(run, "eeg", "eeg.eeg").exists():
+        # The recording is gone. An export keeps the files in eeg/, and onsets must fit those.
+        return (read_facts(dataset, run) or facts).model_copy(update={"problems": facts.problems})
+    return facts
