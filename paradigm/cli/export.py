@@ -1,4 +1,4 @@
-"""`paradigm export`."""
+"""The command `paradigm export`."""
 
 import sys
 from enum import StrEnum
@@ -53,7 +53,8 @@ def export(
     ] = False,
 ) -> None:
     """Bring BIDS files and reports up to date from the journals and recordings."""
-    from paradigm.export.tables.table import Selection, export_table, selected_runs
+    from paradigm.export.tables.runs import Selection, selected_runs
+    from paradigm.export.tables.table import export_table
     from paradigm.session import saving
     from paradigm.store.dataset import Dataset
 
@@ -81,8 +82,16 @@ def export(
             if attach is not None:
                 if subject is None:
                     raise BadInput("say whose recording it is, with --subject (and --session).")
-                narrowing = {"task": task, "run": run, "stream": stream, "replace": replace}
-                lines = saving.attach(folder, attach, subject, session, **narrowing)
+                lines = saving.attach(
+                    folder,
+                    attach,
+                    subject,
+                    session,
+                    task=task,
+                    run=run,
+                    stream=stream,
+                    replace=replace,
+                )
             saved = saving.export(folder, shown.step)
             for line in lines:
                 if line not in saved.notes:

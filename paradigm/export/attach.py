@@ -82,7 +82,7 @@ def _candidates(
     *,
     replace: bool,
 ) -> tuple[dict[RunName, Journal], list[str]]:
-    """The runs to look for, and why others are passed over."""
+    """The runs to look for, and a message for each that is passed over."""
     names = [
         name
         for name in dataset.journals(check_label("subject", subject))
@@ -135,6 +135,7 @@ def _copy(contents: Mapping[Path, str], folder: Path) -> None:
 
 
 def _save(path: Path, attachment: Attachment) -> None:
+    """Store the attachment. An earlier one that differs is kept under another name."""
     content = f"{attachment.model_dump_json(indent=1)}\n".encode()
     if path.exists() and (old := path.read_bytes()) != content:
         names = (path.with_stem(f"{path.stem}-replaced-{number}") for number in count(1))

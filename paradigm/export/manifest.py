@@ -16,14 +16,20 @@ def json_text(content: Any) -> str:
 
 
 class Manifest:
+    """Writes derived files, and keeps a digest of each in `written.json`.
+
+    The BIDS export and the tables write through it, holding the dataset's export lock.
+    """
+
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
         self._digests: dict[str, str] = {}
         with suppress(OSError, ValueError, TypeError):
             self._digests = dict(json.loads(dataset.manifest.read_bytes()))
         self.written: list[Path] = []
+        """The files that were made or changed."""
         self.kept: list[Path] = []
-        """Edited files that were left as they are."""
+        """The edited files that were left as they are."""
 
     def write(self, path: Path, content: str | Iterable[bytes]) -> None:
         """Write a derived file, unless what is there is the same, or is someone's own work."""
@@ -37,12 +43,12 @@ class Manifest:
             content = [encoded]
         running = hashlib.sha256()
 
-        def counted(pieces: Iterable[bytes]) -> Iterator[bytes]:
+        def hashed(pieces: Iterable[bytes]) -> Iterator[bytes]:
             for piece in pieces:
                 running.update(piece)
                 yield piece
 
-        with draft(path, counted(content)) as hidden:
+        with draft(path, hashed(content)) as hidden:
             new, last = running.hexdigest(), self._digests.get(name)
             if present not in (None, new, last):
                 self.kept.append(path)
@@ -60,6 +66,7 @@ class Manifest:
             self.written.append(path)
 
     def remove(self, path: Path) -> None:
+        """Remove a derived file, unless someone has edited it."""
         name = self._dataset.relative(path)
         if path.exists():
             if self.is_edited(path):

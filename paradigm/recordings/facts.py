@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
+from paradigm.engine.flags import Flag
 from paradigm.engine.records import Event
 from paradigm.recordings.reports import MarkerCount, MatchReport, SampleTimeline, StreamReport
 from paradigm.store.dataset import Dataset
@@ -12,33 +13,45 @@ from paradigm.store.names import RunName
 from paradigm.store.rows import EventRow, fold
 
 GAP = "BAD_ACQ_SKIP"
+"""The event name of a row that covers a gap. MNE leaves out epochs that overlap one."""
+
+
+CRASH_NOTE = "It was cut short by a crash."
 
 
 class RunFacts(BaseModel, frozen=True):
+    """What the export of one run found and wrote. It is stored under derivatives/.
+
+    With it, tables and reports need only the journal, and do not read the recording again.
+    """
+
     name: RunName
     inputs: str = ""
-    """Changes whenever the run must be exported anew."""
+    """A fingerprint of the originals, which changes whenever the run must be exported anew."""
     state: str = "crashed"
     datatype: Literal["eeg", "beh"] = "beh"
     events_file: str = ""
     files: tuple[str, ...] = ()
-    """These two are relative to the dataset."""
+    """The run's BIDS files. These and `events_file` are relative to the dataset."""
     acq_time: str | None = None
     problems: tuple[str, ...] = ()
+    """Messages about data that are damaged or missing."""
     notes: tuple[str, ...] = ()
     timeline: SampleTimeline | None = None
     streams: tuple[StreamReport, ...] = ()
+    """The recorded streams. If there is a timeline, the first is the EEG."""
     markers: tuple[MarkerCount, ...] = ()
     missing: tuple[int, ...] = ()
-    """The events that were sent and not recorded."""
+    """The ids of the events that were sent and not recorded."""
     recovered: tuple[Event, ...] = ()
-    """Those that the recording has and the journal lacks."""
+    """The events that the recording has and the journal lacks."""
     match: MatchReport | None = None
     absent_stimuli: tuple[str, ...] = ()
-    """Those that are not in stimuli/. BIDS forbids naming them."""
+    """The presented files that are not in stimuli/. BIDS forbids naming them."""
 
 
 def read_facts(dataset: Dataset, run: RunName) -> RunFacts | None:
+    """The facts of the run's last export, or None if there are none that can be read."""
     try:
         return RunFacts.model_validate_json(dataset.facts(run).read_bytes())
     except (OSError, ValidationError):
@@ -58,7 +71,7 @@ def run_rows(journal: Journal, facts: RunFacts) -> list[EventRow]:
     stimuli |= dict.fromkeys(facts.absent_stimuli)
     rows = [
         row._replace(
-            flags=(*row.flags, "marker_missing") if row.id in missing else row.flags,
+            flags=(*row.flags, Flag.MARKER_MISSING) if row.id in missing else row.flags,
             stim_file=row.stim_file and stimuli.get(row.stim_file, row.stim_file),
         )
         for row in fold((*journal.records, *facts.recovered), task=task, run=run)
@@ -75,14 +88,15 @@ def run_rows(journal: Journal, facts: RunFacts) -> list[EventRow]:
 
 
 def _placed(row: EventRow, timeline: SampleTimeline) -> EventRow:
+    """The row with its times on the scale of the stored samples."""
     assert row.lsl_time is not None
     position = timeline.position(row.lsl_time)
     sample = round(position)
     planned, flags = row.planned_onset, row.flags
     if not timeline.holds(sample):
-        flags += ("no_data",)
+        flags += (Flag.NO_DATA,)
     if any(start <= row.lsl_time <= end for start, end in timeline.doubtful):
-        flags += ("clock_stopped",)
+        flags += (Flag.CLOCK_STOPPED,)
     return row._replace(
         onset=position / timeline.rate,
         planned_onset=None

@@ -1,10 +1,11 @@
-"""The events that were sent, against those that a recording holds."""
+"""Comparing the events that were sent with Paradigm's own marker streams in a recording."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from paradigm.engine.flags import Flag
 from paradigm.engine.records import Event, Start
 from paradigm.recordings.reports import MarkerCount
 from paradigm.recordings.xdf import RecordedStream
@@ -15,14 +16,19 @@ HEARTBEAT, TACTORS = "paradigm-heartbeat", "paradigm-tactors"
 OWN_STREAMS = (NAMES, CODES, EVENTS, HEARTBEAT, TACTORS)
 
 _SAME_STAMP = 1e-6
+"""Stamps within this many seconds of each other are the same."""
 
 
 class MarkerComparison(NamedTuple):
+    """How a journal's events and a recording's markers differ."""
+
     counts: tuple[MarkerCount, ...]
     missing: tuple[int, ...]
+    """The ids of the events that one of the marker streams lacks."""
     recovered: tuple[Event, ...]
+    """The events that the recording has and the journal lacks."""
     own_stream: RecordedStream | None
-    """One of our streams that holds some of the run's events."""
+    """The marker stream that holds most of the run's events, if any holds some."""
 
 
 def compare_markers(journal: Journal, streams: Sequence[RecordedStream]) -> MarkerComparison:
@@ -46,7 +52,7 @@ def compare_markers(journal: Journal, streams: Sequence[RecordedStream]) -> Mark
 
 
 def _held(events: Sequence[Event], stream: RecordedStream) -> set[int]:
-    """The events for which the stream has a sample with the same stamp and content."""
+    """The ids of the events for which the stream has a sample of the same stamp and content."""
     if not stream.channels:
         return set()
     contents = stream.values[:, 0].tolist()
@@ -84,12 +90,12 @@ def _recovered(journal: Journal, streams: Sequence[RecordedStream]) -> tuple[Eve
         if any(known.get(e.id) == e.time for e in events) or (not known and len(streams) == 1):
             for event in _same_run(events, began, journal):
                 if event.id not in known:
-                    found[event.id] = event._replace(flags=(*event.flags, "recovered"))
+                    found[event.id] = event._replace(flags=(*event.flags, Flag.RECOVERED))
     return tuple(found.values())
 
 
 def _same_run(events: Sequence[Event], began: float, journal: Journal) -> list[Event]:
-    """An outside recording may go on into other runs, where trials and ids count anew."""
+    """The events of this run. An outside recording may go on into others, which count anew."""
     first = min((event.id for event in journal.of(Event)), default=None)
     own: list[Event] = []
     trial = 0

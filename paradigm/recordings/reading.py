@@ -59,6 +59,7 @@ def _check_coverage(found: RunRecording, journal: Journal) -> None:
 
 
 def _check_other_clocks(found: RunRecording, journal: Journal) -> None:
+    """Leave out each further stream whose stamps are nowhere near the run's."""
     first, last = journal.extent
     near = []
     for timed in found.others:

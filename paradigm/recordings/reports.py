@@ -14,15 +14,16 @@ class SampleTimeline(_Stored):
 
     times: tuple[float, ...]
     positions: tuple[float, ...]
+    """These, in samples, and `times`, in seconds, are the corners of a line."""
     real_rate: float
-    """Carries the line on beyond its first and last corner."""
+    """The measured rate in Hz, which carries the line on beyond its first and last corner."""
     rate: float
-    """The one in the file's header."""
+    """The rate in the exported file's header, in Hz."""
     length: int
     gaps: tuple[tuple[int, int], ...] = ()
-    """The position and length of each, in samples."""
+    """The position and length of each gap, in samples."""
     doubtful: tuple[tuple[float, float], ...] = ()
-    """From when to when the stream's own clock cannot be trusted."""
+    """The start and end of each time in which the stream's own clock cannot be trusted."""
 
     def position(self, time: float) -> float:
         after = bisect_right(self.times, time)
@@ -34,6 +35,7 @@ class SampleTimeline(_Stored):
         return self.positions[near] + slope * (time - self.times[near])
 
     def onset(self, time: float) -> float:
+        """The onset in events.tsv, in seconds, of this time on the journal's clock."""
         return self.position(time) / self.rate
 
     def holds(self, sample: int) -> bool:
@@ -43,6 +45,8 @@ class SampleTimeline(_Stored):
 
 
 class StreamReport(_Stored):
+    """The figures of one recorded stream. Rates are in Hz."""
+
     name: str
     type: str
     channels: int
@@ -50,28 +54,40 @@ class StreamReport(_Stored):
     nominal_rate: float
     real_rate: float | None = None
     gaps: tuple[tuple[float, float], ...] = ()
-    """The onset and duration of each, in seconds."""
+    """The onset and duration of each gap, in seconds."""
     clock_resets: int = 0
     jitter: float | None = None
     """The standard deviation of its stamps about the fitted line, in seconds."""
     file: str | None = None
+    """The file that it was exported to, relative to the dataset, if it was exported."""
 
 
 class MarkerCount(_Stored):
+    """How many of a run's events one stream or source of markers holds."""
+
     stream: str
     sent: int
     recorded: int
 
 
 class MatchReport(_Stored):
-    """How an outside recording's markers fit the journal."""
+    """How an outside recording's markers fit the journal. Residuals are in seconds."""
 
     file: str
     sent: int
     matched: int
     spurious: int
     offset: float = 0.0
-    """Seconds from the first exported sample to the run's start."""
+    """The seconds from the first exported sample to the run's start."""
     drift_ppm: float = 0.0
     residual_rms: float
     residual_max: float
+
+    @property
+    def note(self) -> str:
+        """These figures as the export tells them to the user."""
+        return (
+            f"{self.matched} of {self.sent} events match {self.file}, which has {self.spurious} "
+            f"other markers among them. Drift {self.drift_ppm:+z.0f} ppm; residuals "
+            f"{self.residual_rms * 1000:.2f} ms RMS, {self.residual_max * 1000:.2f} ms at most."
+        )

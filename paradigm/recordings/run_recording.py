@@ -22,6 +22,7 @@ from paradigm.store.header import RecordingFacts
 from paradigm.store.journal import Journal
 
 _RATE_WARNING = 0.01
+"""A real rate that differs from the nominal one by more than this share gets a note."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,19 +33,21 @@ class TimedStream:
     times: Floats
     resets: int
     grid: SampleGrid | None
-    """None if it is irregular."""
+    """Where its samples lie, or None if it has no regular rate."""
     doubtful: tuple[standstills.Span, ...] = ()
 
 
 @dataclass(slots=True)
 class RunRecording:
-    """All that a recording gives to a run's export. It grows as the recording is read."""
+    """All that a recording gives to a run's export. `read_recording` fills it in as it reads."""
 
     eeg: RecordedSignal | None = None
     timeline: SampleTimeline | None = None
     report: StreamReport | None = None
+    """The figures of the EEG stream."""
     others: list[TimedStream] = field(default_factory=list)
     unexported: list[StreamReport] = field(default_factory=list)
+    """The streams whose samples stay in the original recording alone."""
     markers: tuple[MarkerCount, ...] = ()
     missing: tuple[int, ...] = ()
     recovered: tuple[Event, ...] = ()
@@ -67,7 +70,12 @@ def from_xdf(
     line: LinearMap | None = None,
     window: tuple[float, float] | None = None,
 ) -> RunRecording:
-    """`line` leads from our clock to the recorder's; `window` is the part that is this run's."""
+    """Read the run's streams from an XDF file that is named `file` in messages.
+
+    `wanted` names the EEG stream. `line` leads from the journal's clock to the recorder's, where
+    that was fitted to triggers. `window` is the run's share of a longer file, in seconds on the
+    journal's clock.
+    """
     rig, found = rig_of(journal), RunRecording()
     if xdf.unread or not xdf.closed:
         rest = f"the {xdf.unread} bytes after that were not" if xdf.unread else "it was not closed"

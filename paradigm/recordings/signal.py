@@ -30,6 +30,8 @@ _TYPES = {
 
 
 class Channel(NamedTuple):
+    """A channel's label, type and unit, each empty if the file does not say."""
+
     name: str
     type: str
     unit: str
@@ -37,18 +39,20 @@ class Channel(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class RecordedSignal:
+    """Evenly spaced samples that are ready to be exported. The rate is in Hz."""
+
     channels: tuple[Channel, ...]
     rate: float
     length: int
     blocks: Callable[[], Iterator[NDArray[Any]]]
-    """Samples by channels, a stretch at a time, in the channels' units."""
+    """This gives the values a block at a time, as samples by channels, in the channels' units."""
     manufacturer: str = ""
 
 
 def bids_channels(
     channels: Sequence[Channel], stream_type: str, unit: str | None
 ) -> tuple[tuple[Channel, ...], Floats, bool]:
-    """Channels as BIDS wants them, a factor for each, and whether a unit had to be assumed."""
+    """The channels as BIDS wants them, a factor for each, and whether a unit was assumed."""
     described, factors, assumed = [], [], False
     for name, channel in zip(unique_names(channels), channels, strict=True):
         kind = _type(channel, stream_type)

@@ -1,4 +1,4 @@
-"""Which of a recording's streams is the EEG."""
+"""Choosing which of a recording's streams is the EEG."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from paradigm.store.header import RecordingFacts, StreamFacts
 def choose_eeg(
     streams: Sequence[RecordedStream], rig: RecordingFacts, file: str, wanted: str | None = None
 ) -> RecordedStream:
+    """The `wanted` stream, or else the rig's EEG. Raises RecordingError unless just one fits."""
     usable = [
         s for s in streams if s.name not in OWN_STREAMS and not s.is_text and len(s.stamps) > 1
     ]
@@ -33,7 +34,7 @@ def choose_eeg(
 
 
 def _is_like(stream: RecordedStream, facts: StreamFacts) -> bool:
-    """A stream that is started again has a new uid, and is otherwise the same."""
+    """Whether this is the rig's stream. The uid is left out, as a restart gives a new one."""
     return (stream.name, stream.type, stream.source_id, len(stream.channels)) == (
         facts.name.strip(),
         facts.type.strip(),

@@ -25,22 +25,24 @@ class RecordingError(BadInput):
 
 @dataclass(frozen=True, slots=True)
 class RecordedStream:
+    """One LSL stream of an XDF file, with no correction applied."""
+
     name: str
     type: str
     source_id: str
     hostname: str
     uid: str
     rate: float
-    """Nominal; 0 is irregular."""
+    """The nominal rate in Hz, which is 0 for an irregular stream."""
     channels: tuple[Channel, ...]
     manufacturer: str
     stamps: Floats
-    """On the sender's clock."""
+    """The stamps in seconds, on the sender's clock."""
     values: NDArray[Any]
-    """Samples by channels."""
+    """The values, as samples by channels."""
     offset_times: Floats
     offsets: Floats
-    """Added to stamps to give the recorder's clock."""
+    """The seconds to add to a stamp to give the recorder's clock, measured at `offset_times`."""
 
     @property
     def is_text(self) -> bool:
@@ -49,11 +51,13 @@ class RecordedStream:
 
 @dataclass(frozen=True, slots=True)
 class Xdf:
+    """The content of an XDF file."""
+
     streams: tuple[RecordedStream, ...]
     unread: int
     """How many bytes follow the last whole chunk."""
     closed: bool
-    """Whether the recorder came to write a footer."""
+    """Whether the recorder got as far as writing a footer."""
 
 
 def read_xdf(path: Path) -> Xdf:
@@ -71,7 +75,10 @@ def read_xdf(path: Path) -> Xdf:
 
 
 def _whole_chunks(file: BinaryIO, size: int) -> tuple[int, bool]:
-    """Where the last whole chunk ends. pyxdf makes up values for one that is cut."""
+    """Where the last whole chunk ends, and whether a footer came before that.
+
+    pyxdf makes up values for a chunk that is cut, so it must not be given one.
+    """
     before = end = len(_MAGIC)
     closed = False
     while end < size:
@@ -167,7 +174,7 @@ def _stream(loaded: dict[str, Any]) -> RecordedStream:
 
 
 def _without_bogus_first(stream: RecordedStream) -> RecordedStream:
-    """LabRecorder stores a sample stamped 0 when its wait for the first one times out."""
+    """Drop the sample stamped 0 that LabRecorder stores when its first wait times out."""
     stamps = stream.stamps
     if not len(stamps) or stamps[0] != 0:
         return stream

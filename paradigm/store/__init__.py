@@ -1,1 +1,1 @@
-"""The dataset's file names and the journal."""
+"""The dataset's file names, the journals, and resuming from them."""

@@ -28,7 +28,7 @@ def save_calibration(dataset: Dataset, subject: str, values: Mapping[str, Any]) 
 
 
 def load_calibration(dataset: Dataset, subject: str) -> dict[str, Any] | None:
-    """The values that were saved last. An older calibration never stands in for a damaged one."""
+    """The values that were saved last, if any. An older file never stands in for a damaged one."""
     if not (numbers := dataset.calibrations(check_label("subject", subject))):
         return None
     path = dataset.calibration(subject, numbers[-1])

@@ -13,7 +13,7 @@ Tables = Mapping[str, Sequence[Mapping[str, Any]]]
 def differences(
     then: tuple[Mapping[str, str], Tables], now: tuple[Mapping[str, str], Tables]
 ) -> list[str]:
-    """Each is the texts of the files, and the rows of the tables. The result is a diff's lines."""
+    """The lines of a diff between two protocols, each given as its files and its tables' rows."""
 
     def lines(files: Mapping[str, str], tables: Tables) -> list[str]:
         rows = [f"{n}: {json.dumps(r, ensure_ascii=False)}" for n, t in tables.items() for r in t]

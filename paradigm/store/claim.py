@@ -15,15 +15,16 @@ from paradigm.store.presence import FolderAway, presence_of
 
 _LOCK = ".lock"
 _WRITING = ".writing"
-"""Names the holder's open journals, to tell them from those that a crash left."""
-# Whoever asks if a session is running holds its lock for an instant.
+"""This file names the open journals, to tell them from those that a crash left."""
 _LOCK_WAIT = 0.5
+"""Seconds to wait for the lock, which `is_claimed` in another program takes for an instant."""
 
 
 class Claim:
     """The right to add runs to one session. The system takes it back if the process dies.
 
-    Within its `with`, the calling thread writes nothing into the dataset while that is away.
+    A sitting gets one from `Dataset.claim`. Within its `with`, the calling thread writes nothing
+    into the dataset while the dataset's drive is away.
     """
 
     def __init__(self, dataset: DatasetFolder, subject: str, session: str | None) -> None:
@@ -62,6 +63,7 @@ class Claim:
                 raise unwritable_error(self._folder, error) from error
 
     def reserve_sitting(self, task: str) -> SittingName:
+        """Take the next free sitting number, by creating its empty journal."""
         taken = self._dataset.sittings(self._subject, self._session, check_label("task", task))
         number = max((name.sitting for name in taken), default=0) + 1
         name = SittingName(self._subject, self._session, task, number)
@@ -113,6 +115,7 @@ class Claim:
 
 
 def is_being_written(folder: Path, name: Name) -> bool:
+    """Whether the program that has claimed this session's folder has the journal open."""
     try:
         names = (folder / _WRITING).read_text("utf-8").split()
     except OSError:
@@ -121,6 +124,7 @@ def is_being_written(folder: Path, name: Name) -> bool:
 
 
 def is_claimed(folder: Path) -> bool:
+    """Whether a live program has claimed this session's folder."""
     if not (path := folder / _LOCK).exists():
         return False
     try:

@@ -26,11 +26,12 @@ class Dataset(DatasetFolder):
     """
 
     def check_not_away(self) -> None:
-        """Refuse the empty place that the folder left in an earlier session."""
+        """Refuse the empty mount point that the folder left when it went away in a session."""
         if (spares := spares_of_absent_folder(self.root)) and not self.journals():
             raise still_away_error(self.root, spares)
 
     def is_read_only(self) -> bool:
+        """Whether the dataset exists and refuses writing. A full disk does not count."""
         try:
             if self.sourcedata.is_dir():
                 try_writing(nearest_existing(self.derivatives))
@@ -77,6 +78,7 @@ class Dataset(DatasetFolder):
             )
 
     def _holds_simulated(self) -> bool | None:
+        """Whether the data are simulated, or None if there are none to tell by."""
         journals = self.journals()
         for name in journals:
             with suppress(JournalError):
@@ -93,8 +95,8 @@ class Dataset(DatasetFolder):
 
     def add_stimulus(self, file: Path, name: str | None = None) -> str:
         """Copy a file into stimuli/ and return its name there, which is `name` if that is free."""
-        parts = (name or file.name).replace("\\", "/").split("/")
-        wanted = PurePosixPath(*(bids_file_name(part) for part in parts if part.strip(".")))
+        names = (name or file.name).replace("\\", "/").split("/")
+        wanted = PurePosixPath(*(bids_file_name(each) for each in names if each.strip(".")))
         try:
             content = digest(file)
             for stem in (wanted.stem, f"{wanted.stem}-{content[:8]}", f"{wanted.stem}-{content}"):

@@ -14,6 +14,7 @@ _folder_maker: ContextVar[Callable[[Path], None] | None] = ContextVar("folder ma
 
 
 def make_folder(folder: Path) -> None:
+    """Make the folder, through the maker that `folders_made_by` has set, if there is one."""
     if (maker := _folder_maker.get()) is None:
         folder.mkdir(parents=True, exist_ok=True)
     else:
@@ -22,7 +23,7 @@ def make_folder(folder: Path) -> None:
 
 @contextmanager
 def folders_made_by(maker: Callable[[Path], None]) -> Iterator[None]:
-    """Has `maker` provide the folder of each file that this thread writes, or refuse it."""
+    """Let `maker` make, or refuse, the folder of each file that this thread writes."""
     token = _folder_maker.set(maker)
     try:
         yield
@@ -47,12 +48,13 @@ def draft(path: Path, content: Iterable[bytes]) -> Iterator[Path]:
 
 
 def remove_drafts(folder: Path) -> None:
-    """Clear up after a writer that was killed. No other may be at work there."""
+    """Remove the drafts that a killed writer left. No other writer may be at work there."""
     for path in folder.glob(".*.draft"):
         path.unlink()
 
 
 def write_whole(path: Path, content: Iterable[bytes]) -> None:
+    """Write or replace a file, so that a reader finds the old content or all of the new."""
     with draft(path, content) as hidden:
         hidden.replace(path)
 
@@ -66,7 +68,7 @@ def write_new(path: Path, content: Iterable[bytes]) -> None:
 
 
 def write_all(file: BinaryIO, content: bytes | bytearray) -> None:
-    """An unbuffered file may take a part only, as when its disk is about to be full."""
+    """Write until all is taken. One write may take only some, as on a disk that is nearly full."""
     while content:
         content = content[file.write(content) :]
 
@@ -75,12 +77,13 @@ def sync_file(file: BinaryIO) -> None:
     try:
         os.fsync(file.fileno())
     except OSError as error:
-        # Some shares have no way to be asked.
+        # Some network file systems do not support fsync.
         if error.errno not in (errno.EINVAL, errno.ENOTSUP):
             raise
 
 
 def pieces(path: Path) -> Iterator[bytes]:
+    """The file's content, a mebibyte at a time."""
     with path.open("rb") as file:
         while piece := file.read(1 << 20):
             yield piece

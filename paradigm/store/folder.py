@@ -38,17 +38,17 @@ class DatasetFolder:
         self._is_present: Callable[[], bool] | None = None
 
     def know_by(self, is_present: Callable[[], bool]) -> None:
-        """From now on, this tells whether the folder is there."""
+        """From now on, use this test to tell whether the folder is there."""
         self._is_present = is_present
 
     def is_present(self) -> bool:
-        """Whether the folder is as much there as when this was first asked."""
+        """Whether the folder, or its nearest parent, is still where it was when first asked."""
         if self._is_present is None:
             self._is_present = presence_of(self.sourcedata)
         return self._is_present()
 
     def make_folder(self, folder: Path) -> None:
-        """Raises FolderAway rather than begin the dataset anew in the place that it has left."""
+        """Make the folder. Raises FolderAway rather than begin the dataset anew while away."""
         if folder.is_relative_to(self.root) and not self.is_present():
             raise FolderAway
         folder.mkdir(parents=True, exist_ok=True)
@@ -59,6 +59,7 @@ class DatasetFolder:
         return folders_made_by(self.make_folder)
 
     def originals(self, subject: str, session: str | None) -> Path:
+        """The folder of a session's journals and recordings."""
         return self.sourcedata / _folder(subject, session)
 
     def journal(self, name: Name) -> Path:
@@ -68,7 +69,7 @@ class DatasetFolder:
         return self.originals(run.subject, run.session) / f"{run}_recording.xdf"
 
     def attachment(self, run: RunName) -> Path:
-        """The note that says which outside recording holds this run."""
+        """The file that says which outside recording holds this run, and where in it."""
         return self.originals(run.subject, run.session) / f"{run}_attachment.json"
 
     def outside(self, subject: str, session: str | None, content_digest: str) -> Path:
@@ -79,16 +80,17 @@ class DatasetFolder:
         return self.originals(subject, None) / f"sub-{subject}_calibration-{number:02}.json"
 
     def calibrations(self, subject: str) -> list[int]:
+        """The numbers of the subject's calibrations, oldest first."""
         names = (path.name for path in self.originals(subject, None).glob("*.json"))
         found = (re.fullmatch(r"sub-.*_calibration-([0-9]+)\.json", name) for name in names)
         return sorted(int(match[1]) for match in found if match)
 
     def bids(self, run: RunName, datatype: str, ending: str) -> Path:
-        """Such as `bids(run, 'eeg', 'events.tsv')`."""
+        """The path of one of a run's BIDS files, such as `bids(run, 'eeg', 'events.tsv')`."""
         return self.root / _folder(run.subject, run.session) / datatype / f"{run}_{ending}"
 
     def task_sidecar(self, task: str) -> Path:
-        """What the events of every run of a task inherit."""
+        """The sidecar that the events of every run of a task inherit."""
         return self.root / f"task-{task}_events.json"
 
     def scans(self, subject: str, session: str | None) -> Path:
@@ -96,7 +98,7 @@ class DatasetFolder:
         return self.root / _folder(subject, session) / f"{stem}_scans.tsv"
 
     def questionnaire(self, name: str, session: str | None) -> Path:
-        """BIDS allows a participant one row in each, so every session has its own."""
+        """A questionnaire's table. Each session has one, as BIDS gives a subject only one row."""
         stem = bids_file_name(name).replace(".", "_")
         return self.phenotype / (f"{stem}_ses-{session}.tsv" if session else f"{stem}.tsv")
 
@@ -178,7 +180,7 @@ def _next_label(taken: Iterable[str], first: str) -> str:
 
 
 def bids_file_name(name: str) -> str:
-    """The nearest name that BIDS allows."""
+    """The file name nearest to this one that BIDS allows."""
     unaccented = "".join(
         c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
     )

@@ -15,7 +15,7 @@ class _Stored(BaseModel):
 
 
 class EventFacts(_Stored):
-    """A row of the code table."""
+    """One row of the protocol's code table."""
 
     code: int
     trigger: int | None = None
@@ -40,19 +40,21 @@ class ProtocolSource(_Stored):
     about: str = ""
     references: tuple[str, ...] = ()
     files: dict[str, str]
-    """The text of the protocol, first, and of each that it includes."""
+    """The text of each file by its name: the protocol first, then those that it includes."""
     tables: dict[str, list[dict[str, Any]]] = {}
-    """Each table file's rows."""
+    """The rows of each table file, by its name."""
 
 
 class ScreenFacts(_Stored):
+    """The participant's window: its resolution in pixels and its refresh rate in Hz."""
+
     resolution: tuple[int, int]
     refresh: float
     synced: bool
     size: tuple[float, float] | None = None
-    """Width and height of the window, in metres."""
+    """The width and height of the window, in metres."""
     distance: float | None = None
-    """In metres."""
+    """The viewing distance, in metres."""
 
 
 class StreamFacts(_Stored):
@@ -66,48 +68,58 @@ class StreamFacts(_Stored):
     channels: int
     rate: float
     clock_offset: float | None = None
-    """Added to its stamps to give our clock. A recording under 5 s long holds no offsets."""
+    """Seconds to add to its stamps to give our clock, for a recording too short for offsets.
+
+    LabRecorder measures its first offset after 5 s.
+    """
 
 
 class RecordingFacts(_Stored):
+    """How the rig recorded the run. The line frequency is in Hz."""
+
     recorder: Literal["builtin", "remote", "external"]
     streams: tuple[StreamFacts, ...] = ()
-    """In the rig's order, without our own. The first of type EEG, or else the first, is the EEG."""
+    """The streams in the rig's order, without Paradigm's own.
+
+    The EEG is the first of type EEG, or else the first.
+    """
     reference: str | None = None
     ground: str | None = None
     line_frequency: float | None = None
     unit: str | None = None
-    """Of EEG channels whose stream names none: 'V', 'mV' or 'uV'."""
+    """The unit of EEG channels whose stream names none: 'V', 'mV' or 'uV'."""
 
 
 class Header(_Stored):
+    """The first line of a journal. A session writes it; resuming and the export read it."""
+
     format: int = FORMAT
     subject: str
     subject_number: int | None = None
-    """As given for counterbalancing. None if it was left to the label."""
+    """The number that was given for counterbalancing, or None if it came from the label."""
     session: str | None = None
     sitting: int = 1
-    """Counts the starts of this protocol for this subject and session."""
+    """This counts the starts of this protocol for this subject and session, from 1."""
     resumes: int | None = None
     """The sitting that this one goes on from."""
     task: str
     run: int | None = None
-    """None in the sitting's own journal, which holds what happens between runs."""
+    """The run's number. It is None in a sitting's journal, which holds what is between runs."""
     section: int = Field(default=0, validation_alias="part", serialization_alias="part")
     """Which section of the plan a run is. A repeated or resumed run shares an earlier one's."""
     only_task: str | None = None
     protocol: ProtocolSource
     parameters: dict[str, Cell] = {}
-    """As they would be typed after --set."""
+    """The protocol's parameters, as they would be typed after --set."""
     seed: int
     rig: dict[str, Any] = {}
     versions: dict[str, str] = {}
-    """Of paradigm, python, psychopy and others, and the operating system as 'os'."""
+    """The versions of paradigm, python, psychopy and others; 'os' is the operating system."""
     wall_time: str
-    """ISO 8601 with the offset from UTC, at the same instant as `lsl_time`."""
+    """The date and time at `lsl_time`, in ISO 8601 with the offset from UTC."""
     lsl_time: float
     simulated: bool = False
-    """No person gave these data: a virtual clock, or a simulated amplifier."""
+    """Whether the data come from a virtual clock or a simulated amplifier, not a person."""
     autopilot: bool = False
     participant: dict[str, Cell] = {}
     """Details for participants.tsv, such as age, sex and handedness."""
@@ -118,7 +130,7 @@ class Header(_Stored):
     columns: dict[str, ColumnFacts] = {}
     instructions: tuple[str, ...] = ()
     stimuli: dict[str, str] = {}
-    """An event's `stim_file` → its name under the dataset's stimuli/."""
+    """The name under stimuli/ for each `stim_file`, in journals with no `file_stored` lines."""
 
     @field_validator("wall_time")
     @classmethod

@@ -4,7 +4,7 @@ import json
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -25,7 +25,7 @@ class FileStored(NamedTuple):
 
     label: str
     name: str
-    """Its path under the dataset's stimuli/."""
+    """The file's path under the dataset's stimuli/."""
 
 
 # These names are a stored format, so they do not follow those of the classes and their fields.
@@ -49,7 +49,9 @@ _KEYS = {
     kind: tuple({"section": "part"}.get(name, name) for name in kind._fields) for kind in _TYPES
 }
 _RETRY = 0.5
+"""Seconds between checks that the journal is in place, and between tries after a failure."""
 _TAIL = 1 << 16
+"""How many bytes at a journal's end are searched for its `end` line."""
 _NAMED_LINES = 5
 
 Kind = TypeVar("Kind")
@@ -60,6 +62,7 @@ class JournalError(BadInput):
 
 
 def encode(record: Record | FileStored) -> str:
+    """The record as one line of JSON, without the line break."""
     kind = type(record)
     return _json({"type": _TYPES[kind], **dict(zip(_KEYS[kind], record, strict=True))})
 
@@ -83,17 +86,16 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 
 def _json(fields: dict[str, Any]) -> str:
-    options: dict[str, Any] = {"ensure_ascii": False, "separators": (",", ":"), "default": _plain}
+    dumps = partial(json.dumps, ensure_ascii=False, separators=(",", ":"), default=_plain)
     try:
-        return json.dumps(fields, allow_nan=False, **options)
+        return dumps(fields, allow_nan=False)
     except ValueError:
         # JSON has no NaN or infinity, and other programs must be able to read the journal.
-        finite = json.loads(json.dumps(fields, **options), parse_constant=lambda _: None)
-        return json.dumps(finite, **options)
+        return dumps(json.loads(dumps(fields), parse_constant=lambda _: None))
 
 
 def _plain(value: Any) -> object:
-    """NumPy's numbers and read-only mappings, as JSON knows them."""
+    """Turn NumPy's numbers and read-only mappings into values that JSON knows."""
     if hasattr(value, "item"):
         return value.item()
     return dict(value) if hasattr(value, "keys") else str(value)
@@ -106,8 +108,9 @@ def _line(text: str) -> bytes:
 class JournalWriter:
     """Hands each record to the system at once, and has it on the disk by the trial's end.
 
-    While the dataset takes no lines they go to a spare file, from which the journal is completed
-    by this writer or, if it closes first, by `recovery.complete_dataset`.
+    A session makes one for each run and one for the sitting, as an output of the engine. While the
+    dataset takes no lines they go to a spare file, from which the journal is completed by this
+    writer or, if it closes first, by `recovery.complete_dataset`.
     """
 
     def __init__(
@@ -132,15 +135,15 @@ class JournalWriter:
         return self._file.is_in_place()
 
     def catch_up(self) -> bool:
-        """Waits for the disk. Returns whether the journal has all its lines."""
+        """Wait for the disk, and return whether the journal has all its lines."""
         return self._file.maintain(sync=self._sync)
 
     def stimuli_spare_header(self) -> SpareHeader:
         """The first line of a spare file that lists what this journal presented."""
-        return self._file.header(holds="stimuli")
+        return self._file.spare_header("stimuli")
 
     def _maintain(self) -> None:
-        """Wait for the disk, and try again after a failure, where that delays nobody."""
+        """On the writer's own thread, wait for the disk and try again after a failure."""
         if self._sync:
             self._file.sync_name()
             self.catch_up()
@@ -152,7 +155,7 @@ class JournalWriter:
             self._file.maintain(sync=is_due)
 
     def close(self) -> None:
-        """Raises BadInput only if some lines are in no file at all."""
+        """Finish the journal. Raises BadInput only if some lines are in no file at all."""
         if self._closing:
             return
         self._closing = True
@@ -169,17 +172,20 @@ class JournalWriter:
 
 @dataclass(frozen=True, slots=True)
 class Journal:
+    """A journal as `read_journal` found it."""
+
     path: Path
     header: Header
     records: tuple[Record, ...]
     torn: bool = False
-    """It ends in the middle of a line."""
+    """Whether the file ends in the middle of a line."""
     damage: tuple[str, ...] = ()
-    """Names the lines before the last that could not be read."""
+    """Messages that name the unreadable lines, other than a torn last one."""
     stimuli: Mapping[str, str] = field(default_factory=dict)
     """The name under stimuli/ of each file that was copied there, by its label."""
 
     def of(self, kind: type[Kind]) -> list[Kind]:
+        """The records of this kind, in the order in which they were written."""
         return [record for record in self.records if isinstance(record, kind)]
 
     @property
@@ -188,7 +194,7 @@ class Journal:
 
     @property
     def extent(self) -> tuple[float, float]:
-        """When it begins and ends, as far as it tells."""
+        """The first and last time that the records tell of, in seconds on LSL's clock."""
         times = [r.time for r in self.records if isinstance(r, Start | Event | End)]
         times += [event.time + (event.planned_duration or 0) for event in self.of(Event)[-1:]]
         return min(times or [self.header.lsl_time]), max(times or [self.header.lsl_time])
@@ -208,6 +214,7 @@ def read_header(path: Path) -> Header:
 
 
 def read_journal(path: Path) -> Journal:
+    """Read all lines that are whole. Raises JournalError if the header cannot be read."""
     try:
         first, *lines = path.read_bytes().split(b"\n")
     except OSError as error:
@@ -234,7 +241,7 @@ def read_journal(path: Path) -> Journal:
 
 
 def add_line(path: Path, record: FileStored) -> None:
-    """Adds to a journal whose writer has ended."""
+    """Add a line to a journal whose writer has ended."""
     with path.open("ab", buffering=0) as file:
         size = file.tell()
         try:
@@ -246,7 +253,7 @@ def add_line(path: Path, record: FileStored) -> None:
 
 
 def read_end(path: Path) -> End | None:
-    """How a journal ends, without reading all of it."""
+    """The journal's `end` record if it has one, found without reading all of the file."""
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - _TAIL))
         lines = file.read().split(b"\n")

@@ -1,4 +1,4 @@
-"""A journal's bytes on their way to the disk, through a disk that fills or a folder that goes."""
+"""Writing a journal's bytes safely, even if the disk fills or the folder goes away."""
 
 import errno
 import os
@@ -12,7 +12,7 @@ from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.problems.errors import BadInput
 from paradigm.store.files import make_folder, sync_file, sync_folder, write_all
 from paradigm.store.presence import FolderAway
-from paradigm.store.spare import SpareHeader, SpareWriter
+from paradigm.store.spare import SpareContent, SpareHeader, SpareWriter
 
 _ID_WITHIN = 128
 """A journal's id is within this many bytes of its start."""
@@ -32,7 +32,7 @@ def has_id(path: Path, journal_id: str) -> bool:
 
 
 def complete(path: Path, start: int, lines: bytes) -> None:
-    """Adds what the journal lacks of `lines`, which belong at its byte `start`. Raises OSError."""
+    """Add what the journal lacks of `lines`, which belong at its byte `start`. Raises OSError."""
     with path.open("r+b", buffering=0) as file:
         size = file.seek(0, os.SEEK_END)
         file.seek(start)
@@ -51,7 +51,8 @@ def complete(path: Path, start: int, lines: bytes) -> None:
 class JournalFile:
     """Appends to a journal, and to a spare file for as long as the journal takes nothing.
 
-    It keeps all its bytes in memory, since those that a dying drive has accepted may be lost.
+    `JournalWriter` is its only user. It keeps all its bytes in memory, since those that a failing
+    drive has accepted may be lost.
     """
 
     def __init__(self, path: Path, journal_id: str, first: bytes, report: Report) -> None:
@@ -63,7 +64,7 @@ class JournalFile:
         self._reported: str | None = None
         self._writing = threading.Lock()
         self._maintaining = threading.Lock()
-        """Held while waiting for the disk, which a writer must never do."""
+        """This lock is held while waiting for the disk, so `append` must never take it."""
         try:
             make_folder(path.parent)
             self._open()
@@ -90,9 +91,16 @@ class JournalFile:
                 self._file.truncate(0)
             raise
 
-    def header(self, **more: object) -> SpareHeader:
-        known = {"journal": self._real_path, "journal_id": self._id}
-        return SpareHeader.model_validate(known | more)
+    def spare_header(
+        self, holds: SpareContent, start: int = 0, *, folder_away: bool = False
+    ) -> SpareHeader:
+        return SpareHeader(
+            holds=holds,
+            journal=self._real_path,
+            journal_id=self._id,
+            start=start,
+            folder_away=folder_away,
+        )
 
     def is_in_place(self) -> bool:
         return has_id(self._path, self._id)
@@ -110,12 +118,15 @@ class JournalFile:
                 self._fail(error)
 
     def _check_handle(self) -> None:
-        """An open file goes on taking lines after it has been deleted or its drive detached."""
+        """Raise FolderAway if the path no longer leads to the open file.
+
+        On POSIX an open file goes on taking lines after it is deleted or its drive is detached.
+        """
         if not os.path.samestat(self._opened, self._path.stat()):
             raise FolderAway
 
     def maintain(self, *, sync: bool) -> bool:
-        """Notices a failure, or mends one. Returns whether the journal has all its lines."""
+        """Notice a failure, or recover from one. Returns whether the journal has all its lines."""
         with self._maintaining:
             try:
                 if self._spare is not None:
@@ -157,11 +168,12 @@ class JournalFile:
                 )
 
     def _fail(self, error: OSError) -> None:
+        """Send the lines to a spare file from now on, and tell the operator where they are."""
         is_away, before = not self.is_in_place(), self._spare
         if before is None or (is_away and not before.header.folder_away):
             # A folder that has gone may not come back, so then the whole journal is kept.
             start = 0 if is_away else self._on_disk
-            spare = SpareWriter(self.header(holds="lines", start=start, folder_away=is_away))
+            spare = SpareWriter(self.spare_header("lines", start, folder_away=is_away))
             spare.add(bytes(self._content[start:]))
             if before is not None:
                 before.close(keep=spare.path is None)
@@ -186,7 +198,7 @@ class JournalFile:
         sync_folder(self._path.parent)
 
     def close(self, *, sync: bool) -> None:
-        """Raises BadInput, with the lines themselves, only if they are in no file at all."""
+        """Close the files. If lines are in no file at all, raise BadInput with their text."""
         self.maintain(sync=sync)
         with self._maintaining, self._writing:
             with suppress(OSError):

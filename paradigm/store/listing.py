@@ -1,4 +1,4 @@
-"""What a dataset holds and how each part ended, from the two ends of each journal."""
+"""What a dataset holds and how each run and sitting ended, from the two ends of each journal."""
 
 from collections import defaultdict
 from typing import Literal, NamedTuple
@@ -15,6 +15,8 @@ State = Literal[
 
 
 class RunEntry(NamedTuple):
+    """A run in a listing. If its journal cannot be read, `problem` says why."""
+
     name: RunName
     header: Header | None
     state: State
@@ -22,36 +24,38 @@ class RunEntry(NamedTuple):
 
 
 class SittingEntry(NamedTuple):
+    """A sitting in a listing. It has no header if its journal cannot be read."""
+
     name: SittingName
     header: Header | None
     state: State
     runs: tuple[RunEntry, ...]
-    """In the order in which they were run."""
+    """The sitting's runs, in the order in which they were run."""
 
 
 def list_runs(dataset: Dataset, subject: str | None = None) -> list[RunEntry]:
-    """Journals whose ends are in spare files are completed first, so that no state is stale."""
+    """List the runs. Journals are first completed from spare files, so that no state is stale."""
     complete_dataset(dataset)
     names = (name for name in dataset.journals(subject) if isinstance(name, RunName))
-    return [RunEntry(name, *_look(dataset, name)) for name in names]
+    return [RunEntry(name, *_read_ends(dataset, name)) for name in names]
 
 
 def list_sittings(dataset: Dataset, subject: str | None = None) -> list[SittingEntry]:
-    """Oldest first."""
+    """List the sittings, oldest first."""
     runs: defaultdict[SittingName, list[RunEntry]] = defaultdict(list)
     for run in list_runs(dataset, subject):
         if header := run.header:
             name = SittingName(header.subject, header.session, header.protocol.task, header.sitting)
             runs[name].append(run)
     entries = [
-        SittingEntry(name, *_look(dataset, name)[:2], tuple(sorted(runs[name], key=_part)))
+        SittingEntry(name, *_read_ends(dataset, name)[:2], tuple(sorted(runs[name], key=_section)))
         for name in dataset.journals(subject)
         if isinstance(name, SittingName)
     ]
     return sorted(entries, key=_began)
 
 
-def _part(run: RunEntry) -> int:
+def _section(run: RunEntry) -> int:
     return run.header.section if run.header else 0
 
 
@@ -59,8 +63,8 @@ def _began(sitting: SittingEntry) -> float:
     return sitting.header.began.timestamp() if sitting.header else 0.0
 
 
-def _look(dataset: Dataset, name: Name) -> tuple[Header | None, State, str | None]:
-    # Asked first, or a run that ends while it is read would pass for crashed.
+def _read_ends(dataset: Dataset, name: Name) -> tuple[Header | None, State, str | None]:
+    # This is asked first, or a run that ends while it is read would pass for crashed.
     running = dataset.is_running(name)
     try:
         header = read_header(dataset.journal(name))

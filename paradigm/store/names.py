@@ -20,7 +20,7 @@ _NAME = re.compile(
 
 
 def check_label(kind: str, label: str) -> str:
-    """The label of a 'subject', 'session' or 'task', if BIDS allows it."""
+    """Return the label of a 'subject', 'session' or 'task'. Raises BadInput if BIDS forbids it."""
     prefix = _PREFIXES[kind]
     if len(label) > LONGEST_LABEL:
         raise BadInput(f"The {kind} label has {len(label)} characters. Use up to {LONGEST_LABEL}.")
@@ -42,6 +42,8 @@ def session_stem(subject: str, session: str | None) -> str:
 
 @dataclass(frozen=True, slots=True)
 class RunName:
+    """The labels and number that identify a run, and begin the names of its files."""
+
     subject: str
     session: str | None
     task: str
@@ -57,7 +59,7 @@ class RunName:
 
 @dataclass(frozen=True, slots=True)
 class SittingName:
-    """One start of a protocol. `task` is the protocol's, which its runs need not share."""
+    """The name of one start of a protocol. `task` is the protocol's; its runs may have others."""
 
     subject: str
     session: str | None

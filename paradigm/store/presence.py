@@ -20,11 +20,11 @@ def nearest_existing(path: Path) -> Path:
 
 
 def presence_of(folder: Path) -> Callable[[], bool]:
-    """A test of whether as much of this path is there as now, on a drive that is still mounted."""
+    """Return a test of whether the path's nearest existing folder is still there, and mounted."""
     try:
         nearest = nearest_existing(folder).absolute()
     except StopIteration:
-        # Windows has no such drive.
+        # Only on Windows can a path have no existing parent: its drive letter is not there.
         return lambda: False
     real = Path(os.path.realpath(nearest))
     mounts = [path for path in (real, *real.parents) if os.path.ismount(path)]

@@ -3,26 +3,26 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.journal import add_line, read_journal
 from paradigm.store.journal_file import complete, has_id
 from paradigm.store.names import Name, parse_name
-from paradigm.store.spare import SpareFile, find_spares, locked
+from paradigm.store.spare import SpareContent, SpareFile, find_spares, locked
 from paradigm.store.stimuli import PresentedFile
 
 
 class MissingContent(NamedTuple):
     """What a dataset still lacks of one journal."""
 
-    holds: Literal["lines", "stimuli"]
+    holds: SpareContent
     problem: str
 
 
 def complete_dataset(dataset: Dataset) -> dict[Name, MissingContent]:
-    """Adds to each journal the lines that it lacks, and to stimuli/ the files. Removes the spares.
+    """Add the lines and stimulus files that wait in spare files, and remove those spares.
 
     Returns what is still missing of each journal, and why. Raises BadInput if the folder is away.
     """

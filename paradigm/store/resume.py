@@ -13,8 +13,10 @@ from paradigm.store.listing import SittingEntry, list_sittings
 
 
 class UnfinishedSession(NamedTuple):
+    """What a resumed sitting needs to know of the sittings before it."""
+
     header: Header
-    """Of the latest sitting."""
+    """The header of the latest sitting."""
     history: History
     has_failed: bool
     """Whether that sitting ended with an error."""
@@ -30,6 +32,7 @@ def task_of_protocol(dataset: Dataset, subject: str, session: str | None, name: 
 def find_unfinished(
     dataset: Dataset, subject: str, session: str | None, task: str
 ) -> UnfinishedSession:
+    """Read how far the session got. Raises BadInput if it cannot be resumed."""
     who = f"sub-{subject}" + (f" ses-{session}" if session else "")
     sittings = {
         entry.name.sitting: entry
@@ -74,7 +77,7 @@ def _history(dataset: Dataset, chain: list[SittingEntry]) -> History:
 
 
 def add_run(history: History, journal: Journal) -> None:
-    """It began where the history stood, or else at the start of a later part."""
+    """Add a run that began where the history stood, or else at the start of a later section."""
     number, state = journal.header.section, journal.end and journal.end.state
     began = history.trial if history.section == number else 0
     section, reached = history.sections[number], journal.of(Reached)
@@ -94,7 +97,7 @@ def add_run(history: History, journal: Journal) -> None:
 
 
 def _answers(journal: Journal) -> list[Answer]:
-    """In the order of their phases, since an earlier window may close after a later one."""
+    """The answers in order of phase, since an earlier window may close after a later one."""
     return sorted(journal.of(Answer), key=lambda answer: (answer.section, answer.serial))
 
 

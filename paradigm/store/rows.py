@@ -9,7 +9,7 @@ from paradigm.engine.records import Cell, End, Event, Reached, Record, Start, Tr
 
 
 class EventRow(NamedTuple):
-    """A line of events.tsv. None is n/a."""
+    """One line of events.tsv. Times are in seconds, and None is written as n/a."""
 
     onset: float
     duration: float | None
@@ -29,7 +29,7 @@ class EventRow(NamedTuple):
     stim_file: str | None = None
     columns: Mapping[str, Cell] = {}
     id: int | None = None
-    """The event's. None on a row that covers a gap in the recording."""
+    """The event's id, or None on a row that covers a gap in the recording."""
     task: str | None = None
     run: int | None = None
     stamped_by: str | None = None

@@ -20,18 +20,21 @@ from paradigm.store.user_folders import state_folders
 
 _FOLDER = "spare"
 
+SpareContent = Literal["lines", "stimuli"]
+"""A spare file holds the end of a journal, or a list of presented files still to be copied."""
+
 
 class SpareHeader(BaseModel, frozen=True):
     """The first line of a spare file."""
 
-    holds: Literal["lines", "stimuli"]
-    """The end of the journal, or a list of the presented files that are still to be copied."""
+    holds: SpareContent
     journal: str
-    """Its absolute path when it was written."""
+    """The journal's absolute path at the time of writing."""
     journal_id: str
     start: int = 0
     """The byte of the journal at which the lines begin."""
     folder_away: bool = False
+    """Whether the data folder had gone, as opposed to being full."""
 
 
 class SpareFile(NamedTuple):
@@ -53,7 +56,7 @@ class SpareWriter:
     def __init__(self, header: SpareHeader) -> None:
         self.header = header
         self.path: Path | None = None
-        """None while no folder holds all of the content."""
+        """The spare file, or None while no folder holds all of the content."""
         self._content = bytearray(json_line(header))
         self._made: list[tuple[Path, BinaryIO, FileLock]] = []
 
@@ -97,7 +100,7 @@ class SpareWriter:
 
 
 def json_line(model: BaseModel) -> bytes:
-    """As ASCII, since a path need not be valid Unicode."""
+    """The model as a line of JSON. It is ASCII, since a path need not be valid Unicode."""
     return f"{json.dumps(model.model_dump())}\n".encode()
 
 
@@ -117,7 +120,7 @@ def _release(path: Path, file: BinaryIO | None, lock: FileLock, *, keep: bool) -
 
 
 def find_spares() -> list[SpareFile]:
-    """Those of every dataset, with lines before stimuli."""
+    """The spare files of every dataset. Those with lines come before those with stimuli."""
     found = []
     for folder in state_folders():
         for path in sorted(folder.glob(f"{_FOLDER}/*.jsonl")):
@@ -130,7 +133,7 @@ def find_spares() -> list[SpareFile]:
 
 @contextmanager
 def locked(spare: SpareFile) -> Iterator[bool]:
-    """Gives whether the file is free to use: no live program writes it, or uses it as we would."""
+    """Lock the file, and give whether it is free: no live program is writing or using it."""
     lock = _lock(spare.path)
     try:
         lock.acquire()
@@ -147,7 +150,7 @@ def locked(spare: SpareFile) -> Iterator[bool]:
 
 
 def spares_of_absent_folder(root: Path) -> list[SpareFile]:
-    """Those written because this data folder went away."""
+    """The spare files that were written because this data folder went away."""
     sourcedata = (root / "sourcedata").resolve()
     return [
         spare

@@ -22,7 +22,7 @@ class PresentedFile(BaseModel, frozen=True):
     label: str
     source: str
     version: tuple[int, int] | None
-    """Its size and time of change when it was presented. None if it was gone by then."""
+    """Its size and time of change when it was presented, or None if it was gone by then."""
 
     @classmethod
     def now(cls, label: str, source: Path) -> Self:
@@ -33,7 +33,7 @@ class PresentedFile(BaseModel, frozen=True):
         return [cls.model_validate(json.loads(line)) for line in content.split(b"\n")[:-1]]
 
     def store(self, dataset: Dataset) -> FileStored:
-        """Raises BadInput."""
+        """Copy the file to stimuli/. Raises BadInput if that fails, or the file has changed."""
         if self.version is None or _version(Path(self.source)) != self.version:
             raise BadInput(f"{self.source} has been moved or changed since it was presented.")
         return FileStored(self.label, dataset.add_stimulus(Path(self.source), self.label))
@@ -94,7 +94,7 @@ class StimulusCopier:
             self._copy(label)
 
     def catch_up(self) -> bool:
-        """Waits for the copies and the disk. Returns whether the journal has all its lines."""
+        """Wait for the copies and the disk, and return whether the journal has all its lines."""
         if self._background is None:
             self._copy_all()
         else:
@@ -102,6 +102,6 @@ class StimulusCopier:
         return self.journal.catch_up()
 
     def close(self) -> None:
-        """The journal stays open."""
+        """Finish the copies. The journal stays open."""
         self.catch_up()
         self._spare.close(keep=bool(self._waiting))

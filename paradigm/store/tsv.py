@@ -13,6 +13,7 @@ FIXED = (
     *("planned_onset", "lsl_time", "flags", "response", "response_time", "correct", "stim_file"),
     "paradigm_stamped_by",
 )
+"""The columns that every events.tsv has, in order."""
 _TAKEN = frozenset(
     {
         *FIXED,
@@ -21,6 +22,7 @@ _TAKEN = frozenset(
         *("description", "ch_names"),
     }
 )
+"""A protocol's column cannot have one of these headings, in any letter case."""
 _SIDECAR_KEYS = frozenset(
     {
         *("StimulusPresentation", "TaskName", "TaskDescription", "Instructions", "CogAtlasID"),
@@ -34,10 +36,11 @@ _FORMULA = re.compile(r'[\s"]*[-+=@]')
 _HARMLESS = re.compile(
     r"[-+=@<>]+|[-+]([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?( ?([^\W\d_]+|[%°]))?"
 )
-"""Bare signs, such as a fixation cross or an arrow, and a signed number with or without a unit."""
+"""This matches bare signs, such as a fixation cross or an arrow, and signed numbers and units."""
 
 
 def cell_text(value: Cell) -> str:
+    """The value as the text of one cell, with no tab or line break in it."""
     if value is None:
         return MISSING
     if isinstance(value, bool):
@@ -54,7 +57,7 @@ def cell_text(value: Cell) -> str:
 
 
 def inert(text: str) -> str:
-    """An apostrophe in front stops a spreadsheet from working the text out as a formula."""
+    """The text, with an apostrophe in front if a spreadsheet would take it for a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _HARMLESS.fullmatch(text) else text
 
 
@@ -85,7 +88,7 @@ def column_names(rows: Iterable[EventRow]) -> dict[str, str]:
 
 
 def render_rows(rows: Sequence[EventRow], *, with_runs: bool = False) -> str:
-    """The text of events.tsv; or, `with_runs`, of a table that spans several runs."""
+    """The text of events.tsv or, `with_runs`, of a table that spans several runs."""
     headings = column_names(rows)
     lines = [[*FIXED[:2], *(("task", "run") if with_runs else ()), *FIXED[2:], *headings.values()]]
     for row in rows:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 
 class Findings(NamedTuple):
-    """Each as 'CODE subcode location: message'."""
+    """The validator's issues, each as 'CODE subcode location: message'."""
 
     errors: list[str]
     warnings: list[str]

@@ -25,7 +25,7 @@ def trigger_line(length, triggers):
 
 
 def write_edf(path, microvolts, rate, triggers):
-    """EDF+ with annotations or, by the suffix, BDF with BioSemi's status channel."""
+    """Write EDF+ with annotations or, by the suffix, BDF with BioSemi's status channel."""
     is_bdf, records = path.suffix == ".bdf", len(microvolts) // rate
     width, top = (3, 2**23) if is_bdf else (2, 2**15)
 

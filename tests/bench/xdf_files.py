@@ -26,7 +26,7 @@ class Stream:
     type: str = "EEG"
     rate: float = 0.0
     channels: list = field(default_factory=list)
-    """Label, type and unit of each."""
+    """The label, type and unit of each channel."""
     offsets: list = field(default_factory=list)
     """Pairs of the sender's time and the offset."""
     hostname: str = "stimulus-pc"
@@ -67,7 +67,7 @@ def recording_facts(*streams, recorder="builtin", **changes):
 
 
 def write_xdf(path, streams, pieces=8):
-    """The streams take turns, each in this many chunks."""
+    """Write an XDF file in which the streams take turns, each in `pieces` chunks."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file:
         file.write(b"XDF:" + _chunk(1, b"<?xml version='1.0'?><info><version>1.0</version></info>"))

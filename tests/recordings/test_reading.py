@@ -250,7 +250,7 @@ def test_further_streams_lie_on_the_time_scale_of_the_events(tmp_path):
 
 def test_the_manuals_example_cuts_epochs_at_the_cues(tmp_path, monkeypatch):
     manual = (Path(__file__).parents[2] / "docs/data.md").read_text("utf-8")
-    (example,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    (example,) = re.findall(r"```python\n(import mne\n.*?)```", manual, re.DOTALL)
     times = [1005, 1015, 1025, 1035, 1035, 1038]
     records = trials(times, ["left_hand", "right_hand"] * 2 + ["beep", "trial_start"])
     for index, code in zip(range(1, 18, 3), (769, 770, 769, 770, 33282, 768), strict=True):

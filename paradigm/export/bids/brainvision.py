@@ -1,4 +1,4 @@
-"""BrainVision's three files. pybv would hold several copies of the whole signal in memory."""
+"""Writing BrainVision's three files. pybv would hold several copies of the signal in memory."""
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
@@ -28,6 +28,7 @@ def header_text(signal: RecordedSignal, stem: str) -> str:
 def marker_text(
     rows: Sequence[EventRow], signal: RecordedSignal, stem: str, began: datetime
 ) -> str:
+    """The .vmrk file. `began` is the date and time of the first sample."""
     markers = [f"New Segment,,1,1,0,{began.astimezone(UTC):%Y%m%d%H%M%S%f}"]
     for row in rows:
         if row.sample is None:

@@ -19,7 +19,7 @@ from paradigm.store.tsv import MISSING, cell_text, inert_text
 BIDS_VERSION = "1.11.1"
 
 _OLDEST = 89
-"""BIDS caps ages here, since a higher one could identify a person."""
+"""BIDS caps ages at this many years, since a higher one could identify a person."""
 _KNOWN = {
     "age": {"Description": "Age at the first session, capped at 89.", "Units": "year"},
     "sex": {"Description": "Sex, as the participant gave it."},
@@ -90,6 +90,7 @@ def write_participants(dataset: Dataset, manifest: Manifest, headers: Sequence[H
 
 
 def _detail(name: str, text: str) -> tuple[str, str]:
+    """The heading and cell for a detail. BIDS allows only a number under `age`."""
     if name != "age":
         return name, text
     if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
@@ -110,6 +111,7 @@ def write_tasks(dataset: Dataset, manifest: Manifest, headers: Sequence[Header])
 
 
 def _merge_json(manifest: Manifest, path: Path, ours: Mapping[str, Any]) -> None:
+    """Add the keys that the file lacks, and leave the others as they are."""
     try:
         present = json.loads(path.read_bytes()) if path.exists() else {}
         if not isinstance(present, dict):

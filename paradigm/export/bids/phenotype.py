@@ -26,9 +26,10 @@ class _Given(NamedTuple):
 
 
 def standing_answers(journals: Iterable[Journal]) -> list[tuple[Header, FormAnswer]]:
-    """From journals oldest first, without the answers that resuming or repeating asked for again.
+    """The answers in these journals, without those that a resume or repeat asked for again.
 
-    Those would push the later ones along, and a second 'before' would pass for 'after'.
+    The journals are given oldest first. If replaced answers stayed, they would push the later ones
+    along, and a second 'before' would pass for 'after'.
     """
     chains: list[list[_Given]] = []
     by_sitting: dict[tuple[object, ...], list[_Given]] = {}
@@ -62,7 +63,7 @@ def standing_answers(journals: Iterable[Journal]) -> list[tuple[Header, FormAnsw
 def write_phenotype(
     dataset: Dataset, manifest: Manifest, answers: Iterable[tuple[Header, FormAnswer]]
 ) -> None:
-    """`answers` are in the order in which they were given."""
+    """Write each questionnaire's table, from answers in the order in which they were given."""
     by_file: defaultdict[Path, list[tuple[Header, FormAnswer]]] = defaultdict(list)
     for header, answer in answers:
         by_file[dataset.questionnaire(answer.questionnaire, header.session)].append(

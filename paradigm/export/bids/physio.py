@@ -16,19 +16,24 @@ from paradigm.recordings.run_recording import TimedStream, describe
 from paradigm.recordings.signal import unique_names
 
 _HELD_RATES = (10.0, 1000.0)
+"""An irregular stream is resampled at a rate between these, in Hz."""
 _LONGEST_HELD = 86400.0
+"""An irregular stream is cut after this many seconds."""
 _BLOCK = 1 << 13
 
 
 class Physio(NamedTuple):
+    """One stream's table and sidecar, ready to be written."""
+
     ending: str
-    """Of its files' names, without the extension."""
+    """The end of its files' names, without the extension."""
     sidecar: dict[str, Any]
     content: Iterable[bytes]
     report: StreamReport
 
 
 def physio_files(streams: Iterable[TimedStream], onset: Callable[[float], float]) -> list[Physio]:
+    """The files of each stream. `onset` turns a time on the journal's clock into an onset."""
     files: list[Physio] = []
     labels: set[str] = set()
     for timed in streams:
@@ -96,6 +101,7 @@ def _with_gaps(timed: TimedStream) -> Iterator[NDArray[Any]]:
 
 
 def _held(values: NDArray[Any], onsets: NDArray[Any], rate: float) -> Iterator[NDArray[Any]]:
+    """The values at an even rate, each repeated until the next one comes."""
     onsets = onsets[onsets <= onsets[0] + _LONGEST_HELD]
     positions = np.round((onsets - onsets[0]) * rate)
     length = int(positions[-1]) + 1
@@ -106,7 +112,7 @@ def _held(values: NDArray[Any], onsets: NDArray[Any], rate: float) -> Iterator[N
 
 def _compressed(blocks: Iterable[NDArray[Any]]) -> Iterator[bytes]:
     buffer = io.BytesIO()
-    # With no time in it, the same data give the same file.
+    # gzip stores the time of writing. With that set to 0, the same data give the same file.
     with gzip.GzipFile(fileobj=buffer, mode="wb", mtime=0, compresslevel=3) as file:
         for block in blocks:
             cells = np.where(np.isfinite(block), block.astype(str), "n/a").tolist()

@@ -11,7 +11,7 @@ from paradigm.export import sidecars
 from paradigm.export.bids import brainvision
 from paradigm.export.bids.physio import physio_files
 from paradigm.export.manifest import Manifest, json_text
-from paradigm.recordings.facts import RunFacts, read_facts, run_rows
+from paradigm.recordings.facts import CRASH_NOTE, RunFacts, read_facts, run_rows
 from paradigm.recordings.reading import read_recording
 from paradigm.recordings.run_recording import RunRecording
 from paradigm.recordings.xdf import RecordingError
@@ -23,7 +23,7 @@ from paradigm.store.tsv import render_rows
 
 
 def fingerprint(dataset: Dataset, run: RunName) -> str:
-    """Originals only ever grow, so their sizes tell whether an export is up to date."""
+    """A text that changes when the run needs a new export. Originals only grow, so sizes do."""
     originals, attachment = [dataset.journal(run), dataset.recording(run)], dataset.attachment(run)
     attached = "-"
     if attachment.exists():
@@ -34,7 +34,7 @@ def fingerprint(dataset: Dataset, run: RunName) -> str:
 
 
 def current_facts(dataset: Dataset, run: RunName, journal: Journal) -> RunFacts:
-    """From the last export if that is up to date, or else from the originals. Writes nothing."""
+    """The last export's facts if they are up to date, or else the originals'. Writes nothing."""
     inputs = fingerprint(dataset, run)
     if (stored := read_facts(dataset, run)) and stored.inputs == inputs:
         return stored
@@ -45,7 +45,7 @@ def current_facts(dataset: Dataset, run: RunName, journal: Journal) -> RunFacts:
 def _examine(
     dataset: Dataset, run: RunName, journal: Journal, inputs: str
 ) -> tuple[RunFacts, RunRecording, float, datetime]:
-    """Also gives the time of the run's first frame, and the date of its first sample."""
+    """The run's facts and recording, the time of its first frame and its first sample's date."""
     found = read_recording(dataset, run, journal)
     datatype: Literal["eeg", "beh"] = "eeg" if found.eeg else "beh"
     header, timeline = journal.header, found.timeline
@@ -73,6 +73,7 @@ def _examine(
 def export_run(
     dataset: Dataset, run: RunName, journal: Journal, manifest: Manifest, inputs: str
 ) -> RunFacts:
+    """Write the run's files, and return its facts. `inputs` is its fingerprint."""
     facts, found, zero, began = _examine(dataset, run, journal, inputs)
     if found.eeg is None and dataset.bids(run, "eeg", "eeg.eeg").exists():
         kept = "The files in eeg/ may now be the only copy, and were left as they are."
@@ -129,7 +130,7 @@ def _absent_stimuli(dataset: Dataset, journal: Journal, found: RunRecording) -> 
 def _notes(journal: Journal, found: RunRecording, absent: tuple[str, ...]) -> tuple[str, ...]:
     notes = list(found.notes)
     if journal.end is None:
-        notes.insert(0, "It was cut short by a crash.")
+        notes.insert(0, CRASH_NOTE)
     if found.eeg and found.unit_assumed:
         notes.append("Its EEG names no unit, so microvolts are assumed. Set `unit` in the rig.")
     if absent:

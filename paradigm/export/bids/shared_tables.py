@@ -9,6 +9,7 @@ from paradigm.problems.errors import BadInput
 from paradigm.store.tsv import MISSING
 
 Entries = Mapping[str, Mapping[str, str]]
+"""The cells of each row by heading, under the row's key."""
 
 
 def merge_table(

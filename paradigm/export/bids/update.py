@@ -1,4 +1,4 @@
-"""A dataset's BIDS files, rebuilt from its journals and recordings."""
+"""Bringing a dataset's BIDS files up to date with its journals and recordings."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -23,21 +23,23 @@ from paradigm.store.presence import FolderAway
 from paradigm.store.recovery import complete_dataset
 
 OnProgress = Callable[[int, int, str], None]
-"""Is told how many runs are done, of how many, and which is next."""
+"""This is told how many runs are done, of how many, and which is next."""
 
 
 class ExportResult(NamedTuple):
+    """What an export wrote, and what the user is to hear of it."""
+
     written: tuple[Path, ...]
     runs: tuple[RunFacts, ...]
     problems: tuple[str, ...]
-    """Data that are damaged or missing."""
+    """Messages about data that are damaged or missing."""
     notes: tuple[str, ...]
 
 
 def export_dataset(
     root: Path, progress: OnProgress | None = None, only: Collection[RunName] | None = None
 ) -> ExportResult:
-    """Bring the BIDS files up to date: of every run, or of `only` these."""
+    """Bring the BIDS files of every run, or of `only` these, up to date."""
     dataset = Dataset(root)
     with dataset.guarded():
         return _export(dataset, progress or (lambda *_: None), only)
@@ -70,6 +72,8 @@ def _export(
 
 
 class _Export:
+    """One export of a dataset, which collects its problems and notes as it goes."""
+
     def __init__(
         self, dataset: Dataset, names: Sequence[Name], only: Collection[RunName] | None
     ) -> None:
@@ -83,28 +87,28 @@ class _Export:
         runs = [name for name in self._names if isinstance(name, RunName) and self._wanted(name)]
         headers = self._headers()
         done = []
-        # First, so that an export that is cut short leaves a dataset all the same.
+        # These come first, so that an export that is cut short leaves a dataset all the same.
         for write in (dataset_files.write_description, dataset_files.write_readme):
-            with self._guarded():
+            with self._noting_errors():
                 write(self._dataset, self._manifest, list(headers.values()))
         for count, run in enumerate(runs):
             progress(count, len(runs), run.stem)
-            with self._guarded(run):
+            with self._noting_errors(run):
                 if facts := self._update(run):
                     done.append(facts)
                     self._problems += (f"{run}: {problem}" for problem in facts.problems)
                     self._notes += (f"{run}: {note}" for note in facts.notes)
-        with self._guarded():
+        with self._noting_errors():
             dataset_files.write_participants(self._dataset, self._manifest, list(headers.values()))
-        with self._guarded():
+        with self._noting_errors():
             answers = standing_answers(self._with_answers(headers))
             write_phenotype(self._dataset, self._manifest, answers)
         exported = exported_runs(self._dataset)
-        with self._guarded():
+        with self._noting_errors():
             unrecorded = (headers.get(f.name) for f in exported if f.datatype == "beh")
             dataset_files.write_tasks(self._dataset, self._manifest, [h for h in unrecorded if h])
         self._write_scans(exported)
-        with self._guarded():
+        with self._noting_errors():
             self._manifest.save()
         progress(len(runs), len(runs), "")
         self._notes += (
@@ -119,8 +123,8 @@ class _Export:
         return self._only is None or name in self._only
 
     @contextmanager
-    def _guarded(self, name: Name | None = None) -> Iterator[None]:
-        """One fault must not keep the rest from being exported."""
+    def _noting_errors(self, name: Name | None = None) -> Iterator[None]:
+        """Record an error as a problem, so that it does not keep the rest from being exported."""
         start = f"{name}: " if name else ""
         try:
             yield
@@ -131,7 +135,7 @@ class _Export:
             self._problems.append(f"{start}Cannot write {place}: {error.strerror}.")
 
     def _headers(self) -> dict[Name, Header]:
-        """Of each journal that can be read, oldest first."""
+        """The header of each journal that can be read, oldest first."""
         headers = {}
         for name in self._names:
             try:
@@ -146,6 +150,7 @@ class _Export:
         return is_sitting and self._wanted(name) and not self._dataset.is_running(name)
 
     def _update(self, run: RunName) -> RunFacts | None:
+        """Export the run unless its files are up to date. One still running is left out."""
         dataset, manifest = self._dataset, self._manifest
         if dataset.is_running(run) and read_end(dataset.journal(run)) is None:
             self._notes.append(f"{run}: It is still being recorded, and was left for later.")
@@ -167,6 +172,7 @@ class _Export:
         return facts
 
     def _remove_stale(self, facts: RunFacts) -> None:
+        """Remove the run's files of an earlier export, such as those in beh/ once it has EEG."""
         for datatype in {"beh", facts.datatype}:
             pattern = self._dataset.bids(facts.name, datatype, "*")
             for path in sorted(pattern.parent.glob(pattern.name)):
@@ -202,5 +208,5 @@ class _Export:
                 for path in self._gone
                 if path.is_relative_to(table.parent) and not path.exists()
             ]
-            with self._guarded():
+            with self._noting_errors():
                 merge_table(self._manifest, table, "filename", entries, gone)

@@ -42,7 +42,7 @@ def _sentences(every: Sequence[ReportedRun]) -> Iterator[str]:
 def _for_each(
     runs: Sequence[ReportedRun], describe: Callable[[ReportedRun], Iterator[str]]
 ) -> Iterator[str]:
-    """Each sentence once, saying which runs it holds for if the set-up changed."""
+    """Give each sentence once, and name the runs that it holds for if the set-up changed."""
     labels = defaultdict(list)
     for run in runs:
         for sentence in describe(run):
@@ -64,13 +64,13 @@ def _design(runs: Sequence[ReportedRun], repeated: int) -> Iterator[str]:
     tasks = defaultdict(list)
     for run in runs:
         tasks[run.name.task].append(run.trials)
-    parts = [
+    designs = [
         _runs_of(trials) + (f" ({task})" if len(tasks) > 1 else "")
         for task, trials in tasks.items()
     ]
     length = duration(sum(run.length for run in runs))
     title = runs[0].header.protocol.title
-    yield f"The paradigm “{title}” comprised {listed(parts)}, lasting {length} in all."
+    yield f"The paradigm “{title}” comprised {listed(designs)}, lasting {length} in all."
     if cut := sum(run.state != "complete" for run in runs):
         yield f"Of these, {counted(cut, 'run')} ended early."
     if any(run.header.resumes for run in runs):
@@ -141,8 +141,8 @@ def _outputs(run: ReportedRun) -> Iterator[str]:
     also = f", and as triggers ({device})" if device else ""
     yield f"Events were sent as time-stamped markers over Lab Streaming Layer{also}"
     latencies = [
-        f"{latency} for the {part}"
-        for part, key in (("screen", "screen"), ("sound", "audio"))
+        f"{latency} for the {output}"
+        for output, key in (("screen", "screen"), ("sound", "audio"))
         if (latency := _rig(header, key, "latency")) and latency.strip("0. ms")
     ]
     if latencies:
@@ -170,7 +170,7 @@ def _recording(run: ReportedRun) -> Iterator[str]:
         rig and rig.ground and f"the ground was {rig.ground}",
         rig and rig.line_frequency and f"the mains frequency was {rig.line_frequency:g}\xa0Hz",
     )
-    if text := listed(part for part in given if isinstance(part, str) and part):
+    if text := listed(clause for clause in given if isinstance(clause, str) and clause):
         yield text[0].upper() + text[1:]
     if facts.match:
         yield "Events were placed in the recording by a linear fit to its markers"
@@ -201,7 +201,8 @@ def _timing(runs: Sequence[ReportedRun]) -> Iterator[str]:
         )
 
 
-def _rig(header: Header, part: str, key: str) -> str:
-    settings = header.rig.get(part)
+def _rig(header: Header, component: str, key: str) -> str:
+    """A setting of the rig as it was typed, or an empty text if it was not given."""
+    settings = header.rig.get(component)
     value = settings.get(key) if isinstance(settings, dict) else None
     return value if isinstance(value, str) else ""

@@ -17,6 +17,8 @@ from paradigm.store.files import write_whole
 
 
 class Report(NamedTuple):
+    """A session's report as it was written."""
+
     path: Path
     verdict: Verdict
 
@@ -24,7 +26,7 @@ class Report(NamedTuple):
 def write_reports(
     root: Path, subject: str | None = None, session: str | None = None
 ) -> list[Report]:
-    """Bring the reports up to date with the last export: all, or that of one session."""
+    """Bring every report, or that of one session, up to date with the last export."""
     dataset = Dataset(root)
     sessions = defaultdict(list)
     for name in dataset.journals(subject):

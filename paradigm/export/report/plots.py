@@ -17,18 +17,31 @@ _ACROSS_RUNS = "Time in each run"
 
 
 class Tick(NamedTuple):
+    """A labelled place on an axis, in the SVG's units."""
+
     at: float
     label: str
 
 
 class PlotPanel(NamedTuple):
+    """One run's share of a plot's width, in the SVG's units."""
+
     left: float
     width: float
     label: str
 
 
+class GapSpan(NamedTuple):
+    """A gap in a stream, in percent of the stream's length."""
+
+    left: int
+    width: int
+
+
 @dataclass(frozen=True, slots=True)
 class Plot:
+    """All that the page's `figure` macro needs to draw one plot."""
+
     height: int
     x_title: str
     y_title: str
@@ -102,19 +115,18 @@ def response_times(times: Sequence[float]) -> Plot | None:
     return Plot(190, "Response time (s)", "Responses", ticks, {"bars": bars}, x_ticks)
 
 
-def gap_spans(gaps: Iterable[tuple[float, float]], samples: int, rate: float) -> list[PlotPanel]:
-    """Where a stream's gaps lie, in percent of its length. The shortest still shows."""
-    spans = list(gaps)
-    whole = samples / rate + sum(length for _, length in spans) if rate else 0
-    panels = (
-        PlotPanel(round(min(98, max(0, 100 * at / whole))), round(max(2, 100 * length / whole)), "")
-        for at, length in (spans if whole else ())
+def gap_spans(gaps: Sequence[tuple[float, float]], samples: int, rate: float) -> list[GapSpan]:
+    """Where a stream's gaps lie along its strip. Even the shortest is wide enough to see."""
+    whole = samples / rate + sum(length for _, length in gaps) if rate else 0
+    spans = (
+        GapSpan(round(min(98, max(0, 100 * at / whole))), round(max(2, 100 * length / whole)))
+        for at, length in (gaps if whole else ())
     )
-    return list(dict.fromkeys(panels))
+    return list(dict.fromkeys(spans))
 
 
 def _dots(points: Iterable[tuple[float, float]]) -> str:
-    """Those that would hide each other are drawn once, which bounds the page's size."""
+    """An SVG path of dots. Those that coincide are drawn once, which bounds the page's size."""
     return "".join(dict.fromkeys(f"M{x} {round(y)}h0" for x, y in points))
 
 
@@ -148,6 +160,6 @@ def _round_values(low: float, high: float, steps: int) -> list[float]:
 
 
 def _step(least: float) -> float:
-    """The next of 1, 2, 5, 10, 20, …"""
+    """The smallest of 1, 2 or 5 times a power of ten that is at least this."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)

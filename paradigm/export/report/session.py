@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 
+from paradigm.engine.flags import Flag
 from paradigm.engine.records import Event, MissedFrames, Note, Start
 from paradigm.recordings.facts import RunFacts, read_facts, run_rows
 from paradigm.store.dataset import Dataset
@@ -13,11 +14,11 @@ from paradigm.store.journal import Journal, JournalError, read_journal
 from paradigm.store.names import Name, RunName, SittingName
 from paradigm.store.rows import EventRow
 
-_SET_UP = "set-up"
-
 
 @dataclass(frozen=True)
 class ReportedRun:
+    """One run, as the report's verdict, tables and plots read it. Times are in seconds."""
+
     name: RunName
     journal: Journal
     state: str
@@ -34,7 +35,7 @@ class ReportedRun:
 
     @cached_property
     def rows(self) -> list[EventRow]:
-        """Its events, without the rows that cover gaps."""
+        """The run's events, without the rows that cover gaps."""
         return [row for row in run_rows(self.journal, self.facts) if row.id is not None]
 
     @cached_property
@@ -43,6 +44,7 @@ class ReportedRun:
 
     @cached_property
     def start(self) -> float:
+        """The time of the run's first frame, on LSL's clock."""
         times = [s.time for s in self.journal.of(Start)] or [event.time for event in self.events]
         return min(times, default=self.header.lsl_time)
 
@@ -78,7 +80,7 @@ class ReportedRun:
 
     @property
     def late(self) -> int:
-        return sum("late" in row.flags for row in self.rows)
+        return sum(Flag.LATE in row.flags for row in self.rows)
 
     @property
     def began(self) -> datetime:
@@ -87,6 +89,8 @@ class ReportedRun:
 
 @dataclass(frozen=True, slots=True)
 class ReportedSitting:
+    """One sitting's own journal, and how the sitting ended."""
+
     name: SittingName
     journal: Journal
     state: str
@@ -99,15 +103,18 @@ class LogLine:
     when: datetime
     where: str
     note: Note
+    is_set_up: bool
+    """Whether it is one of the remarks on the rig with which a journal opens."""
 
 
 @dataclass(frozen=True)
 class ReportedSession:
+    """One session's runs and sittings, each in the order in which they took place."""
+
     subject: str
     label: str | None
     runs: tuple[ReportedRun, ...]
     sittings: tuple[ReportedSitting, ...]
-    """Both in the order in which they took place."""
     unreadable: tuple[str, ...]
     """Why each journal that is not here could not be read."""
 
@@ -118,26 +125,27 @@ class ReportedSession:
 
     @property
     def kept(self) -> list[ReportedRun]:
-        """Without the runs that the operator gave up and began again."""
+        """The runs, without those that the operator gave up and began again."""
         return [run for run in self.runs if run.state != "repeated"]
 
     @cached_property
     def log(self) -> list[LogLine]:
-        entries = [entry for run in self.runs for entry in _entries(run.journal, run.label)]
+        """The notes of all journals, in order of time."""
+        lines = [line for run in self.runs for line in _log_lines(run.journal, run.label)]
         # A note may have gone to the sitting's journal as well.
-        known = {entry.note for entry in entries}
+        known = {line.note for line in lines}
         for sitting in self.sittings:
-            entries += (e for e in _entries(sitting.journal, "between runs") if e.note not in known)
-        entries.sort(key=lambda entry: entry.when.timestamp())
+            lines += (e for e in _log_lines(sitting.journal, "between runs") if e.note not in known)
+        lines.sort(key=lambda line: line.when.timestamp())
         # Every journal opens with the same remarks on the rig.
         once: dict[object, LogLine] = {}
-        for index, entry in enumerate(entries):
-            once.setdefault(entry.note.text if entry.where == _SET_UP else index, entry)
+        for index, line in enumerate(lines):
+            once.setdefault(line.note.text if line.is_set_up else index, line)
         return list(once.values())
 
 
 def is_virtual(header: Header) -> bool:
-    """Whether it ran on a virtual clock. A simulated amplifier would have been recorded."""
+    """Whether the journal was made on a virtual clock. A simulated amplifier would be recorded."""
     return header.simulated and header.recording is None
 
 
@@ -146,7 +154,7 @@ def wall_time(header: Header, time: float) -> datetime:
 
 
 def read_session(dataset: Dataset, names: list[Name]) -> ReportedSession:
-    """`names` are those of one session's journals."""
+    """Read the session whose journals have these names."""
     runs, sittings, unreadable = [], [], []
     for name in names:
         running = dataset.is_running(name)
@@ -172,9 +180,9 @@ def read_session(dataset: Dataset, names: list[Name]) -> ReportedSession:
     )
 
 
-def _entries(journal: Journal, where: str) -> Iterator[LogLine]:
+def _log_lines(journal: Journal, where: str) -> Iterator[LogLine]:
     for note in journal.of(Note):
         place = where if note.trial is None else f"{where}, trial {note.trial}"
-        if note.kind == "info" and note.time == journal.header.lsl_time:
-            place = _SET_UP
-        yield LogLine(wall_time(journal.header, note.time), place, note)
+        is_set_up = note.kind == "info" and note.time == journal.header.lsl_time
+        when = wall_time(journal.header, note.time)
+        yield LogLine(when, "set-up" if is_set_up else place, note, is_set_up)

@@ -4,17 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from paradigm.engine.flags import Flag
 from paradigm.export.report import summaries
 from paradigm.export.report.session import ReportedRun, ReportedSession, is_virtual
 from paradigm.export.report.wording import milliseconds, percent
 from paradigm.export.sidecars import FLAGS
 from paradigm.problems.prose import counted, listed
+from paradigm.recordings.facts import CRASH_NOTE
 from paradigm.store.changes import was_mended
 
 Level = Literal["good", "check", "bad"]
 
 MISSED_FRAMES_ALLOWED = 0.001
-"""As a share of all refreshes, provided that no event was late."""
+"""This share of all refreshes may be missed in a good session, if no event was late."""
 
 _ORDER: tuple[Level, ...] = ("bad", "check", "good")
 _HEADLINES = {
@@ -27,23 +29,34 @@ _ENDINGS = {
     "skipped": "The operator skipped the rest of it.",
     "repeated": "The operator gave it up and began it again. Leave it out of the analysis.",
     "failed": "It ended with an error.",
-    "crashed": "It was cut short by a crash.",
+    "crashed": CRASH_NOTE,
     "running": "It was still going on when this page was written.",
 }
-_TOLD_ELSEWHERE = ("late", "marker_missing", "no_data", "recovered")
-_LOSSES = ("trigger_lost", "recorder_lost", "tactors_lost", "not_played", "clock_stopped")
+_TOLD_ELSEWHERE = (Flag.LATE, Flag.MARKER_MISSING, Flag.NO_DATA, Flag.RECOVERED)
+"""The points on timing and the export's own messages already tell of these flags."""
+_LOSSES = (
+    Flag.TRIGGER_LOST,
+    Flag.RECORDER_LOST,
+    Flag.TACTORS_LOST,
+    Flag.NOT_PLAYED,
+    Flag.CLOCK_STOPPED,
+)
 
 
 class VerdictPoint(NamedTuple):
+    """One line of a verdict."""
+
     level: Level
     text: str
 
 
 class Verdict(NamedTuple):
+    """The head of a report. The launcher and the command line show it too."""
+
     level: Level
     headline: str
     findings: tuple[VerdictPoint, ...]
-    """The gravest first."""
+    """The verdict's points, the gravest first."""
 
 
 def judge(session: ReportedSession) -> Verdict:
@@ -99,13 +112,13 @@ def _run(run: ReportedRun) -> Iterator[VerdictPoint]:
     for problem in dict.fromkeys((*run.journal.problems, *run.facts.problems)):
         yield VerdictPoint("bad", problem)
     match = run.facts.match
-    for note in run.facts.notes:
-        # The figures of a match are no fault, and have a table of their own.
-        if note not in _ENDINGS.values() and not (match and f" match {match.file}," in note):
-            yield VerdictPoint("check", note)
+    # A crash is told above. The figures of a match are no fault, and have a table of their own.
+    told = (CRASH_NOTE, match.note if match else None)
+    yield from (VerdictPoint("check", note) for note in run.facts.notes if note not in told)
+    eeg = run.facts.streams[0] if run.facts.timeline else None
     for stream in run.facts.streams:
-        # The export's own notes tell of gaps in the EEG.
-        if stream.gaps and not any(f"'{stream.name}' lost" in note for note in run.facts.notes):
+        # The export's own notes tell of gaps in the EEG, even in one that it could not export.
+        if stream.gaps and stream.file and stream is not eeg:
             yield VerdictPoint("check", f"'{stream.name}' has {counted(len(stream.gaps), 'gap')}.")
         if stream.clock_resets:
             yield VerdictPoint("check", f"The clock of '{stream.name}' was reset.")
@@ -115,7 +128,7 @@ def _run(run: ReportedRun) -> Iterator[VerdictPoint]:
 
 
 def _grouped(findings: Iterable[tuple[ReportedRun, VerdictPoint]]) -> Iterator[VerdictPoint]:
-    """What holds for many runs is said once."""
+    """Give each point once, with the runs that it holds for."""
     labels = defaultdict(list)
     for run, finding in findings:
         labels[finding].append(run.label)

@@ -2,7 +2,7 @@
 
 
 def number(value: float, decimals: int = 2) -> str:
-    """With no more decimals than it needs."""
+    """The number with no more decimals than it needs."""
     text = f"{value:z,.{decimals}f}".replace("-", "−")
     return text.rstrip("0").rstrip(".") if decimals else text
 
@@ -24,9 +24,9 @@ def span(shortest: float, longest: float) -> str:
     return " to ".join(dict.fromkeys((duration(shortest), duration(longest))))
 
 
-def percent(part: float, whole: float) -> str:
-    """Never rounded to none or to all."""
-    share = 100 * part / whole if whole else 0
+def percent(count: float, whole: float) -> str:
+    """The share in percent, never rounded to 0% or to 100%."""
+    share = 100 * count / whole if whole else 0
     if 0 < share < 0.1:
         return "under 0.1%"
     return "over 99.9%" if 99.9 < share < 100 else f"{number(share, 1)}%"

@@ -18,6 +18,7 @@ from paradigm.store.tsv import cell_text, inert, inert_text
 Form = Literal["csv", "tsv", "xlsx"]
 
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+"""This matches what XML cannot hold, and text that Excel would take for an escape."""
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT, _EXCEL_WHOLE = 1_048_575, 16_384, 32_767, 10**15
 # The earliest time that a zip file can hold. With the real one, no two exports would be the same.
 _NO_TIME = (1980, 1, 1, 0, 0, 0)

@@ -19,7 +19,7 @@ from paradigm.store.journal import Journal
 from paradigm.store.names import RunName
 from paradigm.store.recovery import complete_dataset
 
-__all__ = ["ExportedTable", "Form", "Per", "Selection", "export_table", "selected_runs"]
+__all__ = ["ExportedTable", "Form", "Per", "Selection", "export_table"]
 
 Per = Literal["event", "trial"]
 _FORMS: dict[str, Form] = {form: form for form in get_args(Form)}

@@ -9,6 +9,8 @@ from paradigm.recordings.signal import Floats
 
 @dataclass(frozen=True, slots=True)
 class LinearMap:
+    """The straight line through the point (x, y). Attachments store it, so its fields stay."""
+
     x: float
     y: float
     slope: float
@@ -21,7 +23,7 @@ class LinearMap:
 
 
 def spread(values: Floats) -> float:
-    """A standard deviation that a few wild values do not move."""
+    """A standard deviation that a few outliers do not move: the scaled median deviation."""
     return 1.4826 * float(np.median(np.abs(values - np.median(values))))
 
 

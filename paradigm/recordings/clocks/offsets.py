@@ -1,4 +1,4 @@
-"""From a sender's clock to the recorder's, across drift and resets."""
+"""Bringing stamps from a sender's clock to the recorder's, across drift and resets."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,15 +11,18 @@ from paradigm.recordings.signal import Floats
 _RESET = 0.1
 """Offsets that differ by more seconds than this, and stay so, mark a reset."""
 _MOST_DRIFT = 1e-3
+"""Two clocks drift apart by at most this many seconds in a second."""
 _SLACK = 1.0
+"""Stamps and offsets may disagree on the time of a reset by this many seconds."""
 _UNMEASURED = 12.0
 """Samples may be this many seconds from the nearest offset, which is measured every five."""
 _SHORTEST_FOR_DRIFT = 4.0
+"""Offsets that span fewer seconds than this give no drift."""
 
 
 @dataclass(frozen=True, slots=True)
 class ClockSpan:
-    """A stretch in which the sender's clock ran on. Times are on that clock."""
+    """A time in which the sender's clock was not reset. Times are in seconds on that clock."""
 
     first: float
     last: float
@@ -30,7 +33,7 @@ class ClockSpan:
 
 
 def clock_spans(times: Floats, offsets: Floats) -> list[ClockSpan]:
-    """The clock offsets that a recorder measured, as one line for each stretch between resets."""
+    """Fit the clock offsets that a recorder measured, with one line between each two resets."""
     # When a query times out, LabRecorder stores whatever was in its memory.
     with np.errstate(all="ignore"):
         sane = (np.abs(times) < 1e11) & (np.abs(offsets) < 1e11)
@@ -38,7 +41,7 @@ def clock_spans(times: Floats, offsets: Floats) -> list[ClockSpan]:
     if not len(times):
         return []
     groups = _split(times, offsets)
-    # One alone at either end may be all that a reset left time for. The stamps will show it.
+    # A lone offset is an outlier, except at either end, where a reset may have left time for one.
     lasting = [g for g in groups if len(g) > 1 or g is groups[0] or g is groups[-1]]
     kept: list[np.ndarray] = []
     for group in lasting:
@@ -66,7 +69,7 @@ def _span(times: Floats, offsets: Floats) -> ClockSpan:
 
 
 def synchronize(stamps: Floats, spans: list[ClockSpan]) -> tuple[Floats, int]:
-    """Stamps on the recorder's clock, and how many resets lie among them."""
+    """The stamps on the recorder's clock, and how many resets lie among them."""
     cuts = [0]
     for before, after in pairwise(spans):
         cuts.append(cuts[-1] + _cut(stamps[cuts[-1] :], before, after))

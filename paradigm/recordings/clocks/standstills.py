@@ -5,16 +5,21 @@ import numpy as np
 from paradigm.recordings.signal import Floats
 
 Span = tuple[float, float]
+"""A start and an end, in seconds."""
 
 _BETWEEN_OFFSETS = 5.0
-"""LabRecorder measures this often, and a clock can have stopped anywhere between two of those."""
+"""Seconds between LabRecorder's offsets. A clock can have stopped anywhere between two."""
 _SHORTEST = 0.02
+"""A standstill of fewer seconds than this is ignored."""
 _UNUSUAL = 4
 """Some senders give a whole chunk one stamp. A standstill is this many times their usual chunk."""
 
 
 def find_sleeps(own: Floats, corrected: Floats) -> list[Span]:
-    """Where only the clock offsets show a jump, as after the sender's machine has slept."""
+    """The spans in which only the offsets show a jump, as after the sender's machine has slept.
+
+    `own` are the stamps as sent, and `corrected` the same on the journal's clock.
+    """
     steps, true_steps = np.diff(own), np.diff(corrected)
     places = np.flatnonzero((true_steps > 2 * np.abs(steps) + _SHORTEST) & (steps >= 0))
     return [(corrected[i] - _BETWEEN_OFFSETS, corrected[i + 1] + _BETWEEN_OFFSETS) for i in places]
@@ -23,9 +28,10 @@ def find_sleeps(own: Floats, corrected: Floats) -> list[Span]:
 def spread_repeated_stamps(
     own: Floats, corrected: Floats, rate: float
 ) -> tuple[Floats, list[Span]]:
-    """Spreads out samples that share one stamp, if the stamps then catch up.
+    """Spread out samples that share one stamp, if the stamps then catch up.
 
-    If they do not, the stream's rate is unknown too, and the whole of it is in doubt.
+    Returns the times, and the spans that stay in doubt. If the stamps do not catch up, the stream's
+    rate is unknown too, and all of it is in doubt.
     """
     is_same = np.diff(own) == 0
     if not rate or not is_same.any():

@@ -1,4 +1,4 @@
-"""Any stream's stamps, on the clock of the machine that ran the experiment."""
+"""Bringing any stream's stamps to the journal's clock."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,17 +13,17 @@ from paradigm.store.header import RecordingFacts
 
 
 def recorder_times(stream: RecordedStream) -> tuple[Floats, int]:
-    """Its stamps on the recorder's clock, and how often its own was reset."""
+    """The stream's stamps on the recorder's clock, and how often its own clock was reset."""
     spans = clock_spans(stream.offset_times, stream.offsets)
     return synchronize(stream.stamps, spans) if spans else (stream.stamps, 0)
 
 
 @dataclass(frozen=True, slots=True)
 class MatchedClock:
-    """Where the recording lacks our streams, and triggers were matched instead."""
+    """Converts stamps by a line that was fitted to triggers, in a file without our streams."""
 
     line: LinearMap
-    """From our clock to the recorder's."""
+    """This leads from the journal's clock to the recorder's."""
 
     def times(self, stream: RecordedStream) -> tuple[Floats, int]:
         recorder, resets = recorder_times(stream)
@@ -31,7 +31,7 @@ class MatchedClock:
 
 
 class OffsetClock:
-    """Goes by the offsets that the recorder measured, to the stream's machine and to ours."""
+    """Converts stamps by the offsets that the recorder measured, to their machine and to ours."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class OffsetClock:
         self._own = min(own, key=lambda e: max(0, e.first - time, time - e.last), default=None)
 
     def times(self, stream: RecordedStream) -> tuple[Floats, int]:
-        """Its stamps, and how often its clock was reset."""
+        """The stream's stamps on the journal's clock, and how often its own clock was reset."""
         if stream.name in OWN_STREAMS:
             return stream.stamps, 0
         spans = clock_spans(stream.offset_times, stream.offsets)
@@ -61,7 +61,7 @@ class OffsetClock:
             return recorder - self._own.offset.at(ours), resets
         if spans and self._rig.recorder == "builtin":
             return synchronize(stream.stamps, spans)
-        # The recorder measures its first offsets after 5 s.
+        # LabRecorder measures its first offsets after 5 s, so a short recording has none.
         facts = facts_of(stream, self._rig)
         if facts and facts.clock_offset is not None:
             return stream.stamps + facts.clock_offset, 0

@@ -19,20 +19,20 @@ from paradigm.recordings.gaps.losses import (
 from paradigm.recordings.signal import Floats
 
 LONGEST_GAP = 3600.0
-"""A longer one is taken for a fault of the clock, and is not filled."""
+"""A gap of more seconds than this is taken for a fault of the clock, and is not filled."""
 
 _WANDER = 20.0
-"""Seconds over which a rate that changes is followed."""
+"""A rate that changes is followed in steps of this many seconds."""
 _BLOCK = 1 << 14
 
 
 class SampleSegment(NamedTuple):
-    """Samples with none lost among them."""
+    """A range of a stream's samples with none lost among them."""
 
     start: int
     stop: int
     position: int
-    """Of the first, on the grid."""
+    """The position of its first sample on the grid."""
 
     @property
     def end(self) -> int:
@@ -41,15 +41,18 @@ class SampleSegment(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class SampleGrid:
+    """Where a stream's samples lie once room is left for the lost ones. `lay_out` makes it."""
+
     segments: tuple[SampleSegment, ...]
     times: Floats
     positions: Floats
-    """With `times`, the corners of the line that gives each instant its position."""
+    """These and `times` are the corners of the line that gives each instant its position."""
     rate: float
-    """The real one."""
+    """The measured sampling rate, in Hz."""
     jitter: float
+    """The standard deviation of the stamps about the line, in seconds."""
     left_out: int
-    """Samples whose stamps fit nowhere."""
+    """How many samples have stamps that fit nowhere."""
 
     @property
     def length(self) -> int:
@@ -57,13 +60,13 @@ class SampleGrid:
 
     @property
     def gaps(self) -> list[tuple[int, int]]:
-        """The position and length of each."""
+        """The position and length of each gap, in samples."""
         return [
             (a.end, b.position - a.end) for a, b in pairwise(self.segments) if b.position > a.end
         ]
 
     def filled(self, values: NDArray[Any], bridged: NDArray[np.bool_]) -> Iterator[NDArray[Any]]:
-        """The samples, block by block. In a gap `bridged` channels run straight; others hold."""
+        """The samples in blocks. In a gap, `bridged` channels run straight and others stay."""
         for before, segment in zip((None, *self.segments), self.segments, strict=False):
             if before is not None:
                 last = values[before.stop - 1].astype(float)
@@ -77,7 +80,7 @@ class SampleGrid:
 
 
 def lay_out(stamps: Floats) -> SampleGrid | None:
-    """None if the stamps are too few, or do not advance."""
+    """The grid for these stamps, or None if they are too few or do not advance."""
     if len(stamps) < 2 or not np.isfinite(stamps).any():
         return None
     stamps = without_spikes(stamps)
@@ -108,7 +111,7 @@ def lay_out(stamps: Floats) -> SampleGrid | None:
 
 
 def _plausible(stamps: Floats, spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The longest span and those in order with it. A reset that no offset shows leaves others."""
+    """The longest span and those in order with it. Others follow a reset that no offset shows."""
 
     def follows(first: tuple[int, int], second: tuple[int, int]) -> bool:
         gap = stamps[second[0]] - stamps[first[1] - 1]
@@ -127,7 +130,7 @@ def _plausible(stamps: Floats, spans: list[tuple[int, int]]) -> list[tuple[int, 
 
 
 def _common_period(stamps: Floats, spans: list[tuple[int, int]], rough: float) -> float:
-    """Each span's own, weighted by how well it is known."""
+    """The mean of the spans' sampling periods, each weighted by how well it is known."""
     lines = [
         (_line(stamps[start:stop]).slope, float(stop - start) ** 3)
         for start, stop in spans
@@ -139,7 +142,7 @@ def _common_period(stamps: Floats, spans: list[tuple[int, int]], rough: float) -
 
 
 def _line(stamps: Floats) -> LinearMap:
-    # A prime stride, so that it does not keep step with the chunks.
+    # The stride is prime, so that it does not keep step with the chunks.
     stride = 1 if len(stamps) < 200_000 else 13
     return fit_line(np.arange(0, len(stamps), stride, dtype=float), stamps[::stride])
 
@@ -151,14 +154,14 @@ def _level(errors: Floats) -> float:
 
 
 def _corners(stamps: Floats, period: float) -> tuple[Floats, Floats, Floats]:
-    """Some samples, the times at which they were taken, and each stamp's error."""
+    """The indices and true times of the line's corners, and each stamp's error from that line."""
     indices = np.arange(len(stamps), dtype=float)
     lateness = stamps - stamps[0] - period * indices
     corners, levels = indices[[0, -1]], np.full(2, _level(lateness))
     blocks = np.array_split(lateness, max(1, round(len(stamps) * period / _WANDER)))
     if len(blocks) > 1 and min(map(len, blocks)) >= 8:
         means = np.array([_level(block) for block in blocks])
-        # What is left of the jitter in a mean, judged by how its two halves differ.
+        # How much a block's two halves differ shows how much jitter is left in its mean.
         halves = [b[: len(b) // 2].mean() - b[len(b) // 2 :].mean() for b in blocks]
         if np.abs(means - levels[0]).max() > max(period / 4, 2 * spread(np.array(halves))):
             sizes = np.array([len(block) for block in blocks])

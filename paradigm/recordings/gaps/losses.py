@@ -13,22 +13,23 @@ MOST_JITTER = 1.0
 """No jitter moves a stamp by this many seconds."""
 
 _WINDOW = 2.0
-"""Seconds within which late samples have caught up."""
+"""Late samples have caught up within this many seconds."""
 _LONGEST_STALL = 30.0
+"""A sender holds samples back for at most this many seconds."""
 
 
 def without_spikes(stamps: Floats) -> Floats:
-    """With each stamp that is far from both of its neighbours put between them."""
-    wild = ~np.isfinite(stamps)
+    """The stamps, with each that is far from both of its neighbours put between them."""
+    spikes = ~np.isfinite(stamps)
     with np.errstate(all="ignore"):
         steps = np.diff(stamps)
         far = np.abs(steps) > MOST_JITTER
-        wild[1:-1] |= far[:-1] & far[1:] & (np.sign(steps[:-1]) != np.sign(steps[1:]))
-    if not wild.any() or wild.all():
+        spikes[1:-1] |= far[:-1] & far[1:] & (np.sign(steps[:-1]) != np.sign(steps[1:]))
+    if not spikes.any() or spikes.all():
         return stamps
-    without_spikes = stamps.copy()
-    without_spikes[wild] = np.interp(np.flatnonzero(wild), np.flatnonzero(~wild), stamps[~wild])
-    return without_spikes
+    smooth = stamps.copy()
+    smooth[spikes] = np.interp(np.flatnonzero(spikes), np.flatnonzero(~spikes), stamps[~spikes])
+    return smooth
 
 
 def is_even(steps: Floats) -> bool:
@@ -38,6 +39,7 @@ def is_even(steps: Floats) -> bool:
 
 
 def rough_period(stamps: Floats) -> float:
+    """A first estimate of the seconds from one sample to the next."""
     if is_even(steps := np.diff(stamps)):
         return float(np.median(steps))
     lag = max(1, min(len(stamps) // 8, 2000))
@@ -57,10 +59,12 @@ def _window(count: int, period: float) -> int:
 
 
 def _floors(lateness: Floats, size: int) -> Floats:
+    """The least lateness in each block of this size."""
     return np.asarray(lateness[: len(lateness) // size * size].reshape(-1, size).min(axis=1))
 
 
 def _least_ahead(values: Floats, size: int) -> Floats:
+    """For each value, the least of the `size` values that begin with it."""
     least, span = values.copy(), 1
     while span < size:
         step = min(span, size - span)
@@ -70,7 +74,7 @@ def _least_ahead(values: Floats, size: int) -> Floats:
 
 
 def find_breaks(stamps: Floats, period: float) -> list[int]:
-    """The first sample after each loss, or step of the clock."""
+    """The index of the first sample after each loss or step of the clock."""
     steps = np.diff(stamps)
     size = _window(len(stamps), period)
     if is_even(steps):

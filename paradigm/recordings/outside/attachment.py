@@ -1,4 +1,4 @@
-"""The note that ties a run to an outside recording, and the run's part of that recording."""
+"""The file that ties a run to an outside recording, and cutting the run from that recording."""
 
 import math
 from pathlib import Path
@@ -19,21 +19,25 @@ FORMAT = 1
 
 
 class Attachment(BaseModel):
+    """Where a run lies in an outside recording. It is stored beside the run's journal."""
+
     model_config = ConfigDict(frozen=True)
 
     format: int = FORMAT
     file: str
-    """Relative to the run's journal."""
+    """The recording's path, relative to the folder of the run's journal."""
     stream: str | None = None
+    """The EEG stream of an XDF file, if the user named one."""
     source: str
     """Which of the file's markers or channels matched."""
     line: LinearMap | None
-    """From the journal's clock to the file's. None if the file holds our own stamps."""
+    """This leads from the journal's clock to the file's. A file with our stamps needs none."""
     span: tuple[float, float]
-    """The first and last marker that matched, on the file's clock."""
+    """The times of the first and last marker that matched, in seconds on the file's clock."""
     window: tuple[float, float] | None = None
-    """The run's part of a file that holds more, on the journal's clock."""
+    """The run's share of a file that holds more, in seconds on the journal's clock."""
     missing: tuple[int, ...] = ()
+    """The ids of the events that have no marker in the file."""
     match: MatchReport
 
 
@@ -53,6 +57,7 @@ def from_attachment(dataset: Dataset, run: RunName, journal: Journal) -> RunReco
 
 
 def cut_run(recording: Xdf | VendorFile, attachment: Attachment, journal: Journal) -> RunRecording:
+    """The run's share of the recording, on the journal's clock."""
     match, line, window = attachment.match, attachment.line, attachment.window
     if isinstance(recording, Xdf):
         wanted = attachment.stream
@@ -69,11 +74,7 @@ def cut_run(recording: Xdf | VendorFile, attachment: Attachment, journal: Journa
         drift = (timeline.real_rate / timeline.rate - 1) * 1e6
         match = match.model_copy(update={"offset": timeline.onset(start), "drift_ppm": drift})
     found.match = match
-    found.notes.append(
-        f"{match.matched} of {match.sent} events match {match.file}, which has {match.spurious} "
-        f"other markers among them. Drift {match.drift_ppm:+z.0f} ppm; residuals "
-        f"{match.residual_rms * 1000:.2f} ms RMS, {match.residual_max * 1000:.2f} ms at most."
-    )
+    found.notes.append(match.note)
     return found
 
 

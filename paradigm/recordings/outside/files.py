@@ -1,4 +1,4 @@
-"""A lab's own recording: XDF, BrainVision, EDF or BDF."""
+"""Reading a lab's own recording: XDF, BrainVision, EDF or BDF."""
 
 import re
 import warnings
@@ -23,8 +23,9 @@ class VendorFile:
 
     raw: Any
     channels: tuple[Channel, ...]
-    """In the units in which MNE gives them."""
+    """The channels, with the units in which MNE gives their values."""
     warnings: tuple[str, ...]
+    """MNE's warnings that the file may be cut short."""
 
     @property
     def rate(self) -> float:
@@ -35,7 +36,7 @@ class VendorFile:
         return int(self.raw.n_times)
 
     def signal(self, start: int, stop: int, unit: str | None) -> tuple[RecordedSignal, bool]:
-        """These samples, and whether their unit had to be assumed."""
+        """The samples in this range, and whether their unit had to be assumed."""
         channels, factors, assumed = bids_channels(self.channels, "EEG", unit)
 
         def blocks() -> Iterator[NDArray[Any]]:
@@ -47,7 +48,7 @@ class VendorFile:
 
 
 def main_file(path: Path) -> Path:
-    """Any of BrainVision's three files stands for its header."""
+    """The file to read. Any of BrainVision's three files stands for its header."""
     return path.with_suffix(".vhdr") if path.suffix.lower() in (".eeg", ".vmrk") else path
 
 
@@ -69,6 +70,7 @@ def read_outside(path: Path) -> Xdf | VendorFile:
     except Exception as error:
         # MNE's readers raise whatever the damage happens to cause.
         raise RecordingError(f"{path.name} cannot be read: {error or 'it is damaged'}") from error
+    # MNE tells of a file that is cut short only in the text of a warning.
     cut = [str(w.message) for w in caught if re.search("file size|outside", str(w.message))]
     return VendorFile(raw, _channels(raw, is_brainvision=suffix == ".vhdr"), tuple(cut))
 

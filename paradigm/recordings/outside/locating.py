@@ -1,4 +1,4 @@
-"""Where in an outside recording each run lies."""
+"""Finding where in an outside recording each run lies."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -22,8 +22,9 @@ from paradigm.store.journal import Journal
 from paradigm.store.names import RunName
 
 _MARGIN = 10.0
-"""Seconds kept before and after a run that is cut from a longer file."""
+"""This many seconds are kept before and after a run that is cut from a longer file."""
 _LEAST_FOUND = 0.8
+"""A run that is matched together with others needs markers for this share of its events."""
 
 
 class _Coding(NamedTuple):
@@ -36,6 +37,8 @@ class _Coding(NamedTuple):
 
 
 class RunLocator:
+    """Finds a session's runs in one outside recording, for `export.attach`."""
+
     def __init__(self, recording: Xdf | VendorFile, file: str, stream: str | None) -> None:
         self._recording, self._file, self._stream = recording, file, stream
         self._sources = marker_sources(recording)
@@ -66,7 +69,7 @@ class RunLocator:
         return {run: found[run] for run in journals if run not in refusals}, refusals
 
     def _by_stamps(self, journal: Journal) -> Attachment | None:
-        """An XDF that holds our streams needs no fitting."""
+        """Place the run by its own stamps, if the file is an XDF that holds our streams."""
         if not isinstance(self._recording, Xdf) or not journal.of(Event):
             return None
         counts, _, _, own_stream = compare_markers(journal, self._recording.streams)
@@ -91,6 +94,7 @@ class RunLocator:
         return self._attachment(journal, coding, fit)
 
     def _together(self, runs: Mapping[RunName, Journal]) -> dict[RunName, Attachment]:
+        """Match the events of a sitting's runs as one sequence."""
         events = [event for journal in runs.values() for event in journal.of(Event)]
         coding, fit = self._best(events, next(iter(runs.values())))
         found = {}
@@ -171,10 +175,12 @@ class RunLocator:
 
 
 def overlap(one: Attachment, other: Attachment) -> bool:
+    """Whether two runs claim the same stretch of a file."""
     return one.span[0] <= other.span[1] and other.span[0] <= one.span[1]
 
 
 def window_of(journal: Journal) -> tuple[float, float]:
+    """The time to cut from a longer file for this run, in seconds on the journal's clock."""
     first, last = journal.extent
     return first - _MARGIN, last + _MARGIN
 

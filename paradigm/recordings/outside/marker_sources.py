@@ -17,7 +17,7 @@ _CODE = re.compile(r"(?:.*/)?(?:S|T|Trigger|Stimulus)?[ _#-]*([0-9]{1,10})(?:\.0
 
 
 class MarkerSource(NamedTuple):
-    """One place in a file where events may have left their mark."""
+    """One list of markers or one trigger channel. Times are in seconds on the file's clock."""
 
     name: str
     times: Floats

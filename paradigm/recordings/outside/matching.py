@@ -13,19 +13,24 @@ from paradigm.recordings.signal import Floats
 Integers = NDArray[np.int64]
 
 _REACH = 0.05
-"""How far a marker may be from its event. A trigger that waits for another is 20 ms late."""
+"""A marker may be this many seconds from its event. A trigger that waits is 20 ms late."""
 _MOST_SPREAD = 0.008
+"""Markers may scatter around their events by this many seconds."""
 _MOST_DRIFT = 2e-3
+"""The two clocks may drift apart by this many seconds in a second."""
 _LEAST_FOUND = 0.8
+"""This share of the events within the recording must have a marker."""
 _MOST_WRONG = 0.03
+"""This share of the markers may come at the right time with another code."""
 _FEWEST = 3
 _ANCHORS = 7
 _NEIGHBOURS = 16
 _SHORTEST_FOR_DRIFT = 5.0
+"""Events that span fewer seconds than this give no drift."""
 
 
 class NoMatch(Exception):
-    """Why a match cannot be trusted."""
+    """The markers do not fit beyond doubt. `found` is how many events the best try matched."""
 
     def __init__(self, reason: str, found: int = 0) -> None:
         super().__init__(reason)
@@ -33,7 +38,7 @@ class NoMatch(Exception):
 
 
 class CodedTimes(NamedTuple):
-    """Coded instants, in order of time."""
+    """Events or markers, in order of time. Times are in seconds."""
 
     times: Floats
     codes: Integers
@@ -41,15 +46,19 @@ class CodedTimes(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class MarkerFit:
+    """One way to pair events with markers. The residuals are in seconds."""
+
     line: LinearMap
-    """From the events' clock to the markers'."""
+    """This leads from the events' clock to the markers'."""
     events: Integers
     markers: Integers
-    """With `events`, the indices of each pair."""
+    """These and `events` are the indices of each pair."""
     residuals: Floats
 
 
 class MarkerMatcher:
+    """Fits the offset and drift between events and one source of markers, for `RunLocator`."""
+
     def __init__(
         self, events: CodedTimes, markers: CodedTimes, extent: tuple[float, float], period: float
     ) -> None:
@@ -69,7 +78,7 @@ class MarkerMatcher:
         self._keys = keys[self._order]
 
     def best(self) -> MarkerFit:
-        """The only way in which the events fit the markers. Raises Doubt if there is not one."""
+        """The only way in which the events fit the markers. Raises NoMatch if there is not one."""
         valid: list[tuple[int, LinearMap]] = []
         refusal = NoMatch("none of its markers line up with the run's events")
         for fit in self._fits():
@@ -95,7 +104,7 @@ class MarkerMatcher:
     def paired(
         self, line: LinearMap, among: Integers | None = None, slack: Floats | float = 0
     ) -> MarkerFit:
-        """Each event with the nearest marker of its code, if that is in reach and not taken."""
+        """Pair each event with the nearest marker of its code, if that is in reach and free."""
         among = np.arange(len(self._events.times)) if among is None else among
         wanted = line.at(self._events.times[among]) - self._origin + self._shifts[among]
         nearest = _nearest(self._keys, wanted)
@@ -150,6 +159,7 @@ class MarkerMatcher:
         return LinearMap(line.x, line.x + line.y, 1 + line.slope)
 
     def _objection(self, fit: MarkerFit) -> str | None:
+        """Why this fit cannot be trusted, or None if it can."""
         expected = fit.line.at(self._events.times)
         sent, found = len(expected), len(fit.events)
         inside = int(((expected >= self._extent[0]) & (expected <= self._extent[1])).sum())

@@ -125,6 +125,25 @@ def test_no_item_of_a_loop_stands_for_its_trial(root):
     assert pick(read(root, "trial"), "lag", "letter", "count") == [("3", "n/a", "2")]
 
 
+def test_cells_keep_their_spelling_beside_missing_and_mixed_ones(root):
+    cells = {
+        "whole": [2**53 + 1, None, 7],
+        "label": ["01", None, "1"],
+        "word": ["NA", "None", "null"],
+        "mixed": [1, "01", True],
+        "number": [1, 0.1 + 0.2, None],
+    }
+    rows = [{name: values[n] for name, values in cells.items()} for n in range(3)]
+    write_run(root, [event(n, 1000 + n, columns=row) for n, row in enumerate(rows, 1)])
+    export_dataset(root)
+    for per in ("event", "trial"):
+        assert pick(read(root, per), *cells) == [
+            ("9007199254740993", "01", "NA", "1", "1"),
+            ("n/a", "n/a", "None", "01", "0.3"),
+            ("7", "1", "null", "true", "n/a"),
+        ]
+
+
 def test_a_trial_that_a_gap_touches_is_flagged(root):
     # The gap runs from 19 s to 21 s, and trials begin at 1, 4, … 19 and 22 s.
     write_recorded(root, task_run(1000), gap=(2010, 2200))
