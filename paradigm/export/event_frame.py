@@ -1,6 +1,6 @@
 """Events as a pandas data frame, from which the tables and the report's summaries are made.
 
-Importing pandas takes about half a second, so nothing that runs during a session imports this.
+Importing pandas takes up to half a second and 80 MB, so the BIDS export does not import this.
 """
 
 from collections.abc import Sequence

@@ -58,6 +58,7 @@ class EventSummary(NamedTuple):
 
     @property
     def quartiles(self) -> Sequence[float]:
+        # pandas' `quantile` differs in the last bit, which changes how half a millisecond rounds.
         return quantiles(self.times, method="inclusive") if self.times[1:] else self.times * 3
 
 
