@@ -75,11 +75,11 @@ def run(
         if rehearse:
             from paradigm.session.live import rehearsal
 
-            outcome = rehearsal.rehearse(request, _Teller(shown).tell)
+            outcome = rehearsal.rehearse(request, _NewsPrinter(shown).tell)
         else:
             from paradigm.session.live import sitting
 
-            outcome = sitting.run(request, _Teller(shown).tell)
+            outcome = sitting.run(request, _NewsPrinter(shown).tell)
     if outcome.ending == "stopped" and outcome.saved is not None:
         print("Stopped. All so far is kept; the same command with --resume goes on from there.")
     elif outcome.ending == "failed" and outcome.saved is not None:
@@ -96,7 +96,7 @@ def demo(data: o.Data = Path("paradigm-demo")) -> None:
     from paradigm.session.live import rehearsal
 
     with bar() as shown:
-        outcome = rehearsal.demo(data, _Teller(shown).tell)
+        outcome = rehearsal.demo(data, _NewsPrinter(shown).tell)
     status = _conclude(outcome)
     for events in outcome.saved.events_files[-1:] if outcome.saved else ():
         header = events.absolute().with_name(events.name.replace("events.tsv", "eeg.vhdr"))
@@ -119,7 +119,7 @@ def _conclude(outcome: "Outcome") -> int:
     return 0 if is_sound else 1
 
 
-class _Teller:
+class _NewsPrinter:
     def __init__(self, shown: Bar) -> None:
         self._shown = shown
         self._runs, self._seconds = 0, 0.0

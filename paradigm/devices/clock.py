@@ -9,8 +9,8 @@ from pylsl import local_clock
 _SPIN = 0.0004 if sys.platform == "linux" else 0.0015
 
 
-class LslClock:
-    """The engine's clock in a real session."""
+class LocalClock:
+    """LSL's clock on this machine. It is the engine's `Clock` in a live sitting."""
 
     def now(self) -> float:
         return float(local_clock())

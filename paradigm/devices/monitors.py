@@ -7,6 +7,8 @@ from paradigm.engine.ports import DeviceError
 
 
 class Monitor(NamedTuple):
+    """A connected screen, with its size in pixels."""
+
     index: int  # type: ignore[assignment]  # The rig file's word; it hides tuple.index.
     width: int
     height: int

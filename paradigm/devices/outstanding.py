@@ -7,6 +7,8 @@ from paradigm.engine.ports import Fault, Report
 
 
 class Scheduled(Protocol):
+    """A playback as its device has scheduled it. Times are on LSL's clock."""
+
     onset: float
 
     @property
@@ -17,7 +19,10 @@ class Scheduled(Protocol):
 
 
 class Outstanding:
-    """A device notices a fault after the fact. This finds what it harmed. Any thread may call."""
+    """Finds the playbacks that a fault has harmed, since a device notices one only afterwards.
+
+    The speakers and the tactors each keep one. Any thread may call it.
+    """
 
     def __init__(self) -> None:
         self._scheduled: list[Scheduled] = []
@@ -27,18 +32,18 @@ class Outstanding:
         self._scheduled.append(scheduled)
 
     def blame(self, fault: Fault, until: float = math.inf) -> None:
-        """Reports the fault of each one that was due between `fault.since` and `until`."""
+        """Report the fault of each playback that was due between `fault.since` and `until`."""
         for each in self._scheduled.copy():
             if each.onset < until and each.end > max(fault.since, each.onset):
                 each.report(fault)
 
     def give_up(self, fault: Fault) -> None:
-        """The device is lost, and with it all that it had not played by `fault.since`."""
+        """Report that a lost device has not played what was due after `fault.since`."""
         self.blame(fault)
         self._scheduled = []
 
     def confirm(self, until: float) -> None:
-        """No further fault will be found in what was due before this time."""
+        """Record that no further fault will be found in what was due before this time."""
         self.reported_until = until
         for each in self._scheduled.copy():
             if each.end <= until:

@@ -12,7 +12,7 @@ _HOME, _SETTINGS = ("APPDATA", "psychopy3") if sys.platform == "win32" else ("HO
 
 
 def start_psychopy() -> None:
-    """To be called before any part of PsychoPy is imported."""
+    """Call this before any module of PsychoPy is imported."""
     # Otherwise PsychoPy puts the packages of the user's own PsychoPy ahead of ours.
     os.environ["PSYCHOPYNOPACKAGES"] = "1"
     home = os.environ.get(_HOME)

@@ -7,7 +7,7 @@ import numpy as np
 from paradigm.engine.ports import DeviceError
 
 ASSUMED = 60.0
-"""Frames a second where flips do not wait for the screen and the rig names no rate."""
+"""The rate in Hz where flips do not wait for the screen and the rig names no rate."""
 
 _RATES = (23.0, 510.0)
 _WARM_UP = 8
@@ -18,7 +18,7 @@ _TOLERANCE = 0.01
 _ON_GRID = 0.08
 """How far a flip may be from a refresh, in periods."""
 _GAP = 1.1
-"""Periods without a flip, after which one that waits ends on the second refresh."""
+"""After this many periods without a flip, one that waits ends on the second refresh."""
 _MOST_GAPS = 60
 _IN_A_ROW = 4
 
@@ -44,7 +44,7 @@ def fit_period(times: Sequence[float]) -> float | None:
 
 
 def measure_refresh(flip: Callable[[], float], sleep: Callable[[float], None]) -> float | None:
-    """Refreshes a second, or None if flips do not wait for them."""
+    """The refresh rate in Hz, or None if flips do not wait for the screen."""
     for _ in range(_TRIES):
         gap = float(np.median(np.diff([flip() for _ in range(_WARM_UP)])))
         if gap < 1 / _RATES[1]:
@@ -64,10 +64,11 @@ def measure_refresh(flip: Callable[[], float], sleep: Callable[[float], None]) -
 
 
 def waits_after_gap(flip: Callable[[], float], sleep: Callable[[float], None], rate: float) -> bool:
-    """Not so with a variable refresh rate, or with a driver that queues frames.
+    """Whether a flip still waits for the screen after a refresh that had no flip.
 
-    On a busy machine a late stamp makes one interval long and the next one short, and a late
-    wake-up adds a refresh. So unless a few in a row are right, the median of many decides.
+    It does not with a variable refresh rate, or with a driver that queues frames. On a busy machine
+    a late stamp makes one interval long and the next one short, and a late wake-up adds a refresh.
+    So unless a few in a row are right, the median of many decides.
     """
     times = [flip()]
     for _ in range(_MOST_GAPS):
@@ -80,7 +81,7 @@ def waits_after_gap(flip: Callable[[], float], sleep: Callable[[float], None], r
 
 
 def settle_refresh(measured: float | None, expected: float | None) -> float:
-    """The rate to run at."""
+    """The rate to run at, in Hz. A measured rate that is not the rig's is refused."""
     if measured is None:
         return expected or ASSUMED
     if expected and abs(measured / expected - 1) > _TOLERANCE:

@@ -56,8 +56,8 @@ Whole = Annotated[int, _fixed("a whole number", lambda value: p.whole(value, 0, 
 CORNERS = ("top_left", "top_right", "bottom_left", "bottom_right")
 
 
-class Part(Model):
-    """A part of the rig that can be `none`."""
+class OptionalComponent(Model):
+    """A component of the rig that can be `none`."""
 
     MAY_BE_NONE = True
 
@@ -82,7 +82,7 @@ class Screen(Model):
     ] = key("Its side.", "60 px")
 
 
-class Audio(Part):
+class Audio(OptionalComponent):
     """The speaker."""
 
     SHORT = "device"
@@ -126,7 +126,7 @@ class Source(Stream):
     )
 
 
-class Recording(Part):
+class Recording(OptionalComponent):
     """What records the EEG. Facts that are left out are `n/a` in the dataset."""
 
     recorder: Annotated[str, k.choice("builtin", "remote", "external", computed=False)] = key(
@@ -154,7 +154,7 @@ class Recording(Part):
             self.complain("a remote recorder needs 'folder': where it saves, on its machine.")
 
 
-class Triggers(Part):
+class Triggers(OptionalComponent):
     """The trigger line to the amplifier."""
 
     device: Annotated[
@@ -187,7 +187,7 @@ class TactorLimits(Model):
         return Limits(self.level, self.on_time, self.duty_cycle)
 
 
-class Tactors(Part):
+class Tactors(OptionalComponent):
     """The tactor controller."""
 
     driver: Annotated[str, k.choice("firmware", "text", "audio", "virtual", computed=False)] = key(

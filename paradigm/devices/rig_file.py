@@ -19,12 +19,14 @@ _NO_RIG = "format: 1\n"
 
 @dataclass(frozen=True)
 class LoadedRig:
+    """A checked rig, with the text that it was read from."""
+
     rig: Rig
     path: Path | None
-    """None where there is no file, and every default holds."""
+    """The rig file, or None where there is none and every default holds."""
     text: str
     values: dict[str, Any]
-    """As they were typed, for the journal and for forms."""
+    """The keys and values as they were typed, for the journal and for forms."""
     warnings: tuple[ProtocolWarning, ...] = ()
 
 
@@ -35,14 +37,14 @@ def default_rig_path() -> Path:
 
 
 def load_rig(path: Path | None) -> LoadedRig:
-    """That file; or else the one in the user's config folder; or else the defaults."""
+    """Read this file, or else the one in the user's config folder, or else take the defaults."""
     if path is None and default_rig_path().exists():
         path = default_rig_path()
     return read_rig(path, None if path else _NO_RIG)
 
 
 def read_rig(path: Path | None, text: str | None) -> LoadedRig:
-    """`text` stands in for the file's."""
+    """Check a rig, or raise BadInput. If `text` is given, the file is not read."""
     with reading() as state:
         root, text = read_yaml(path or Path("rig"), text, state)
         rig = Rig.model_validate(root)
@@ -60,7 +62,10 @@ def _plain(node: Node) -> Any:
 
 
 def changed_text(text: str, changes: Mapping[str, Any]) -> str:
-    """Keeps comments and all other keys. A key such as 'screen.latency' is set; None removes it."""
+    """A rig's text with these keys changed, and with its comments and other keys kept.
+
+    A key is dotted, such as 'screen.latency'. The value None removes it.
+    """
     from ruamel.yaml import YAML
 
     yaml = YAML()
@@ -88,7 +93,7 @@ def _as_spelt(holder: Mapping[str, Any], name: str) -> str:
 
 
 def save_rig(path: Path, text: str) -> LoadedRig:
-    """Only a rig that reads without a fault is written, and all at once."""
+    """Replace the file all at once, but only with a rig that reads without a fault."""
     loaded = read_rig(path, text)
     scratch = path.with_name(path.name + ".part")
     try:

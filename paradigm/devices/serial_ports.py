@@ -22,7 +22,17 @@ _WRITE_TIMEOUT = 0 if _WINDOWS else 0.5
 _POLL = 0.005
 
 
+class PortError(DeviceError):
+    """A port that cannot be used. `cause` is the message without the rig's component in front."""
+
+    def __init__(self, component: str, cause: str) -> None:
+        super().__init__(f"{component}: {cause}")
+        self.cause = cause
+
+
 class PortInfo(NamedTuple):
+    """A serial port as the operating system lists it."""
+
     name: str
     description: str
     usb: bool
@@ -40,12 +50,12 @@ def serial_ports() -> list[PortInfo]:
 
 
 class SerialPort:
-    """8 data bits, no parity, one stop bit. Every failure is a DeviceError."""
+    """An open port with 8 data bits, no parity and one stop bit. It fails with DeviceError."""
 
-    def __init__(self, name: str, baud: int, owner: str) -> None:
-        """`owner` is the part of the rig file that names the port, such as 'triggers'."""
+    def __init__(self, name: str, baud: int, component: str) -> None:
+        """`component` is the key of the rig file that names the port, such as 'triggers'."""
         self._name = name
-        self._owner = owner
+        self._component = component
         if not _NAME.fullmatch(name):
             raise self.error(f"is not the name of a port. Write one such as {_EXAMPLE}.")
         try:
@@ -60,10 +70,10 @@ class SerialPort:
             # pyserial lets termios.error through when a device vanishes while being opened.
             raise self.error(f"failed while opening ({error}). Plug it in again.") from error
 
-    def error(self, what: str) -> DeviceError:
+    def error(self, what: str) -> PortError:
         """An error about this port that also names the ports there are."""
         found = ", ".join(map(str, serial_ports())) or "none"
-        return DeviceError(f"{self._owner}: '{self._name}' {what} Serial ports found: {found}.")
+        return PortError(self._component, f"'{self._name}' {what} Serial ports found: {found}.")
 
     def settle(self, seconds: float) -> None:
         """Wait for a board that restarts when its USB port is opened."""

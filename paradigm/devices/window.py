@@ -1,9 +1,11 @@
 """The participant's window. This is the only module that opens one, through PsychoPy."""
 
 import importlib
+import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import PIL.Image
@@ -16,6 +18,8 @@ from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Keyboard, Report
 from paradigm.plan.percepts import Colour, Picture
 
+_log = logging.getLogger(__name__)
+
 _BLACK = (0.0, 0.0, 0.0)
 _FOCUS_LOST = Fault(
     FaultSource.KEYBOARD,
@@ -27,10 +31,10 @@ _FOCUS_BACK = Fault(FaultSource.KEYBOARD, "keys reach the participant's window a
 
 
 class Window:
-    """A screen and its keyboard.
+    """The engine's `Screen`, and the keyboard that goes with it.
 
-    `on_close` is called when someone asks the window to close; it stays open until `close`.
-    A window that is not `visible` is for `capture` alone.
+    `on_close` is called when someone asks the window to close; it stays open until `close`. A
+    window that is not `visible` is for `capture` alone.
     """
 
     def __init__(
@@ -58,6 +62,7 @@ class Window:
         size = (monitor.width, monitor.height) if fullscreen else size
         self._window = _open(index, fullscreen, size, title, visible)
         try:
+            _log_graphics()
             handle = self._window.winHandle
             self.keyboard: Keyboard = window_keyboard(handle)
             handle.push_handlers(
@@ -87,7 +92,7 @@ class Window:
         self._painter.prepare(pictures)
 
     def take_keys_back(self) -> None:
-        """From any thread. It happens as the next frame is drawn."""
+        """Ask for the keyboard's focus as the next frame is drawn. Any thread may call this."""
         self._wants_keys = self._focus_lost
 
     def draw(self, pictures: Sequence[Picture], background: Colour) -> None:
@@ -120,22 +125,43 @@ class Window:
         return True
 
     def _focus(self, lost: bool) -> None:
-        """Only a window that had the keys can lose them."""
+        """Report a change of focus. Only a window that had the keys can lose them."""
         changed, self._focus_lost = lost != self._focus_lost, lost
         if changed and self._report is not None:
             self._report(_FOCUS_LOST if lost else _FOCUS_BACK)
 
 
 def load_psychopy() -> Any:
-    """Its window class. This takes seconds the first time."""
+    """Import PsychoPy, which takes seconds the first time, and return its window class."""
     start_psychopy()
-    from psychopy import logging
-
-    logging.console.setLevel(logging.CRITICAL)
+    _divert_psychopy_log()
     with _interpolation_put_off():
         from psychopy.visual.window import Window as PsychoPyWindow
 
     return PsychoPyWindow
+
+
+class _PsychoPyLog:
+    """A file for PsychoPy's own logging, which is not Python's, that passes its lines on."""
+
+    def write(self, line: str) -> None:
+        _log.warning("PsychoPy: %s", " ".join(line.split()[2:]))
+
+
+@cache
+def _divert_psychopy_log() -> None:
+    from psychopy import logging as psychopy_logging
+
+    psychopy_logging.console.setLevel(psychopy_logging.CRITICAL)
+    psychopy_logging.LogFile(_PsychoPyLog(), psychopy_logging.WARNING)
+
+
+def _log_graphics() -> None:
+    from psychopy import logging as psychopy_logging
+    from pyglet.gl import gl_info
+
+    psychopy_logging.flush()
+    _log.info("OpenGL %s on %s.", gl_info.get_version(), gl_info.get_renderer())
 
 
 class _Interpolate:
@@ -145,7 +171,10 @@ class _Interpolate:
 
 @contextmanager
 def _interpolation_put_off() -> Iterator[None]:
-    """A fifth of PsychoPy's import goes on this part of SciPy, for gamma tables we do not use."""
+    """Put off importing `scipy.interpolate`, which PsychoPy wants for gamma tables alone.
+
+    We use none, and that import takes a fifth of PsychoPy's.
+    """
     import scipy
 
     stand_in = vars(scipy).setdefault("interpolate", _Interpolate())

@@ -7,8 +7,8 @@ import psutil
 import pylsl
 import pytest
 
-from paradigm.devices.amplifier.signal import CHANNELS, Signal
 from paradigm.devices.amplifier.simulated import SimulatedAmplifier
+from paradigm.devices.amplifier.simulated_eeg import CHANNELS, SimulatedEeg
 from paradigm.devices.lsl.markers import MarkerStreams
 from paradigm.engine.ports import DeviceError
 from tests.bench.streams import event, has_ended, wait_until
@@ -23,13 +23,13 @@ def power(samples, low, high):
 
 
 def test_the_background_falls_as_one_over_frequency_at_the_size_of_eeg():
-    samples, _ = Signal(0.0).samples(0, 60_000)
+    samples, _ = SimulatedEeg(0.0).samples(0, 60_000)
     assert power(samples, 2, 4)["Oz"] / power(samples, 20, 40)["Oz"] == pytest.approx(10, rel=0.2)
     assert np.all((samples.std(axis=0) > 5) & (samples.std(axis=0) < 20))
 
 
 def test_mu_fades_on_the_named_channels_and_returns_after_the_event():
-    signal = Signal(100.0)
+    signal = SimulatedEeg(100.0)
     signal.suppress(["C4"], onset=140.0, duration=40.0)
     before, during, after = (power(signal.samples(n * 10_000, 10_000)[0], 8, 13) for n in range(3))
     assert during["C4"] < 0.3 * before["C4"]

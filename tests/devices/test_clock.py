@@ -1,15 +1,15 @@
 import pylsl
 
-from paradigm.devices.clock import LslClock
+from paradigm.devices.clock import LocalClock
 
 
 def test_the_time_is_lsls():
-    before, now, after = pylsl.local_clock(), LslClock().now(), pylsl.local_clock()
+    before, now, after = pylsl.local_clock(), LocalClock().now(), pylsl.local_clock()
     assert before <= now <= after
 
 
 def test_a_wait_never_ends_early():
-    clock = LslClock()
+    clock = LocalClock()
     for length in (-1, 0.0001, 0.003, 0.02):
         due = clock.now() + length
         clock.wait_until(due)

@@ -9,14 +9,14 @@ from typing import Any
 
 import pylsl
 
-from paradigm.devices.amplifier.signal import CHANNELS, RATE, Signal
+from paradigm.devices.amplifier.simulated_eeg import CHANNELS, RATE, SimulatedEeg
+from paradigm.devices.background.periodic_task import PeriodicTask
 from paradigm.devices.lsl.markers import find_events, open_outlet
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.periodic_task import PeriodicTask
 
 _CHUNK_INTERVAL = 0.02
 _OPEN_ENDED = 1.0
-"""Seconds of suppression after an event whose length was not planned."""
+"""The seconds of suppression after an event whose length was not planned."""
 
 
 class _Amplifier:
@@ -25,7 +25,7 @@ class _Amplifier:
         self._events = Subscription(find_events)
         self._heard: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._start = pylsl.local_clock()
-        self._signal = Signal(self._start)
+        self._eeg = SimulatedEeg(self._start)
         self._sent = self._due()
         self._outlet = open_outlet(_describe(source))
 
@@ -39,9 +39,9 @@ class _Amplifier:
             if labels := self._suppress.get(event["name"]):
                 duration = event["planned_duration"]
                 duration = _OPEN_ENDED if duration is None else duration
-                self._signal.suppress(labels, event["time"], duration)
+                self._eeg.suppress(labels, event["time"], duration)
         if count := self._due() - self._sent:
-            values, times = self._signal.samples(self._sent, count)
+            values, times = self._eeg.samples(self._sent, count)
             self._outlet.push_chunk(values, times.tolist())
             self._sent += count
 

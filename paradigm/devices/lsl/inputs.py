@@ -8,37 +8,49 @@ from functools import partial
 
 import numpy as np
 
-from paradigm.devices.lsl.streams import LslStream, Selector, channel_index, look_for, match_streams
+from paradigm.devices.background.periodic_task import PeriodicTask
+from paradigm.devices.lsl.streams import (
+    LslStream,
+    StreamQuery,
+    channel_index,
+    look_for,
+    match_streams,
+)
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 from paradigm.problems.errors import Problem
 
 _PAUSE = 0.002
-"""Between pulls, so that a fast stream does not wake us for every sample."""
+"""The seconds between pulls, so that a fast stream does not wake us for every sample."""
 
 
 @dataclass(frozen=True, slots=True)
 class InputSource:
-    selector: Selector
+    """The stream and channel that one of a protocol's inputs is read from."""
+
+    query: StreamQuery
     channel: int | str = 1
-    """A label, or a number from 1."""
+    """The channel's label, or its number from 1."""
     default: float = 0.0
     """The value until a sample has come, and whenever the latest is stale."""
     stale_after: float = 1.0
+    """The seconds after which a sample is stale."""
 
 
-class Inputs:
-    """Follows each source in the background. One that cannot be followed is refused at once."""
+class LslInputs:
+    """Follows each source in the background, for the plan to read through `values`.
+
+    A source that cannot be followed is refused at once.
+    """
 
     def __init__(self, sources: Mapping[str, InputSource], report: Report) -> None:
-        streams = look_for([source.selector for source in sources.values()]) if sources else []
+        streams = look_for([source.query for source in sources.values()]) if sources else []
         self._inputs: dict[str, _Input] = {}
         problems: list[Problem] = []
         for name, source in sources.items():
             try:
-                (stream,) = match_streams([source.selector], streams)
+                (stream,) = match_streams([source.query], streams)
                 self._inputs[name] = _Input(name, source, stream, report)
             except DeviceError as error:
                 problems.append(Problem(f"Input {name!r}: {error}"))
@@ -48,7 +60,7 @@ class Inputs:
         self._threads = [PeriodicTask("input", one.follow, _PAUSE) for one in self._inputs.values()]
 
     def values(self) -> dict[str, float]:
-        """The latest of each. Always finite, and never waits."""
+        """The latest value of each input, which is always finite. This never waits."""
         now = time.monotonic()
         return {name: one.value(now) for name, one in self._inputs.items()}
 
@@ -93,7 +105,7 @@ class _Input:
             self._report(self._fault())
 
     def _channel(self) -> int | None:
-        """After a restart the channel may be in another place, or gone."""
+        """The channel's index. After a restart it may be in another place, or gone."""
         stream = self.subscription.stream
         if stream and stream.uid != self._stream.uid:
             self._stream = stream

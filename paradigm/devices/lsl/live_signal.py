@@ -6,34 +6,36 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.devices.lsl.streams import QUERY_WAIT, LslStream, Selector, list_streams
+from paradigm.devices.background.periodic_task import PeriodicTask
+from paradigm.devices.lsl.streams import QUERY_WAIT, LslStream, StreamQuery, list_streams
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.periodic_task import PeriodicTask
 
 _PAUSE = 0.02
 _KEPT = 1000
-"""Pulls kept for a reader that has fallen behind. Older ones are dropped."""
+"""This many pulls are kept for a reader that has fallen behind. Older ones are dropped."""
 
 
 class Chunk(NamedTuple):
+    """Consecutive samples of a stream, with their stamps."""
+
     samples: NDArray[np.float32]
-    """By sample and channel, in the stream's own unit."""
+    """The values by sample and channel, in the stream's own unit."""
     times: NDArray[np.float64]
     labels: tuple[str, ...]
     rate: float
 
 
 class LiveSignal:
-    """The one numeric stream that `selector` matches, whenever there is one."""
+    """Reads the one numeric stream that `query` matches, whenever there is one, for a plot."""
 
-    def __init__(self, selector: Selector) -> None:
-        self._selector = selector
+    def __init__(self, query: StreamQuery) -> None:
+        self._selector = query
         self._subscription = Subscription(self._find, buffer=5, local_time=True)
         self._chunks: deque[Chunk] = deque(maxlen=_KEPT)
         self._thread = PeriodicTask("live signal", self._pull, _PAUSE)
 
     def read(self) -> Chunk | None:
-        """All that has come since the last call. Never waits."""
+        """All that has come since the last call. This never waits."""
         chunks = [self._chunks.popleft() for _ in range(len(self._chunks))]
         if not chunks:
             return None

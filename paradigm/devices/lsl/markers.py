@@ -21,7 +21,7 @@ _DRAIN = 0.5
 
 
 def source_id(name: str) -> str:
-    """The same after a restart, so that listeners reconnect, and different on another machine."""
+    """An id that outlasts a restart, so that listeners reconnect, and differs between machines."""
     return f"{name}@{socket.gethostname()}"
 
 
@@ -42,7 +42,10 @@ def open_outlet(info: Any) -> Any:
 
 
 class MarkerStreams:
-    """`paradigm`, `paradigm-codes` and `paradigm-events`: each event once, with its own stamp."""
+    """The `Output` that sends each event on LSL, once and with its own stamp.
+
+    Its streams are `paradigm`, `paradigm-codes` and `paradigm-events`.
+    """
 
     def __init__(
         self, codes: Mapping[str, int], *, subject: str, session: str | None, task: str
@@ -81,7 +84,7 @@ class MarkerStreams:
         return [stream.name for stream, outlet in pairs if not outlet.have_consumers()]
 
     def wait_for_consumer(self, cancel: Callable[[], bool]) -> bool:
-        """Wait until something listens to `paradigm`. False if `cancel` said so first."""
+        """Wait until something listens to `paradigm`. Return False if cancelled first."""
         while not self._outlets[0].wait_for_consumers(0.05):
             if cancel():
                 return False
@@ -93,7 +96,7 @@ class MarkerStreams:
 
 
 class LevelStream:
-    """`paradigm-tactors`: each tactor's level from 0 to 1. A level holds until the next sample."""
+    """Sends each tactor's level, from 0 to 1, on `paradigm-tactors`. It holds until the next."""
 
     def __init__(self, channel_names: Sequence[str]) -> None:
         name = "paradigm-tactors"
@@ -108,7 +111,7 @@ class LevelStream:
         self._last_sent = -math.inf
 
     def push(self, levels: Sequence[float], time: float) -> None:
-        """Does nothing once closed, since a driver's thread may still be turning tactors off."""
+        """Once closed, this does nothing: a driver's thread may still be turning tactors off."""
         for outlet in self._outlets:
             outlet.push_sample(levels, time)
         self._last_sent = pylsl.local_clock()

@@ -6,30 +6,35 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
+from paradigm.devices.background.periodic_task import PeriodicTask
+from paradigm.devices.background.silence_timer import SilenceTimer
 from paradigm.devices.lsl.streams import LslStream
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.periodic_task import PeriodicTask
-from paradigm.devices.silence import Silence
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Fault, FaultSource, Report
 
 _INTERVAL = 0.2
 _RATE_WINDOW = 50
-"""Looks over which the rate is measured."""
+"""The rate is measured over this many looks."""
 _MISSED_SAMPLES = 3
 
 
-class Health(NamedTuple):
+class StreamStatus(NamedTuple):
+    """How one recorded stream is doing."""
+
     name: str
     ok: bool
     silence: float
-    """Seconds since the last sign of life."""
+    """The seconds since its last sign of life."""
     rate: float | None
-    """Samples a second of late, roughly. None until there is enough to go by."""
+    """Its recent rate in Hz, roughly, or None until there is enough to go by."""
 
 
 class StreamWatch:
-    """Counts each stream's samples five times a second. They never become Python objects."""
+    """Reports the recorded streams that stall or come back, for the length of a sitting.
+
+    It counts each stream's samples five times a second. They never become Python objects.
+    """
 
     def __init__(
         self, streams: Sequence[LslStream], report: Report, stall_after: float = 2.0
@@ -38,7 +43,7 @@ class StreamWatch:
         # A thread each, since the search for a lost stream must not hold up the others.
         self._threads = [PeriodicTask("stream watch", one.look, _INTERVAL) for one in self._watched]
 
-    def health(self) -> tuple[Health, ...]:
+    def health(self) -> tuple[StreamStatus, ...]:
         return tuple(one.health() for one in self._watched)
 
     def close(self) -> None:
@@ -57,14 +62,16 @@ class _Watched:
         self._report = report
         self._fault = partial(Fault, FaultSource.STREAM, name=stream.name)
         self._patience = max(stall_after, _MISSED_SAMPLES / stream.rate if stream.rate else 0)
-        self._heard, self._silence = time.monotonic(), Silence()
+        self._heard, self._silence = time.monotonic(), SilenceTimer()
         self._lost = False
         self._change: str | None = None
         self._counts: deque[tuple[float, int]] = deque(maxlen=_RATE_WINDOW)
         self._rate: float | None = None
 
-    def health(self) -> Health:
-        return Health(self._stream.name, not self._lost, time.monotonic() - self._heard, self._rate)
+    def health(self) -> StreamStatus:
+        return StreamStatus(
+            self._stream.name, not self._lost, time.monotonic() - self._heard, self._rate
+        )
 
     def look(self) -> None:
         count = self.subscription.discard()
@@ -103,7 +110,7 @@ class _Watched:
             # However quick the restart was, samples are missing.
             self._lose()
         gap, self._heard, self._stream = now - self._heard, now, stream
-        self._silence.end()
+        self._silence.restart()
         if not self._lost:
             return
         self._lost = False

@@ -21,9 +21,9 @@ UNREACHABLE = (LostError, LslTimeout)
 """What pylsl raises when a stream has gone."""
 CONNECT_TIMEOUT = 5.0
 QUERY_WAIT = 0.75
-"""Long enough for liblsl's second query, to known peers, which follows the first by 0.5 s."""
+"""In seconds. liblsl's second query, to known peers, follows its first by 0.5 s."""
 CLOCK_TOLERANCE = 1.0
-"""Well above an amplifier's delay, and far below the distance between two unrelated clocks."""
+"""In seconds: well above an amplifier's delay, and far below the gap between unrelated clocks."""
 
 _FORMATS = ("undefined", "float32", "double64", "string", "int32", "int16", "int8", "int64")
 _NOT_STORED = ("undefined", "int64")
@@ -41,7 +41,7 @@ class LslStream:
     uid: str
     channels: int
     rate: float
-    """Nominal, in Hz. 0 for a stream that sends only now and then."""
+    """The nominal rate in Hz, or 0 for a stream that sends only now and then."""
     format: str
     info: Any = field(default=None, compare=False, repr=False)
     """pylsl's description, from which an inlet is made."""
@@ -67,7 +67,7 @@ class LslStream:
         return outlet is not None and not outlet.have_consumers()
 
     def facts(self) -> dict[str, Any]:
-        """What a journal keeps of it."""
+        """What a journal keeps of the stream."""
         kept = ("name", "type", "source_id", "hostname", "uid", "channels", "rate", "clock_offset")
         return {name: getattr(self, name) for name in kept}
 
@@ -83,8 +83,8 @@ def _rate(stream: LslStream) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class Selector:
-    """What a rig says about a stream. All that it gives must match."""
+class StreamQuery:
+    """Picks out a stream, usually as a rig names it. Every field that is given must match."""
 
     name: str | None = None
     type: str | None = None
@@ -107,63 +107,66 @@ class Selector:
         return f"{{{', '.join(given)}}}"
 
 
+Selector = StreamQuery
+
+
 def list_streams(wait: float = 1.0) -> list[LslStream]:
     """Every stream that answers within `wait` seconds."""
     found = map(LslStream.of, pylsl.resolve_streams(wait))
     return sorted(found, key=lambda stream: (stream.name, stream.hostname, stream.source_id))
 
 
-def find_streams(selectors: Sequence[Selector], wait: float = 1.0) -> tuple[LslStream, ...]:
-    """The one stream that each selector means."""
-    if not selectors:
+def find_streams(queries: Sequence[StreamQuery], wait: float = 1.0) -> tuple[LslStream, ...]:
+    """The one stream that each query means."""
+    if not queries:
         return ()
-    return match_streams(selectors, look_for(selectors, wait))
+    return match_streams(queries, look_for(queries, wait))
 
 
-def look_for(selectors: Iterable[Selector], wait: float = 1.0) -> list[LslStream]:
-    """Every stream, after a second look if one is missing: queries are datagrams and get lost."""
+def look_for(queries: Iterable[StreamQuery], wait: float = 1.0) -> list[LslStream]:
+    """Every stream, after a second look if one is missing: liblsl's datagrams can get lost."""
     streams = list_streams(wait)
-    if all(any(map(selector.matches, streams)) for selector in selectors):
+    if all(any(map(query.matches, streams)) for query in queries):
         return streams
     return list_streams(2 * wait)
 
 
 def match_streams(
-    selectors: Sequence[Selector], streams: Sequence[LslStream]
+    queries: Sequence[StreamQuery], streams: Sequence[LslStream]
 ) -> tuple[LslStream, ...]:
-    """One stream for each selector, in order, or an error with every reason why not."""
-    chosen: dict[LslStream, Selector] = {}
+    """One stream for each query, in order, or a DeviceError with every reason why not."""
+    chosen: dict[LslStream, StreamQuery] = {}
     problems = []
-    for selector in selectors:
-        found = [stream for stream in streams if selector.matches(stream)]
+    for query in queries:
+        found = [stream for stream in streams if query.matches(stream)]
         if not found:
-            problems.append(_missing(selector, streams))
+            problems.append(_missing(query, streams))
         elif len(found) > 1:
             problems.append(
-                f"{len(found)} LSL streams match {selector}. Add the name, source_id or hostname "
+                f"{len(found)} LSL streams match {query}. Add the name, source_id or hostname "
                 f"of the right one, or close the others:{_listed(found)}"
             )
         elif found[0] in chosen:
             problems.append(
-                f"{chosen[found[0]]} and {selector} both mean the LSL stream {found[0]}. "
+                f"{chosen[found[0]]} and {query} both mean the LSL stream {found[0]}. "
                 "Remove one, or make it name another stream."
             )
         else:
-            chosen[found[0]] = selector
+            chosen[found[0]] = query
     if problems:
         raise DeviceError(map(Problem, problems))
     return tuple(chosen)
 
 
-def _missing(selector: Selector, streams: Sequence[LslStream]) -> str:
+def _missing(query: StreamQuery, streams: Sequence[LslStream]) -> str:
     others = [stream for stream in streams if stream.name not in OWN_NAMES]
     if not others:
         return (
-            f"No LSL stream matches {selector}, and no other was found. Start the device's LSL "
+            f"No LSL stream matches {query}, and no other was found. Start the device's LSL "
             "program; if it runs on another machine, let LSL through both firewalls."
         )
     return (
-        f"No LSL stream matches {selector}. Start the device's LSL program, or name one of "
+        f"No LSL stream matches {query}. Start the device's LSL program, or name one of "
         f"these:{_listed(others)}"
     )
 
@@ -192,7 +195,7 @@ def find_again(stream: LslStream, wait: float = QUERY_WAIT) -> LslStream | None:
 
 
 def as_they_are_now(streams: Sequence[LslStream]) -> tuple[LslStream, ...]:
-    """Like `find_again`, for streams that must be there."""
+    """Find each stream again, and raise DeviceError if one has gone or changed."""
     with ThreadPoolExecutor(max(1, len(streams))) as pool:
         return tuple(pool.map(_as_it_is_now, streams))
 
@@ -213,13 +216,13 @@ def _origin(stream: LslStream) -> tuple[str, str, str]:
 
 
 def _may_follow(stream: LslStream, other: LslStream) -> bool:
-    """Not so for a second device of the same name that has been there all along."""
+    """Whether `other` can be `stream` restarted, and not a namesake that was there all along."""
     is_newer = bool(other.info.created_at() > stream.info.created_at())
     return is_newer or other.source_id == stream.source_id != ""
 
 
 def change_of(before: LslStream, now: LslStream) -> str | None:
-    """Says how a restarted stream differs, if that makes it unfit to go on with."""
+    """Say how a restarted stream differs, if that makes it unfit to go on with."""
     differences = [
         text
         for differs, text in (

@@ -17,10 +17,10 @@ from paradigm.devices.lsl.streams import (
     find_again,
 )
 
-Samples = tuple[NDArray[Any], NDArray[np.float64]]
+StampedSamples = tuple[NDArray[Any], NDArray[np.float64]]
 """Values by sample and channel, and a stamp for each sample."""
 
-_NOTHING: Samples = (np.empty((0, 0)), np.empty(0))
+_NOTHING: StampedSamples = (np.empty((0, 0)), np.empty(0))
 _RETRY = 0.1
 _DOUBT_AFTER = 5.0
 
@@ -41,7 +41,7 @@ class Subscription:
         self._inlet: Any = None
         self._heard = 0.0
         self.stream: LslStream | None = None
-        """The latest that was connected."""
+        """The stream that was connected last."""
         self.labels: tuple[str, ...] = ()
         self.change: str | None = None
         """Why the stream that is followed is not taken again, while it is back in another shape."""
@@ -64,7 +64,7 @@ class Subscription:
     def connected(self) -> bool:
         return self._inlet is not None
 
-    def pull(self, timeout: float, limit: int = 1024) -> Samples:
+    def pull(self, timeout: float, limit: int = 1024) -> StampedSamples:
         """What has arrived, waiting up to `timeout` for the first sample."""
         if not self._connect():
             return _NOTHING

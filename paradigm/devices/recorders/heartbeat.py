@@ -10,7 +10,7 @@ from paradigm.devices.lsl.streams import LslStream
 
 
 class Heartbeat:
-    """`paradigm-heartbeat`. Each sample is the number of its beat."""
+    """Sends the stream `paradigm-heartbeat`, in which each sample is the number of its beat."""
 
     def __init__(self) -> None:
         # A new source id each time, or a recorder left over from a crash would reconnect to it.

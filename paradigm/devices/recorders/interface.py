@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from paradigm.devices.lsl.streams import LslStream
 
 PULL_INTERVAL = 0.5
-"""LabRecorder takes each stream's samples this often, and not once more when it stops."""
+"""LabRecorder takes each stream's samples at this interval in seconds, but not as it stops."""
 DRAIN = 2 * PULL_INTERVAL + 0.1
 START_ANEW = "Repeat the run (F8), or stop and resume to keep the trials so far."
 
 
 class Recorder(Protocol):
-    """Makes one recording for each run."""
+    """Makes one recording for each run. `Runs` starts and stops it."""
 
     def start(self, path: Path) -> "tuple[LslStream, ...]":
         """Return once an event sent now would be recorded, or raise `DeviceError`.

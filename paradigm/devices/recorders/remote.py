@@ -10,8 +10,8 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from paradigm.devices.background.periodic_task import PeriodicTask
 from paradigm.devices.lsl.streams import LslStream, as_they_are_now
-from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.devices.recorders.heartbeat import Heartbeat
 from paradigm.devices.recorders.interface import DRAIN, START_ANEW, recorder_fault
 from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
@@ -133,7 +133,7 @@ class RemoteRecorder:
         return True
 
     def _tell(self, *commands: str) -> None:
-        """A new connection each time, since LabRecorder may have been restarted between runs."""
+        """Send commands on a new connection, since LabRecorder may have restarted between runs."""
         try:
             with (
                 socket.create_connection(self._address, self._timeout) as link,

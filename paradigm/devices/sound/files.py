@@ -13,7 +13,7 @@ Samples = NDArray[np.float32]
 MAX_FILE_SECONDS = 3600
 _MAX_FILE_SAMPLES = 200_000_000
 _SILENT_BELOW = 10 ** (-30 / 20)
-"""As a share of the peak: -30 dB, which is above the hiss that MP3 puts ahead of an onset."""
+"""Silence is 30 dB below the peak, which is above the hiss that MP3 puts ahead of an onset."""
 
 
 def check_sound(path: Path) -> float:

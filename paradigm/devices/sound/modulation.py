@@ -9,16 +9,19 @@ from numpy.typing import NDArray
 from paradigm.plan.percepts import Sound
 
 CONTROL_RATE = 1000
-"""How often a second the sound is asked for its values. Between those it glides."""
+"""The sound is asked for its values at this rate in Hz, and glides between them."""
 
 _KEPT = 2 * CONTROL_RATE
-"""A speaker that works ahead goes back over its samples when a sound is stopped early."""
+"""This many past values are kept: a speaker that works ahead goes back when a sound is stopped."""
 
 Failed = Callable[[Exception], None]
 
 
 class Modulation:
-    """Each moment's values are asked for once. If that fails, the last good ones hold."""
+    """Follows a changing sound for the `Synthesiser`.
+
+    Each moment's values are asked for once. If that fails, the last good ones hold.
+    """
 
     def __init__(self, sound: Sound, rate: int, failed: Failed) -> None:
         assert sound.follow is not None

@@ -33,7 +33,7 @@ _RING = 4.0
 _FIRST_FILL = 0.5
 _FILL_AHEAD = 2.0
 _FOLLOWING_FIRST, _FOLLOWING_AHEAD = 0.1, 0.3
-"""For a sound that changes as it plays. It lags an input by the second of these."""
+"""The seconds filled for a sound that changes as it plays. It lags an input by the second value."""
 _TAIL = 0.05
 _LEAD_MARGIN = 0.015
 _WATCH_EVERY = 0.05
@@ -151,7 +151,7 @@ class _Voice:
             return False
 
     def tend(self) -> bool:
-        """Top up the ring, and learn when the sound really began. False once it is over."""
+        """Top up the ring, and learn when the sound really began. Return False once it is over."""
         if self._track is None:
             return False
         card, elapsed = self._card, local_clock() - self.onset
@@ -194,7 +194,7 @@ class _Voice:
 
 
 class PtbSpeaker:
-    """The same as `Speaker`, through Psychtoolbox."""
+    """A `Player` of sounds that does what `Speaker` does, through Psychtoolbox."""
 
     _synthesiser: Synthesiser
 

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 _GROUP = 16
 _GROUPS_KEPT = 320
 _FIRST_GROUPS = 3
-"""Until there are more than these, the line follows the reports at once."""
+"""Until there are more groups of reports than this, the line follows the reports at once."""
 _CRYSTAL = 50e-6
-"""How far a card's rate usually is from its nominal one."""
+"""How far a card's rate usually is from its nominal one, as a share of it."""
 _GROUPS_PER_WANDER = 20
 _TRUSTED_AFTER = 15.0
 _EARLY_DOUBT = 0.002
@@ -29,14 +29,17 @@ class _Reading(NamedTuple):
     nominal: float
     """The sample's number divided by the nominal rate."""
     leaves: float
-    """On the driver's clock."""
+    """When the sample leaves the card, on the driver's clock."""
     offset: float
     """LSL's clock minus the driver's, plus however long the callback was kept waiting."""
     ahead: float
 
 
 class SampleClock:
-    """The audio callback calls `observe` and `restart`; another thread calls `fit` now and then."""
+    """Gives an `AudioStream` the time of each of its samples.
+
+    The audio callback calls `observe` and `restart`. Another thread calls `fit` now and then.
+    """
 
     def __init__(self, rate: int) -> None:
         self._rate = rate

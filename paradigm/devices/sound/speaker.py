@@ -9,7 +9,7 @@ from paradigm.plan.percepts import Sound
 
 
 class Speaker:
-    """Plays each sound from the sample that leaves the card at its time."""
+    """A `Player` of sounds. Each begins on the sample that leaves the card at its time."""
 
     def __init__(
         self,

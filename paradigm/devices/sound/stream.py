@@ -1,5 +1,6 @@
 """One always-open stream to a sound card, in which voices are placed by sample."""
 
+import logging
 import math
 import sys
 import threading
@@ -14,9 +15,11 @@ from pylsl import local_clock
 from paradigm.devices.outstanding import Outstanding
 from paradigm.devices.sound.files import Samples
 from paradigm.devices.sound.sample_clock import SampleClock
-from paradigm.devices.sound.synthesis import Source, raised_cosine
+from paradigm.devices.sound.synthesis import SampleSource, raised_cosine
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
+
+_log = logging.getLogger(__name__)
 
 # The callback waits its turn for Python's interpreter lock, so the buffer must outlast that wait.
 # Sounds are scheduled ahead, so a long buffer does not make them late.
@@ -29,15 +32,17 @@ _WATCH_EVERY = 0.1
 _SETTLE = 0.6
 _LOST_AFTER = 1.5
 _SLIP_NOTICED_WITHIN = 0.8
-"""It takes some blocks to see that the card has jumped in time, if its driver does not say so."""
+"""It takes up to this many seconds to see that a card has jumped in time, if it does not say so."""
 LATE = 0.005
-"""A sound that begins this long after the onset that was promised for it is reported."""
+"""A sound that begins this many seconds after the onset that was promised for it is reported."""
 _OVERDUE = 0.25
-"""A sound that should have ended this long ago would only be a surprise, and is left out."""
+"""A sound that should have ended this many seconds ago would only surprise, and is left out."""
 _START_WITHIN = 5.0
 
 
 class OutputDevice(NamedTuple):
+    """A sound card's output, as PortAudio lists it."""
+
     number: int
     name: str
     host: str
@@ -48,7 +53,7 @@ class OutputDevice(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Tells apart the entries of one card under several interfaces."""
+        """A name that tells apart the entries of one card under several interfaces."""
         return f"{self.name}, {self.host}"
 
 
@@ -124,11 +129,11 @@ def lost_card(source: FaultSource, name: str) -> Fault:
 
 
 class Voice:
-    """One scheduled sound."""
+    """One sound that is scheduled in an `AudioStream`."""
 
     def __init__(
         self,
-        samples: Source,
+        samples: SampleSource,
         onset: float,
         length: int | None,
         fade: int,
@@ -154,7 +159,7 @@ class Voice:
         return not self._played and self._stop_at <= self.onset
 
     def mix_into(self, block: Samples, leaves: float, rate: int) -> bool:
-        """Add its share of a block that leaves the card at that time. False once it is over."""
+        """Add its share of a block that leaves the card then. Return False once it is over."""
         skip = 0
         if not self._played:
             if self._stop_at is not None and self._stop_at <= self.onset:
@@ -233,7 +238,7 @@ class AudioStream:
 
     def play(
         self,
-        samples: Source,
+        samples: SampleSource,
         at: float,
         length: int | None = None,
         fade: int = 0,
@@ -309,6 +314,7 @@ class AudioStream:
         except BaseException:
             self._stream.close(ignore_errors=True)
             raise
+        _log.info("%s plays with a latency of %.1f ms.", device, self._latency * 1000)
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name=self._source, daemon=True)
         self._open_streams.add(self)
@@ -347,6 +353,7 @@ class AudioStream:
             try:
                 going = voice.mix_into(block, leaves, self.rate)
             except Exception as error:
+                _log.warning("A sound was cut short.", exc_info=True)
                 # Raised from here, it would end the stream and every other voice.
                 going = False
                 voice.report(

@@ -17,8 +17,8 @@ from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.plan.percepts import Sound
 from paradigm.problems.errors import BadInput
 
-Source = Callable[[int, int], Samples]
-"""The number of a sound's first wanted sample, and how many → those samples."""
+SampleSource = Callable[[int, int], Samples]
+"""Takes the number of a sound's first wanted sample and a count, and gives those samples."""
 
 _KEPT_BYTES = 2**31
 _SHORT, _KEPT_SHORT = 10, 300  # Seconds.
@@ -28,18 +28,20 @@ _LOWEST_AUDIBLE = 20.0
 
 
 class Waveform(NamedTuple):
-    samples: Source
-    """Left and right."""
+    """A sound that is ready to be played at one sampling rate."""
+
+    samples: SampleSource
+    """Gives the samples of the left and right channel."""
     length: int | None
-    """In samples. None is endless."""
+    """The number of samples, or None for an endless sound."""
     ramp: int
     follows: bool = False
-    """It may follow an input, so its samples are best asked for as late as can be."""
+    """Whether it may follow an input, so that its samples are best asked for as late as can be."""
 
 
-def raised_cosine(progress: NDArray[np.floating]) -> Samples:
-    """Rises from 0 to 1 as `progress` does, and is flat outside."""
-    return np.asarray(0.5 - 0.5 * np.cos(np.pi * np.clip(progress, 0, 1)), np.float32)
+def raised_cosine(share: NDArray[np.floating]) -> Samples:
+    """A ramp that rises from 0 to 1 as `share` does, and is flat outside."""
+    return np.asarray(0.5 - 0.5 * np.cos(np.pi * np.clip(share, 0, 1)), np.float32)
 
 
 class Synthesiser:
@@ -57,7 +59,7 @@ class Synthesiser:
             self._short.get(sound, lambda: Waveform(_stored(samples(0, length)), length, ramp))
 
     def waveform(self, sound: Sound, report: Report | None = None) -> Waveform:
-        """Quick for a tone, and for a file or kind of noise that has been used before.
+        """Get a sound ready, which is quick for a tone, and for a file or noise used before.
 
         `report` is told if a sound that changes gets an impossible value.
         """
@@ -90,15 +92,15 @@ def _cannot_follow(report: Report | None, error: Exception) -> None:
         )
 
 
-def _stored(samples: Samples) -> Source:
+def _stored(samples: Samples) -> SampleSource:
     return lambda first, count: samples[first : first + count]
 
 
-def _looped(loop: Samples) -> Source:
+def _looped(loop: Samples) -> SampleSource:
     return lambda first, count: loop[np.arange(first, first + count) % len(loop)]
 
 
-def _sine(frequency: float, rate: int) -> Source:
+def _sine(frequency: float, rate: int) -> SampleSource:
     if not 0 < frequency < rate / 2:
         raise BadInput(
             f"a {frequency:g} Hz tone cannot be played at this sound device's {rate} samples a "
@@ -108,14 +110,14 @@ def _sine(frequency: float, rate: int) -> Source:
     return lambda first, count: np.sin(step * np.arange(first, first + count))[:, None].astype("f4")
 
 
-def _amplified(sound: Sound, source: Source) -> Source:
+def _amplified(sound: Sound, source: SampleSource) -> SampleSource:
     """Give a source of one channel or two the sound's gain and pan."""
     gains = (sound.gain * np.clip([1 - sound.pan, 1 + sound.pan], 0, 1)).astype(np.float32)
     return lambda first, count: source(first, count) * gains
 
 
-def _modulated(modulation: Modulation, carrier: Source | None) -> Source:
-    """With no carrier, a sine."""
+def _modulated(modulation: Modulation, carrier: SampleSource | None) -> SampleSource:
+    """Apply the modulation to the carrier, or to a sine if there is none."""
 
     def samples(first: int, count: int) -> Samples:
         phase, gains = modulation.block(first, count)
@@ -125,7 +127,7 @@ def _modulated(modulation: Modulation, carrier: Source | None) -> Source:
     return samples
 
 
-def _ramped(sound: Sound, source: Source, length: int | None, rate: int) -> Waveform:
+def _ramped(sound: Sound, source: SampleSource, length: int | None, rate: int) -> Waveform:
     ramp = round(sound.ramp * rate)
     if length is not None:
         ramp = min(ramp, length // 2)

@@ -13,13 +13,13 @@ from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 
 _RAMP = 0.005
-"""Each change of level takes this long, since a step would be heard as a click."""
+"""Each change of level takes this many seconds, since a step would be heard as a click."""
 _HOLD = 0.1
-"""A level that is not renewed within this time falls to zero."""
+"""A level that is not renewed within this many seconds falls to zero."""
 _AHEAD = 0.03
-"""How late the player's thread may be without moving a sample."""
+"""The player's thread may be this many seconds late without moving a sample."""
 _LONGEST_BURST = 30.0
-"""A burst counts the card's samples, which drift from the clock. So a long one starts anew."""
+"""A burst starts anew after this many seconds, since the card's samples drift from the clock."""
 
 
 class Burst:
@@ -54,6 +54,8 @@ class Burst:
 
 
 class AudioDriver:
+    """The `Driver` that plays each tactor's level as a carrier on a channel of a sound card."""
+
     def __init__(
         self,
         device: str,
@@ -107,7 +109,7 @@ class AudioDriver:
         self._stream.close()
 
     def _hear(self, fault: Fault) -> None:
-        """Loss and recovery are left to the player, which tells them alike for every driver."""
+        """Take a fault of the card. The player tells loss and recovery alike for every driver."""
         if fault.pause:
             self._loss = f"'{self._stream.name}' has stopped playing. Check its cable."
         elif fault.flag in (Flag.DROPOUT, Flag.SOUND_LATE):

@@ -9,10 +9,12 @@ from paradigm.problems.errors import BadInput
 
 @dataclass(frozen=True, slots=True)
 class Calibration:
+    """The factors that a participant has set with `calibrate tactors`."""
+
     level: float = 1.0
-    """Multiplies every touch."""
+    """The factor for every touch."""
     gains: Mapping[str, float] = field(default_factory=dict)
-    """Multiplies one tactor, so that all feel alike. A tactor that is left out has 1."""
+    """A factor for each tactor, so that all feel alike. A tactor that is left out has 1."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.level <= 1:

@@ -7,32 +7,35 @@ from paradigm.devices.tactors.settings import RATE, check_virtual
 
 
 class Driver(Protocol):
-    """Open, with every tactor off, once it is made. One thread at a time calls it."""
+    """A tactor controller, which `TactorPlayer` calls from one thread at a time.
+
+    It is open, with every tactor off, once it is made.
+    """
 
     channels: tuple[str, ...]
     rate: float
-    """Updates a second, while something plays."""
+    """The rate of updates while something plays, in Hz."""
 
     @property
     def lead(self) -> float:
-        """How long before their time it needs the levels."""
+        """How many seconds before their time it needs the levels."""
 
     @property
     def unconfirmed(self) -> float:
         """How many seconds of the latest levels the controller may yet turn out not to have."""
 
     def write(self, levels: Sequence[float], time: float) -> None:
-        """Hold these levels, 0 to 1, from `time` on. DeviceError if the controller is gone."""
+        """Keep these levels, 0 to 1, from `time` on. Raise DeviceError if the device is gone."""
 
     def reconnect(self) -> None:
-        """Open it anew, with all off. DeviceError if it is still gone."""
+        """Open the controller anew, with all off. Raise DeviceError if it is still gone."""
 
     def close(self) -> None:
         """Switch all off if that can still be done, and let go. It never fails."""
 
 
 class VirtualDriver:
-    """For rehearsal: the levels reach only the operator and LSL."""
+    """A `Driver` for rehearsals, whose levels reach only the operator and LSL."""
 
     lead = unconfirmed = 0.0
 

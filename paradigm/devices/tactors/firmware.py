@@ -12,13 +12,15 @@ from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 
 GREETING_TIME = 4.0
-"""Opening the port restarts an Arduino, and its bootloader swallows the first greetings."""
+"""The seconds of greeting: opening the port restarts an Arduino, whose bootloader swallows some."""
 _GREETING_INTERVAL = 0.1
 _PATIENCE = 1.0
-"""A board that has owed an answer for this long is taken to be gone."""
+"""A board that has owed an answer for this many seconds is taken to be gone."""
 
 
 class FirmwareDriver:
+    """The `Driver` for a board with our firmware, which answers each update."""
+
     lead = 0.0
 
     def __init__(
@@ -78,7 +80,7 @@ class FirmwareDriver:
 
     def _open(self) -> None:
         self._port = SerialPort(self._name, self._baud, "tactors")
-        self._reader = wire.Reader()
+        self._reader = wire.FrameReader()
         self._owed_since = None
         try:
             self._check(self._greet())

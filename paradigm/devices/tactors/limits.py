@@ -9,14 +9,14 @@ from paradigm.problems.errors import BadInput
 WINDOW = 60.0
 """The duty cycle is the share of any stretch of this many seconds."""
 REST = 0.1
-"""A shorter pause does not end a tactor's on-time."""
+"""A pause of fewer seconds than this does not end a tactor's on-time."""
 ROUNDING = 1e-6
-"""So little over a limit is arithmetic, not excess."""
+"""An excess this small comes from floating-point arithmetic, and is allowed."""
 
 
 @dataclass(frozen=True, slots=True)
 class Limits:
-    """Each holds for every tactor by itself, after calibration. Any level above 0 is on."""
+    """The limits for each tactor by itself, after calibration. Any level above 0 counts as on."""
 
     level: float = 1.0
     on_time: float = 10.0
@@ -40,7 +40,7 @@ class Usage:
         self._began = self._end = -math.inf
 
     def add(self, start: float, end: float) -> None:
-        """It was on for this stretch. Stretches come in order of their starts, and may overlap."""
+        """Count a stretch of being on. They come in order of their starts, and may overlap."""
         if end <= max(start, self._end):
             return
         if start - self._end >= self._rest - ROUNDING:

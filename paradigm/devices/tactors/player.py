@@ -1,36 +1,39 @@
 """The tactors as the engine sees them: touches in, levels out on a thread of their own."""
 
 import atexit
+import logging
 import math
 import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from paradigm.devices.alarm import Alarm
+from paradigm.devices.background.precise_wait import PreciseWait
 from paradigm.devices.outstanding import Outstanding
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.tactors.driver import Driver
-from paradigm.devices.tactors.guard import Guard
+from paradigm.devices.tactors.limiter import Limiter
 from paradigm.devices.tactors.limits import ROUNDING, Limits
-from paradigm.devices.tactors.timeline import Slot, Timeline, mix
+from paradigm.devices.tactors.schedule import ScheduledTouch, TouchSchedule, mix
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Clock, DeviceError, Fault, FaultSource, Playing, Report
 from paradigm.plan.percepts import Touch
 
+_log = logging.getLogger(__name__)
+
 _WAKING = 0.002
-"""Ample time for the thread to wake."""
+"""The seconds that are allowed for the thread to wake."""
 _IDLE = 0.1
-"""Zeros go out this often between touches. They make up for a lost one, and find a loose cable."""
+"""The seconds between zeros while idle. They make up for a lost one, and find a loose cable."""
 _RETRY = 0.25
 _LATE = 0.02
 _STALLED = 0.1
-"""A touch under way is reported if its levels stood still for longer than this."""
+"""A touch under way is reported if its levels stood still for more seconds than this."""
 _CLOSING = 6.0
-"""Longer than an attempt to reconnect."""
+"""The seconds to wait for the thread at closing, which is longer than an attempt to reconnect."""
 
 
-class _Scheduled(NamedTuple):
+class _Playing(NamedTuple):
     onset: float
     length: float
     end_at: Callable[[float], bool]
@@ -39,8 +42,8 @@ class _Scheduled(NamedTuple):
         return self.end_at(at)
 
 
-class Tactors:
-    """A `Player[Touch]`. It owns the driver, and closes it."""
+class TactorPlayer:
+    """The `Player` of touches that the engine calls. It owns the driver, and closes it."""
 
     def __init__(
         self,
@@ -57,14 +60,14 @@ class Tactors:
         self._clock = clock
         self._report = report
         self._on_levels = on_levels
-        self._guards = [Guard(name, limits or Limits()) for name in self.channels]
+        self._limiters = [Limiter(name, limits or Limits()) for name in self.channels]
         self._levels = self._off = (0.0,) * len(self.channels)
-        self._timeline = Timeline()
+        self._schedule = TouchSchedule()
         self._outstanding = Outstanding()
         self._next_update = -math.inf
         self._lost = False
         self._lock = threading.Lock()
-        self._alarm = Alarm()
+        self._wait = PreciseWait()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="tactors", daemon=True)
         self._thread.start()
@@ -82,23 +85,23 @@ class Tactors:
         length = math.inf if touch.duration is None else touch.duration
         with self._lock:
             onset = max(at, self._horizon())
-            slot = Slot(touch, onset, onset + length, report or self._report)
+            scheduled = ScheduledTouch(touch, onset, onset + length, report or self._report)
             if self._lost:
-                slot.report(_not_given())
+                scheduled.report(_not_given())
             else:
-                self._timeline.add(slot)
-                self._outstanding.add(slot)
-        self._alarm.ring()
-        return _Scheduled(onset, length, partial(self._stop, slot))
+                self._schedule.add(scheduled)
+                self._outstanding.add(scheduled)
+        self._wait.interrupt()
+        return _Playing(onset, length, partial(self._stop, scheduled))
 
     def silence(self) -> None:
         with self._lock:
-            self._timeline.clear(self._horizon())
+            self._schedule.clear(self._horizon())
             self._next_update = -math.inf
-        self._alarm.ring()
+        self._wait.interrupt()
 
     def disturbed(self, fault: Fault) -> None:
-        """The driver tells of a fault, which has harmed the touches since `fault.since`."""
+        """Take a fault from the driver, which has harmed the touches since `fault.since`."""
         self._outstanding.blame(fault, self._horizon())
 
     def levels(self) -> dict[str, float]:
@@ -109,7 +112,7 @@ class Tactors:
         if self._closing.is_set():
             return
         self._closing.set()
-        self._alarm.ring()
+        self._wait.interrupt()
         self._thread.join(_CLOSING)
         if self._thread.is_alive():
             self._driver.close()
@@ -119,14 +122,14 @@ class Tactors:
         """The earliest time whose levels can still be set."""
         return self._clock.now() + self._driver.lead
 
-    def _stop(self, slot: Slot, at: float) -> bool:
+    def _stop(self, scheduled: ScheduledTouch, at: float) -> bool:
         with self._lock:
-            if never_begins := at <= slot.onset and not slot.begun:
-                self._timeline.cancel(slot)
+            if never_begins := at <= scheduled.onset and not scheduled.begun:
+                self._schedule.cancel(scheduled)
             # A late stop leaves the caller a moment to play the next touch without a gap.
             horizon = self._horizon()
-            slot.end = min(slot.end, at if at > horizon else horizon + _WAKING)
-        self._alarm.ring()
+            scheduled.end = min(scheduled.end, at if at > horizon else horizon + _WAKING)
+        self._wait.interrupt()
         return never_begins
 
     def _run(self) -> None:
@@ -137,6 +140,7 @@ class Tactors:
                 except DeviceError as error:
                     self._recover(error)
         except Exception as error:
+            _log.exception("The tactors' thread has failed.")
             self._lose(
                 f"The tactors are off until Paradigm is restarted, after an error: {error!r}"
             )
@@ -147,18 +151,18 @@ class Tactors:
     def _step(self) -> None:
         with self._lock:
             horizon = self._horizon()
-            due = min(self._next_update, self._timeline.next_edge())
+            due = min(self._next_update, self._schedule.next_edge())
             if due <= horizon:
                 # A driver that works ahead can still place a slightly overdue update exactly.
                 time = due if horizon - due < self._driver.lead / 4 else horizon
-                playing, begun = self._timeline.advance(time)
+                playing, begun = self._schedule.advance(time)
                 self._plan_update(time, bool(playing), on_edge=due != self._next_update)
         if due > horizon:
-            self._alarm.wait(due - horizon)
+            self._wait.at_most(due - horizon)
             return
         self._update(playing, time)
-        for slot in begun:
-            self._check_onset(slot, time)
+        for scheduled in begun:
+            self._check_onset(scheduled, time)
         if time - due > _STALLED and due > -math.inf:
             message = f"This computer stalled for {time - due:.2f} s in a touch."
             self._outstanding.blame(
@@ -171,11 +175,11 @@ class Tactors:
         on_grid = self._next_update + period
         self._next_update = time + period if on_edge or on_grid <= time else on_grid
 
-    def _update(self, playing: Sequence[Slot], time: float) -> None:
+    def _update(self, playing: Sequence[ScheduledTouch], time: float) -> None:
         levels = tuple(
-            self._allowed(name, guard, level, playing, time)
-            for name, guard, level in zip(
-                self.channels, self._guards, self._wanted(playing, time), strict=True
+            self._allowed(name, limiter, level, playing, time)
+            for name, limiter, level in zip(
+                self.channels, self._limiters, self._wanted(playing, time), strict=True
             )
         )
         self._driver.write(levels, time)
@@ -183,20 +187,26 @@ class Tactors:
             self._announce(levels, time)
 
     def _allowed(
-        self, name: str, guard: Guard, level: float, playing: Sequence[Slot], time: float
+        self,
+        name: str,
+        limiter: Limiter,
+        level: float,
+        playing: Sequence[ScheduledTouch],
+        time: float,
     ) -> float:
         scale = self.calibration.scale(name)
-        allowed = guard.allow(level * scale, time)
-        for slot in playing if allowed < level * scale - ROUNDING else ():
-            own = mix([slot], time, self.channels)[self.channels.index(name)]
+        allowed = limiter.allow(level * scale, time)
+        for scheduled in playing if allowed < level * scale - ROUNDING else ():
+            own = mix([scheduled], time, self.channels)[self.channels.index(name)]
             if allowed < own * scale - ROUNDING:
-                slot.report(Fault(FaultSource.TACTORS, guard.reason, Flag.TACTORS_LIMITED))
+                scheduled.report(Fault(FaultSource.TACTORS, limiter.reason, Flag.TACTORS_LIMITED))
         return allowed
 
-    def _wanted(self, playing: Sequence[Slot], time: float) -> Sequence[float]:
+    def _wanted(self, playing: Sequence[ScheduledTouch], time: float) -> Sequence[float]:
         try:
             return mix(playing, time, self.channels)
         except Exception as error:
+            _log.warning("A touch has failed.", exc_info=True)
             message = f"A touch failed, and all tactors were switched off: {error}"
             self._outstanding.blame(
                 Fault(FaultSource.TACTORS, message, Flag.TOUCH_FAILED, since=time)
@@ -205,15 +215,15 @@ class Tactors:
             self._report(Fault(FaultSource.TACTORS, message, pause=True))
             return self._off
 
-    def _check_onset(self, slot: Slot, time: float) -> None:
-        if time >= slot.end:
+    def _check_onset(self, scheduled: ScheduledTouch, time: float) -> None:
+        if time >= scheduled.end:
             what = "was missed"
-        elif time - slot.onset > _LATE:
-            what = f"began {(time - slot.onset) * 1000:.0f} ms late"
+        elif time - scheduled.onset > _LATE:
+            what = f"began {(time - scheduled.onset) * 1000:.0f} ms late"
         else:
             return
         message = f"A touch {what}, because this computer stalled."
-        slot.report(Fault(FaultSource.TACTORS, message, Flag.TACTORS_LATE))
+        scheduled.report(Fault(FaultSource.TACTORS, message, Flag.TACTORS_LATE))
 
     def _announce(self, levels: tuple[float, ...], time: float) -> None:
         self._levels = levels
@@ -222,8 +232,8 @@ class Tactors:
 
     def _announce_off(self) -> None:
         time = self._horizon()
-        for guard in self._guards:
-            guard.allow(0.0, time)
+        for limiter in self._limiters:
+            limiter.allow(0.0, time)
         if any(self._levels):
             self._announce(self._off, time)
 
@@ -232,11 +242,12 @@ class Tactors:
             self._lost = True
             self._outstanding.give_up(_not_given(since=self._outstanding.reported_until))
             # Once they are back, the rest of a touch would come as a surprise.
-            self._timeline.clear(self._horizon())
+            self._schedule.clear(self._horizon())
         self._report(Fault(FaultSource.TACTORS, message, pause=True))
 
     def _recover(self, error: DeviceError) -> None:
         self._announce_off()
+        _log.warning("The tactors are disconnected: %s", str(error))
         self._lose(f"The tactors are disconnected: {error}")
         while not self._closing.wait(_RETRY):
             try:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.tactors.limits import ROUNDING, WINDOW, Limits, Usage
-from paradigm.devices.tactors.timeline import levels_at
+from paradigm.devices.tactors.schedule import levels_at
 from paradigm.plan.percepts import Touch
 from paradigm.problems.errors import BadInput, Problem
 
@@ -31,7 +31,7 @@ def check_touches(
     limits: Limits | None = None,
     calibration: Calibration | None = None,
 ) -> list[Problem]:
-    """All that is wrong with these (start, touch, length): the worst case for each tactor."""
+    """The worst excess of each tactor in these touches, each a (start, touch, length)."""
     limits, calibration = limits or Limits(), calibration or Calibration()
     known: dict[tuple[Touch, float], dict[str, _Demand]] = {}
     planned: dict[str, list[tuple[float, _Demand]]] = {name: [] for name in channels}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from paradigm.devices.tactors import wire
-from paradigm.devices.tactors.template import Template
+from paradigm.devices.tactors.line_template import LineTemplate
 from paradigm.problems.errors import BadInput
 
 RATE = 200.0
@@ -14,10 +14,10 @@ FULL_SCALE = 255.0
 _MOST_CHANNELS = 64
 _SLOWEST, _FASTEST = 10, 1000
 _SLOWEST_WATCHED = 50
-"""The board and the audio driver switch off by themselves when levels stop coming."""
+"""The lowest rate in Hz for the board and the audio driver, which switch off without levels."""
 _BITS_IN_A_BYTE = 10
 _USABLE = 0.9
-"""Of the baud rate. Onsets and ends send updates of their own."""
+"""The share of the baud rate that may be planned. Onsets and ends send updates of their own."""
 
 
 def check_channels(channels: Sequence[str]) -> None:
@@ -41,7 +41,7 @@ def check_text(
     baud: int = BAUD,
 ) -> None:
     check_virtual(channels, rate)
-    longest = Template(line, channels, full_scale).fill([1.0] * len(channels))
+    longest = LineTemplate(line, channels, full_scale).fill([1.0] * len(channels))
     _check_capacity(len(longest), rate, baud)
 
 

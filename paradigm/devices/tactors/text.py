@@ -1,14 +1,17 @@
 """A controller that the lab already has, driven by lines of text on a serial port."""
 
+import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from paradigm.devices.child_process import ChildProcess
 from paradigm.devices.serial_ports import SerialPort
+from paradigm.devices.tactors.line_template import LineTemplate
 from paradigm.devices.tactors.settings import BAUD, FULL_SCALE, RATE, check_text
-from paradigm.devices.tactors.template import Template
 from paradigm.engine.ports import DeviceError
+
+_log = logging.getLogger(__name__)
 
 _RESTART = 2.0
 _PATIENCE = 0.3
@@ -16,6 +19,8 @@ _WATCHDOG = Path(__file__).with_name("watchdog.py")
 
 
 class TextDriver:
+    """The `Driver` that sends a line for each update, with a watchdog process beside it."""
+
     lead = unconfirmed = 0.0
 
     def __init__(
@@ -31,7 +36,7 @@ class TextDriver:
         self.channels = tuple(channels)
         self.rate = rate
         self._name, self._baud = port, baud
-        self._template = Template(line, channels, full_scale)
+        self._template = LineTemplate(line, channels, full_scale)
         self._off = self._template.fill([0.0] * len(channels))
         self._open()
         arguments = (_WATCHDOG, port, baud, _PATIENCE + 1 / rate, self._off.hex())
@@ -55,6 +60,8 @@ class TextDriver:
         with suppress(DeviceError):
             self._port.write(self._off)
         self._watchdog.tell(b"0")
+        if (status := self._watchdog.status) is not None:
+            _log.warning("The watchdog ended early (%s):\n%s", status, self._watchdog.output())
         self._watchdog.close()
         self._port.close()
 

@@ -26,7 +26,7 @@ def frame(message: bytes) -> bytes:
     return b"\0" + b"".join(bytes([len(run) + 1]) + run for run in checked.split(b"\0")) + b"\0"
 
 
-class Reader:
+class FrameReader:
     """Finds the intact messages in bytes that arrive in pieces of any size."""
 
     def __init__(self) -> None:

@@ -11,6 +11,8 @@ _ROUNDING = 1e-6
 
 
 class Collision(NamedTuple):
+    """Two events whose triggers are planned too close together."""
+
     first: Event
     second: Event
 

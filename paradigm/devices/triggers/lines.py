@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from paradigm.devices.psychopy_start import start_psychopy
-from paradigm.devices.serial_ports import SerialPort
+from paradigm.devices.serial_ports import PortError, SerialPort
 from paradigm.devices.triggers.presets import PRESETS, Preset
 from paradigm.engine.ports import DeviceError
 
 ANSWER_TIME = 2.0
 
 
-class Line(Protocol):
-    """Open, and at zero, once it is made. A device that is gone raises DeviceError."""
+class TriggerLine(Protocol):
+    """Eight wires that `TriggerOutput` drives. They are open, and at zero, once it is made.
+
+    A device that is gone raises DeviceError.
+    """
 
     def set(self, code: int) -> None: ...
 
@@ -24,10 +27,10 @@ class Line(Protocol):
         """See that the device is still there, without touching the wires."""
 
     def close(self) -> None:
-        """It never fails."""
+        """Release the device. This never fails."""
 
 
-def open_line(device: str, port: str | int, baud: int, pulse: float) -> Line:
+def open_line(device: str, port: str | int, baud: int, pulse: float) -> TriggerLine:
     if device == "parallel":
         return _ParallelLine(port)
     serial_port = SerialPort(str(port), baud, "triggers")
@@ -97,7 +100,7 @@ class _ParallelLine:
         from psychopy import parallel
 
         if parallel.ParallelPort is None:
-            raise DeviceError("triggers: no parallel port driver was found. Install inpoutx64.dll.")
+            raise PortError("triggers", "no parallel port driver was found. Install inpoutx64.dll.")
         try:
             self._port: Any = parallel.ParallelPort(address=address)
         except (OSError, ImportError) as error:
@@ -108,7 +111,7 @@ class _ParallelLine:
                 else "Run 'sudo rmmod lp' and 'sudo modprobe ppdev', and join the group 'lp'."
                 f" Parallel ports found: {found}."
             )
-            raise DeviceError(f"triggers: '{port}' cannot be opened ({error}). {fix}") from error
+            raise PortError("triggers", f"'{port}' cannot be opened ({error}). {fix}") from error
         self.set(0)
 
     def set(self, code: int) -> None:
@@ -130,14 +133,15 @@ def _parallel_address(port: str | int) -> str | int:
     if system == "linux":
         if re.fullmatch(r"/dev/parport\d+", str(port)):
             return port
-        raise DeviceError(f"triggers: '{port}' is not a parallel port. Write /dev/parport0.")
+        raise PortError("triggers", f"'{port}' is not a parallel port. Write /dev/parport0.")
     if system != "win32":
-        raise DeviceError("triggers: this system has no parallel ports. Use a USB trigger device.")
+        raise PortError("triggers", "this system has no parallel ports. Use a USB trigger device.")
     with suppress(ValueError):
         # The driver writes to any address, and those below 0x200 are the motherboard's own.
         if 0x200 <= (address := int(str(port), 0)) <= 0xFFFF:
             return address
-    raise DeviceError(
-        f"triggers: '{port}' is not the address of a parallel port. Write the first number of its"
-        " I/O range in the Device Manager, such as 0x378."
+    raise PortError(
+        "triggers",
+        f"'{port}' is not the address of a parallel port. Write the first number of its"
+        " I/O range in the Device Manager, such as 0x378.",
     )

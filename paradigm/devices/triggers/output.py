@@ -1,26 +1,32 @@
 """Events to the amplifier's trigger input."""
 
 import atexit
+import logging
 import math
 import threading
 from functools import partial
 
-from paradigm.devices.alarm import Alarm
+from paradigm.devices.background.precise_wait import PreciseWait
 from paradigm.devices.triggers.lines import open_line
 from paradigm.devices.triggers.presets import PRESETS, baud_rate, timing
-from paradigm.devices.triggers.pulses import Pulses
+from paradigm.devices.triggers.pulse_queue import PulseQueue
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Clock, DeviceError, Fault, FaultSource, Report
 from paradigm.engine.records import Event, Record
 
+_log = logging.getLogger(__name__)
+
 _CHECK = 0.25
-"""How often an idle device is looked at, and a lost one looked for."""
+"""The seconds between looks at an idle device, and between searches for a lost one."""
 _DRAIN = 2.0
-"""At closing, codes that fall due within this time are still sent."""
+"""At closing, codes that fall due within this many seconds are still sent."""
 
 
-class Triggers:
-    """An `Output`. A code that can go at once is written by the caller, the rest by a thread."""
+class TriggerOutput:
+    """The `Output` that puts each event's trigger byte on the line, at the event's time.
+
+    A code that can go at once is written by the caller, and the others by a thread.
+    """
 
     def __init__(
         self,
@@ -37,7 +43,7 @@ class Triggers:
         self._clock = clock
         self._report = report
         self._lock = threading.Lock()
-        self._alarm = Alarm()
+        self._wait = PreciseWait()
         self._closing = threading.Event()
         self._connect()
         self._thread = threading.Thread(target=self._run, name="triggers", daemon=True)
@@ -53,13 +59,13 @@ class Triggers:
             else:
                 self._pulses.add(record, self._clock.now())
                 faults = self._write_due()
-        self._alarm.ring()
+        self._wait.interrupt()
         self._tell(faults)
 
     def close(self) -> None:
         """Send what is still due, leave the line at rest, and release the port."""
         self._closing.set()
-        self._alarm.ring()
+        self._wait.interrupt()
         self._thread.join()
         atexit.unregister(self.close)
 
@@ -69,11 +75,11 @@ class Triggers:
         self._clock.wait_until(self._clock.now() + self._timing.pulse)
         with self._lock:
             self._line = line
-            self._pulses = Pulses(self._timing, self._clears_itself, self._clock.now())
+            self._pulses = PulseQueue(self._timing, self._clears_itself, self._clock.now())
             self._lost = False
 
     def _write_due(self) -> list[Fault]:
-        """The caller holds the lock, and reports the faults once it has let go."""
+        """Write what is due. The caller holds the lock, and reports the faults after that."""
         if self._pulses.next_time() > self._clock.now():
             return []
         try:
@@ -99,6 +105,7 @@ class Triggers:
         try:
             self._serve_until_closed()
         except Exception as error:
+            _log.exception("The triggers' thread has failed.")
             # Without this thread no code would be cleared, so none may be sent.
             with self._lock:
                 faults = self._lose(DeviceError(f"{error!r}. Restart Paradigm."))
@@ -115,7 +122,7 @@ class Triggers:
             if self._clock.now() >= next_check and due - self._clock.now() > self._timing.pulse:
                 self._check()
                 next_check = self._clock.now() + _CHECK
-            self._alarm.wait(min(due - self._clock.now(), _CHECK))
+            self._wait.at_most(min(due - self._clock.now(), _CHECK))
 
     def _serve(self) -> float:
         """Write what is due, and say when the next thing is."""
@@ -152,7 +159,7 @@ class Triggers:
             with self._lock:
                 if due > deadline and self._pulses.next_code():
                     break
-            self._alarm.wait(due - self._clock.now())
+            self._wait.at_most(due - self._clock.now())
         with self._lock:
             self._lost = True
             unsent = self._pulses.abandon()

@@ -5,21 +5,23 @@ from typing import NamedTuple
 from paradigm.problems.errors import BadInput, suggest
 
 _PULSE = 0.008
-"""Two samples at 250 Hz, and short enough for an event in every frame at 60 Hz."""
+"""In seconds: two samples at 250 Hz, and short enough for an event in every frame at 60 Hz."""
 _SHORTEST, _LONGEST = 0.001, 0.5
 _SLOWEST_BAUD, _FASTEST_BAUD = 9600, 12_000_000
 
 
 class Preset(NamedTuple):
+    """How one kind of trigger device is driven. Times are in seconds."""
+
     baud: int = 115_200
     fixed_baud: bool = False
     fixed_pulse: float | None = None
     clears_itself: bool = False
-    """Otherwise the computer sends a zero after each code."""
+    """Whether it ends each pulse itself. If not, the computer sends a zero after each code."""
     start_up: float = 0.0
     """How long it ignores bytes after its port is opened."""
     last: bytes = b""
-    """Sent before the port is closed."""
+    """The bytes that are sent before the port is closed."""
 
 
 PRESETS = {
@@ -34,14 +36,16 @@ PRESETS = {
 DEVICES = tuple(PRESETS)
 
 
-class Timing(NamedTuple):
+class PulseTiming(NamedTuple):
+    """The timing of the codes on a trigger line, in seconds."""
+
     pulse: float
     """How long a code is held."""
     spacing: float
     """The least time from code to code. The amplifier needs as long to see the zero between."""
 
 
-def timing(device: str, pulse: float | None = None) -> Timing:
+def timing(device: str, pulse: float | None = None) -> PulseTiming:
     fixed = _preset(device).fixed_pulse
     if pulse is None:
         pulse = fixed or _PULSE
@@ -57,7 +61,7 @@ def timing(device: str, pulse: float | None = None) -> Timing:
         )
     if device == "cedrus" and abs(pulse - round(pulse, 3)) > 1e-9:
         raise BadInput(f"'cedrus' takes a 'pulse' in whole milliseconds, not {given}.")
-    return Timing(pulse, 2 * pulse)
+    return PulseTiming(pulse, 2 * pulse)
 
 
 def baud_rate(device: str, baud: int | None = None) -> int:

@@ -28,7 +28,7 @@ class Finding(NamedTuple):
     text: str
 
 
-class Visit(NamedTuple):
+class Examination(NamedTuple):
     equipment: "Equipment"
     report: Report
     data: Path
@@ -42,7 +42,7 @@ def examine(component: str, rig: Rig, data: Path, depth: Depth = "quick") -> Fin
     faults: list[Fault] = []
     try:
         with Equipment(rig, faults.append) as equipment:
-            state, text = _EXAMINERS[component](Visit(equipment, faults.append, data, depth))
+            state, text = _EXAMINERS[component](Examination(equipment, faults.append, data, depth))
     except BadInput as error:
         return Finding(component, "fault", _sentence(str(error).removeprefix(f"{component}: ")))
     if reported := [fault for fault in faults if not fault.over]:
@@ -58,14 +58,14 @@ def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def screen(visit: Visit) -> Verdict:
+def screen(exam: Examination) -> Verdict:
     from paradigm.devices.monitors import check_screen
 
-    wanted = visit.equipment.rig.screen
+    wanted = exam.equipment.rig.screen
     monitor = check_screen(wanted.index)
     text, warnings = f"Screen {monitor.index}, {monitor.width} × {monitor.height}", []
-    if visit.depth != "quick":
-        display = visit.equipment.open_window().display
+    if exam.depth != "quick":
+        display = exam.equipment.open_window().display
         if display.synced:
             text += f", {display.refresh:.2f} Hz as measured"
         else:
@@ -82,16 +82,16 @@ def screen(visit: Visit) -> Verdict:
     return "warning" if warnings else "ok", "\n".join([f"{text}.", *warnings])
 
 
-def keys(visit: Visit) -> Verdict:
+def keys(exam: Examination) -> Verdict:
     from paradigm.devices.monitors import screens
 
     screens()
-    if visit.depth == "quick":
+    if exam.depth == "quick":
         return "ok", "Read from the participant's window."
-    if visit.equipment.rig.screen.index >= len(screens()):
+    if exam.equipment.rig.screen.index >= len(screens()):
         return "unused", "They cannot be tried without the screen."
-    window = visit.equipment.open_window()
-    if visit.depth == "thorough":
+    window = exam.equipment.open_window()
+    if exam.depth == "thorough":
         window.keyboard.poll()
         return "ok", "The window listens for keys. Nobody was asked to press one."
     if (key := probes.await_key(window)) is None:
@@ -102,60 +102,58 @@ def keys(visit: Visit) -> Verdict:
     return "ok", f"The key '{key}' arrived."
 
 
-def sound(visit: Visit) -> Verdict:
+def sound(exam: Examination) -> Verdict:
     from paradigm.devices.sound.stream import choose_device, output_devices
 
-    equipment = visit.equipment
+    equipment = exam.equipment
     if (audio := equipment.rig.audio) is None:
         return "unused", "The rig has 'audio: none'."
-    if visit.depth == "quick":
+    if exam.depth == "quick":
         if audio.backend == "psychtoolbox":
             return "ok", f"'{audio.device}' through Psychtoolbox, which lists its own devices."
         return "ok", f"{choose_device(audio.device, output_devices()).label}."
     equipment.open_speaker()
     assert equipment.speaker is not None
-    is_heard = visit.depth == "attended"
+    is_heard = exam.depth == "attended"
     probes.play_tones(equipment.speaker, equipment.clock, audible=is_heard)
     played = "a tone on the left, then one on the right" if is_heard else "silence"
     return "ok", f"{equipment.speaker.name} played {played}."
 
 
-def streams(visit: Visit) -> Verdict:
+def streams(exam: Examination) -> Verdict:
     from paradigm.devices.lsl.loopback import check_stamps_are_kept
     from paradigm.devices.lsl.streams import check_streams, find_streams
-    from paradigm.session.live.equipment import recorded_selectors
+    from paradigm.session.live.equipment import recorded_queries
 
     check_stamps_are_kept()
-    if not (selectors := recorded_selectors(visit.equipment.rig.recording)):
+    if not (queries := recorded_queries(exam.equipment.rig.recording)):
         return "unused", "The rig names no stream to record."
-    found = check_streams(find_streams(selectors))
+    found = check_streams(find_streams(queries))
     return "ok", "\n".join(f"{s} {'sends samples' if s.rate else 'answers'}." for s in found)
 
 
-def inputs(visit: Visit) -> Verdict:
-    from paradigm.devices.lsl.inputs import Inputs, InputSource
-    from paradigm.session.live.equipment import selector
+def inputs(exam: Examination) -> Verdict:
+    from paradigm.devices.lsl.inputs import InputSource, LslInputs
+    from paradigm.session.live.equipment import query
 
-    if not (named := visit.equipment.rig.inputs):
+    if not (named := exam.equipment.rig.inputs):
         return "unused", "The rig names no input."
-    sources = {name: InputSource(selector(given), given.channel) for name, given in named.items()}
+    sources = {name: InputSource(query(given), given.channel) for name, given in named.items()}
     # A classifier may well be silent until a run begins.
-    Inputs(sources, lambda fault: None).close()
+    LslInputs(sources, lambda fault: None).close()
     return "ok", f"Found the stream and channel of: {', '.join(named)}."
 
 
-def recorder(visit: Visit) -> Verdict:
-    recording = visit.equipment.rig.recording
+def recorder(exam: Examination) -> Verdict:
+    recording = exam.equipment.rig.recording
     if recording is None:
         return "warning", "No EEG will be recorded. To record it, add 'recording' to the rig."
     if recording.recorder == "external":
         return "ok", "The lab's own. Start it by hand, and attach its file afterwards."
     is_remote = recording.recorder == "remote"
     where = f"LabRecorder at {recording.host}:{recording.port}" if is_remote else "LabRecorder"
-    device = probes.open_recorder(
-        visit.equipment, visit.report, with_streams=visit.depth != "quick"
-    )
-    if visit.depth == "quick":
+    device = probes.open_recorder(exam.equipment, exam.report, with_streams=exam.depth != "quick")
+    if exam.depth == "quick":
         return "ok", f"{where} {'answers' if is_remote else 'is installed'}."
     with tempfile.TemporaryDirectory(prefix="paradigm-doctor-") as folder:
         path = Path(folder, "paradigm-doctor.xdf")
@@ -166,63 +164,63 @@ def recorder(visit: Visit) -> Verdict:
     return "ok", f"{where} recorded a moment of {names}, and closed its file."
 
 
-def triggers(visit: Visit) -> Verdict:
-    equipment = visit.equipment
+def triggers(exam: Examination) -> Verdict:
+    equipment = exam.equipment
     if (line := equipment.rig.triggers) is None:
         return "unused", "The rig has none."
     what = f"{line.device} on {line.port}"
-    if visit.depth == "quick":
+    if exam.depth == "quick":
         if line.device == "parallel":
             return "ok", f"{what}, not opened."
         probes.check_port_exists(line.port)
         return "ok", f"{what}: the port exists."
     equipment.open_triggers()
-    if visit.depth == "thorough":
+    if exam.depth == "thorough":
         return "ok", f"{what} opens. No code was sent."
     assert equipment.triggers is not None
     codes = probes.pulse_each_wire(equipment.triggers, equipment.clock)
     return "ok", f"{what} sent {', '.join(map(str, codes))}. The amplifier should show each."
 
 
-def tactors(visit: Visit) -> Verdict:
+def tactors(exam: Examination) -> Verdict:
     from paradigm.devices.sound.stream import choose_device, output_devices
 
-    equipment = visit.equipment
+    equipment = exam.equipment
     if (wanted := equipment.rig.tactors) is None:
         return "unused", "The rig has none."
     if wanted.driver == "virtual":
         return "warning", "They are virtual, so nothing is felt. For a study, name a real driver."
     place = (wanted.device if wanted.driver == "audio" else wanted.port) or ""
     what = f"{wanted.driver} driver on {place}"
-    if visit.depth == "quick":
+    if exam.depth == "quick":
         if wanted.driver == "audio":
             choose_device(place, output_devices())
         else:
             probes.check_port_exists(place)
         return "ok", f"The {what} is there."
     equipment.open_tactors()
-    if visit.depth == "thorough":
+    if exam.depth == "thorough":
         return "ok", f"The {what} opens. Nothing vibrated."
     assert equipment.tactors is not None
     probes.buzz_each(equipment.tactors, equipment.clock, wanted.limits.limits())
     return "ok", f"The {what} buzzed, in this order: {', '.join(wanted.channels)}."
 
 
-def disk(visit: Visit) -> Verdict:
+def disk(exam: Examination) -> Verdict:
     from paradigm.session.preflight import check_disk, free_disk
     from paradigm.store.dataset import Dataset
 
-    dataset = Dataset(visit.data)
+    dataset = Dataset(exam.data)
     dataset.check_writable()
     check_disk(dataset, 0, 0)
     free = free_disk(dataset)
-    text = f"{free / 1e9:,.1f} GB are free for {visit.data.absolute()}."
+    text = f"{free / 1e9:,.1f} GB are free for {exam.data.absolute()}."
     if free < _LOW_DISK:
         return "warning", f"{text} An hour of 64 channels at 1 kHz takes about 2 GB. Make room."
     return "ok", text
 
 
-_EXAMINERS: dict[str, Callable[[Visit], Verdict]] = {
+_EXAMINERS: dict[str, Callable[[Examination], Verdict]] = {
     examiner.__name__: examiner
     for examiner in (screen, keys, sound, streams, inputs, recorder, triggers, tactors, disk)
 }

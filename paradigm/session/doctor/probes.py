@@ -14,7 +14,7 @@ from paradigm.plan.percepts import Sound, Text, Touch
 if TYPE_CHECKING:
     from paradigm.devices.sound.ptb_speaker import PtbSpeaker
     from paradigm.devices.sound.speaker import Speaker
-    from paradigm.devices.tactors.player import Tactors
+    from paradigm.devices.tactors.player import TactorPlayer
     from paradigm.devices.window import Window
     from paradigm.session.live.equipment import Equipment
 
@@ -56,7 +56,7 @@ def pulse_each_wire(line: Output, clock: Clock) -> list[int]:
     return codes
 
 
-def buzz_each(tactors: "Tactors", clock: Clock, limits: Limits) -> None:
+def buzz_each(tactors: "TactorPlayer", clock: Clock, limits: Limits) -> None:
     level = _GENTLE_LEVEL * limits.level
 
     def buzz(name: str) -> Touch:

@@ -8,9 +8,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from paradigm.devices.latency import Sensor
+from paradigm.devices.lsl.latency_sensor import Sensor
 from paradigm.devices.lsl.loopback import quiet_lsl
-from paradigm.devices.lsl.streams import Selector
+from paradigm.devices.lsl.streams import StreamQuery
 from paradigm.devices.monitors import check_screen
 from paradigm.devices.rig_file import changed_text, default_rig_path, load_rig, save_rig
 from paradigm.devices.tactors.calibration import Calibration
@@ -35,7 +35,7 @@ from paradigm.store.header import Header
 from paradigm.store.names import check_label
 
 
-class Result(NamedTuple):
+class CalibrationResult(NamedTuple):
     is_stored: bool
     text: str
 
@@ -120,7 +120,7 @@ def matched(levels: Mapping[str, float]) -> Calibration:
     return Calibration(round(first, 8), gains)
 
 
-def calibrate_tactors(rig_path: Path | None, data: Path, subject: str) -> Result:
+def calibrate_tactors(rig_path: Path | None, data: Path, subject: str) -> CalibrationResult:
     quiet_lsl()
     rig, dataset, inbox = load_rig(rig_path).rig, Dataset(data), Inbox()
     check_label("subject", subject)
@@ -133,9 +133,9 @@ def calibrate_tactors(rig_path: Path | None, data: Path, subject: str) -> Result
         equipment.open_window(on_close=lambda: _stop(inbox))
         _, found = offer_calibration(equipment, dataset, subject, inbox)
     if found is None:
-        return Result(False, "Stopped. Nothing was stored.")
+        return CalibrationResult(False, "Stopped. Nothing was stored.")
     gains = ", ".join(f"{name} {gain:.2f}" for name, gain in found.gains.items())
-    return Result(
+    return CalibrationResult(
         True, f"Stored for sub-{subject} in {data}: level {found.level:.2f}; gains {gains}."
     )
 
@@ -146,7 +146,7 @@ def calibrate_latency(
     stream: str,
     channel: str,
     trials: int = 30,
-) -> Result:
+) -> CalibrationResult:
     """Measures the lag and stores it in the rig file. `channel` is a label, or a number from 1."""
     quiet_lsl()
     loaded, inbox = load_rig(rig_path), Inbox()
@@ -155,7 +155,7 @@ def calibrate_latency(
     check_screen(loaded.rig.screen.index)
     with Equipment(loaded.rig, inbox.put) as equipment, stopping_on_signals(lambda: _stop(inbox)):
         which = int(channel) if channel.isdecimal() else channel
-        sensor = equipment.enter_context(closing(Sensor(Selector(name=stream), which)))
+        sensor = equipment.enter_context(closing(Sensor(StreamQuery(name=stream), which)))
         if of == "audio":
             equipment.open_speaker()
         equipment.open_window(on_close=lambda: _stop(inbox))
@@ -163,11 +163,11 @@ def calibrate_latency(
         wiring = {"screen_latency": 0.0, "audio_latency": 0.0}
         dialogue = Dialogue("calibrate_latency", equipment, inbox, values, None, **wiring)
         if not dialogue.is_complete:
-            return Result(False, "Stopped. The rig is as it was.")
+            return CalibrationResult(False, "Stopped. The rig is as it was.")
         lag = sensor.measure([event.time for event in dialogue.events])
     path = loaded.path or default_rig_path()
     save_rig(path, changed_text(loaded.text, {f"{of}.latency": f"{lag.median * 1000:.1f} ms"}))
-    return Result(
+    return CalibrationResult(
         True,
         f"The {of} lags by {lag.median * 1000:.1f} ms (spread {lag.spread * 1000:.1f} ms; "
         f"{lag.seen} of {lag.presented} seen). Stored in {path}.",

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from paradigm.devices.periodic_task import PeriodicTask
+from paradigm.devices.background.periodic_task import PeriodicTask
 from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.session.preflight import free_disk, low_disk
 from paradigm.store.dataset import Dataset

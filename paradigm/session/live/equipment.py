@@ -5,15 +5,15 @@ from contextlib import ExitStack, closing, suppress
 from typing import TYPE_CHECKING, Any
 
 from paradigm.devices import rig as r
-from paradigm.devices.clock import LslClock
-from paradigm.devices.lsl.inputs import Inputs, InputSource
+from paradigm.devices.background.periodic_task import PeriodicTask
+from paradigm.devices.clock import LocalClock
+from paradigm.devices.lsl.inputs import InputSource, LslInputs
 from paradigm.devices.lsl.markers import LevelStream, MarkerStreams
 from paradigm.devices.lsl.stream_watch import StreamWatch
-from paradigm.devices.lsl.streams import LslStream, Selector, check_streams, find_streams
-from paradigm.devices.periodic_task import PeriodicTask
+from paradigm.devices.lsl.streams import LslStream, StreamQuery, check_streams, find_streams
 from paradigm.devices.recorders.interface import Recorder
 from paradigm.devices.tactors.driver import Driver, VirtualDriver
-from paradigm.devices.tactors.player import Tactors
+from paradigm.devices.tactors.player import TactorPlayer
 from paradigm.engine.devices import Devices
 from paradigm.engine.ports import DeviceError, Fault, Output, Report
 from paradigm.plan.percepts import Shape
@@ -23,22 +23,22 @@ from paradigm.protocol.model.top import Input
 if TYPE_CHECKING:
     from paradigm.devices.sound.ptb_speaker import PtbSpeaker
     from paradigm.devices.sound.speaker import Speaker
-    from paradigm.devices.triggers.output import Triggers
+    from paradigm.devices.triggers.output import TriggerOutput
     from paradigm.devices.window import Window
 
 _LOOK_FOR_SPEAKER = 1.0
 
 
-def selector(stream: r.Stream) -> Selector:
-    return Selector(stream.name, stream.type, stream.source_id, stream.hostname)
+def query(stream: r.Stream) -> StreamQuery:
+    return StreamQuery(stream.name, stream.type, stream.source_id, stream.hostname)
 
 
-def recorded_selectors(recording: r.Recording | None) -> list[Selector]:
+def recorded_queries(recording: r.Recording | None) -> list[StreamQuery]:
     if recording is None or (recording.streams is None and recording.recorder == "external"):
         return []
     if recording.streams is None:
-        return [Selector(type="EEG")]
-    return [selector(stream) for stream in recording.streams]
+        return [StreamQuery(type="EEG")]
+    return [query(stream) for stream in recording.streams]
 
 
 class Equipment(ExitStack):
@@ -47,15 +47,15 @@ class Equipment(ExitStack):
     def __init__(self, rig: r.Rig, report: Report) -> None:
         super().__init__()
         self.rig, self._report = rig, report
-        self.clock = LslClock()
+        self.clock = LocalClock()
         self.streams: tuple[LslStream, ...] = ()
         self.watch: StreamWatch | None = None
         self.markers: MarkerStreams | None = None
         self.recorder: Recorder | None = None
         self.speaker: Speaker | PtbSpeaker | None = None
-        self.triggers: Triggers | None = None
-        self.tactors: Tactors | None = None
-        self.inputs: Inputs | None = None
+        self.triggers: TriggerOutput | None = None
+        self.tactors: TactorPlayer | None = None
+        self.inputs: LslInputs | None = None
         self.window: Window | None = None
         self._levels: LevelStream | None = None
         self._speaker_lost = False
@@ -63,9 +63,9 @@ class Equipment(ExitStack):
     def _own(self, device: Any) -> Any:
         return self.enter_context(closing(device))
 
-    def open_streams(self, selectors: list[Selector] | None = None) -> None:
-        if selectors := selectors or recorded_selectors(self.rig.recording):
-            self.streams = check_streams(find_streams(selectors))
+    def open_streams(self, queries: list[StreamQuery] | None = None) -> None:
+        if queries := queries or recorded_queries(self.rig.recording):
+            self.streams = check_streams(find_streams(queries))
             self.watch = self._own(StreamWatch(self.streams, self._report))
 
     def open_markers(self, codes: Mapping[str, int], **labels: Any) -> None:
@@ -119,10 +119,12 @@ class Equipment(ExitStack):
 
     def open_triggers(self) -> None:
         if (line := self.rig.triggers) is not None:
-            from paradigm.devices.triggers.output import Triggers
+            from paradigm.devices.triggers.output import TriggerOutput
 
             self.triggers = self._own(
-                Triggers(line.device, line.port, self.clock, self._report, line.pulse, line.baud)
+                TriggerOutput(
+                    line.device, line.port, self.clock, self._report, line.pulse, line.baud
+                )
             )
 
     def open_tactors(self) -> None:
@@ -130,7 +132,9 @@ class Equipment(ExitStack):
             return
         levels = self._levels = self._own(LevelStream(tactors.channels))
         driver, limits = self._driver(tactors), tactors.limits.limits()
-        self.tactors = self._own(Tactors(driver, self.clock, self._report, limits, levels.push))
+        self.tactors = self._own(
+            TactorPlayer(driver, self.clock, self._report, limits, levels.push)
+        )
 
     def _disturbed(self, fault: Fault) -> None:
         if self.tactors is not None:
@@ -158,13 +162,11 @@ class Equipment(ExitStack):
         for name in used:
             default = declared[name].default
             if (given := self.rig.inputs.get(name)) is None:
-                sources[name] = InputSource(Selector(name=name), default=default)
+                sources[name] = InputSource(StreamQuery(name=name), default=default)
             else:
-                sources[name] = InputSource(
-                    selector(given), given.channel, default, given.stale_after
-                )
+                sources[name] = InputSource(query(given), given.channel, default, given.stale_after)
         if sources:
-            self.inputs = self._own(Inputs(sources, self._report))
+            self.inputs = self._own(LslInputs(sources, self._report))
 
     def open_window(self, **options: Any) -> "Window":
         from paradigm.devices.window import Window

@@ -134,7 +134,7 @@ class _Rehearsal(Sitting):
         equipment = self._equipment
         if equipment.rig.recording is not None:
             amplifier = equipment.enter_context(closing(SimulatedAmplifier(self._mu_falls_at)))
-            equipment.open_streams([amplifier.selector])
+            equipment.open_streams([amplifier.query])
             self._remark("The EEG is simulated: no person is recorded.")
         for name in sorted({*explored.inputs_read, *explored.needs.inputs}):
             self._remark(f"The input '{name}' stays at its default.")

@@ -32,7 +32,7 @@ class ProtocolChanged(BadInput):
 
 
 @dataclass(frozen=True)
-class Start:
+class StartingPoint:
     loaded: Loaded
     setup: Setup
     resume_point: ResumePoint = ResumePoint()  # noqa: RUF009
@@ -43,10 +43,10 @@ class Start:
     """For the operator and the journal, where the protocol is not as it was."""
 
 
-def starting_point(request: Request, dataset: Dataset) -> Start:
+def starting_point(request: Request, dataset: Dataset) -> StartingPoint:
     if not request.resume:
         loaded = load(request.protocol, request.text)
-        return Start(loaded, request.setup(loaded))
+        return StartingPoint(loaded, request.setup(loaded))
     labels = (dataset, request.subject, request.session)
     if request.resume_from == "journal":
         # The file may be gone, or past reading.
@@ -66,7 +66,7 @@ def starting_point(request: Request, dataset: Dataset) -> Start:
         _check_codes(loaded, earlier)
         remark = "\n".join(["The session goes on from a mended protocol:", *changes])
     resume_point = find_resume_point(Walk(loaded, setup), history, is_mended=bool(changes))
-    return Start(loaded, setup, resume_point, earlier, bool(changes), remark)
+    return StartingPoint(loaded, setup, resume_point, earlier, bool(changes), remark)
 
 
 def _protocol(

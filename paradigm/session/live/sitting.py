@@ -28,7 +28,7 @@ from paradigm.session.live.news import Doing, Notice, Tell, Uncalibrated
 from paradigm.session.live.news_feed import NewsFeed
 from paradigm.session.live.realtime import stopping_on_signals
 from paradigm.session.live.relay import Relay
-from paradigm.session.live.resuming import Start, starting_point
+from paradigm.session.live.resuming import StartingPoint, starting_point
 from paradigm.session.live.runs import Desk, Runs
 from paradigm.session.request import Request
 from paradigm.session.saving import Saved, check_dataset, clear_false_starts, export
@@ -149,7 +149,7 @@ class Sitting:
     def _fit_rig(self, explored: Explored) -> None:
         """A real rig is as it is."""
 
-    def _explore(self, start: Start, size: tuple[int, int], refresh: float) -> Explored:
+    def _explore(self, start: StartingPoint, size: tuple[int, int], refresh: float) -> Explored:
         geometry = preflight.geometry_of(self._rig.rig, self._screen_width, size)
         setup = replace(start.setup, refresh=refresh, geometry=geometry)
         dry = DryRun(start.loaded, setup, self._request.autopilot, resume_point=start.resume_point)
@@ -301,7 +301,7 @@ class Sitting:
                 self._start = replace(start, loaded=loaded)
                 return True
 
-    def _take_mended(self, start: Start, display: Display) -> None:
+    def _take_mended(self, start: StartingPoint, display: Display) -> None:
         explored = self._explore(start, (display.width, display.height), display.refresh)
         for device, is_needed in explored.devices.items():
             if is_needed and not self._explored.devices[device]:

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from paradigm.devices.lsl.inputs import Inputs, InputSource
+from paradigm.devices.lsl.inputs import InputSource, LslInputs
 from paradigm.devices.lsl.stream_watch import StreamWatch
 from paradigm.devices.lsl.streams import as_they_are_now
 from paradigm.engine.ports import DeviceError
@@ -35,7 +35,7 @@ def test_in_a_run_the_change_is_named_and_the_old_settings_end_the_fault():
     with (
         TimeStream(source_id="amp") as amp,
         closing(StreamWatch([found(amp.selector)], faults.append)),
-        closing(Inputs({"level": InputSource(amp.selector)}, of_input.append)),
+        closing(LslInputs({"level": InputSource(amp.selector)}, of_input.append)),
     ):
         amp.close()
         with TimeStream(channels=8, source_id="amp"):

@@ -4,12 +4,12 @@ from contextlib import closing
 import pylsl
 import pytest
 
-from paradigm.devices.lsl.inputs import Inputs, InputSource
-from paradigm.devices.lsl.streams import Selector
+from paradigm.devices.lsl.inputs import InputSource, LslInputs
+from paradigm.devices.lsl.streams import StreamQuery
 from paradigm.engine.ports import DeviceError
 from tests.bench.streams import wait_until
 
-CLASSIFIER = Selector(name="Classifier")
+CLASSIFIER = StreamQuery(name="Classifier")
 
 
 def outlet(labels, name="Classifier", format="float32"):
@@ -37,7 +37,7 @@ def test_an_input_follows_its_channel_through_nan_a_loss_and_a_restart():
     def bar_is_lost():
         return bool(faults) and not faults[-1].over
 
-    with closing(Inputs(sources, faults.append)) as inputs:
+    with closing(LslInputs(sources, faults.append)) as inputs:
         assert inputs.values() == {"bar": 0.5, "first": 0.0}
         send_until([0.25, 0.75], {"bar": 0.75, "first": 0.25})
         send_until([math.inf, math.nan], {"bar": 0.5, "first": 0.25})
@@ -60,12 +60,12 @@ def test_every_input_that_cannot_be_followed_is_named_at_the_start():
     outlets = [outlet(["left", "right"]), outlet(["word"], "Speller", "string")]
     sources = {
         "a": InputSource(CLASSIFIER, "rihgt"),
-        "b": InputSource(Selector(name="Speller")),
-        "c": InputSource(Selector(type="Control")),
+        "b": InputSource(StreamQuery(name="Speller")),
+        "c": InputSource(StreamQuery(type="Control")),
         "d": InputSource(CLASSIFIER, default=math.nan),
     }
     with pytest.raises(DeviceError) as error:
-        Inputs(sources, print)
+        LslInputs(sources, print)
     outlets.clear()
     a, b, c, d = map(str, error.value.problems)
     assert a.startswith("Input 'a'") and "Did you mean 'right'?" in a

@@ -5,13 +5,13 @@ import pylsl
 import pytest
 
 from paradigm.devices.lsl.live_signal import LiveSignal
-from paradigm.devices.lsl.streams import Selector
+from paradigm.devices.lsl.streams import StreamQuery
 from tests.bench.streams import TimeStream, decode_time, wait_until
 
 
 def test_a_stream_that_starts_later_is_read_without_a_missing_sample():
     chunks = []
-    with closing(LiveSignal(Selector(name="Wide"))) as live:
+    with closing(LiveSignal(StreamQuery(name="Wide"))) as live:
         assert live.read() is None
         with TimeStream("Wide", rate=1000, channels=64):
             while sum(len(chunk.times) for chunk in chunks) < 1200:

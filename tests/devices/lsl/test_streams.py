@@ -5,7 +5,7 @@ import pytest
 
 from paradigm.devices.lsl.streams import (
     LslStream,
-    Selector,
+    StreamQuery,
     channel_index,
     check_streams,
     find_streams,
@@ -24,22 +24,22 @@ OTHERS = [listed("Grip", "Force"), listed("paradigm", "Markers"), listed("Pedal"
 
 
 def test_selectors_find_their_streams_in_the_rigs_order():
-    selectors = [Selector(type="force"), Selector(name="Muse", hostname="desk")]
-    assert match_streams(selectors, MUSES + OTHERS) == (OTHERS[0], MUSES[1])
+    queries = [StreamQuery(type="force"), StreamQuery(name="Muse", hostname="desk")]
+    assert match_streams(queries, MUSES + OTHERS) == (OTHERS[0], MUSES[1])
 
 
 def test_a_type_alone_does_not_match_our_own_streams():
-    assert match_streams([Selector(type="Markers")], OTHERS) == (OTHERS[2],)
+    assert match_streams([StreamQuery(type="Markers")], OTHERS) == (OTHERS[2],)
 
 
 def test_two_streams_of_one_name_are_refused_and_both_are_listed():
     with pytest.raises(DeviceError, match=r"(?s)2 LSL streams match.*id 'a'.*id 'b'"):
-        match_streams([Selector(name="Muse")], MUSES)
+        match_streams([StreamQuery(name="Muse")], MUSES)
 
 
 def test_every_missing_stream_is_named_with_those_that_exist():
     with pytest.raises(DeviceError) as error:
-        match_streams([Selector(type="EEG"), Selector(name="grip")], OTHERS)
+        match_streams([StreamQuery(type="EEG"), StreamQuery(name="grip")], OTHERS)
     first, second = map(str, error.value.problems)
     assert "{type: 'EEG'}" in first
     assert "{name: 'grip'}" in second
@@ -48,7 +48,7 @@ def test_every_missing_stream_is_named_with_those_that_exist():
 
 def test_two_selectors_cannot_mean_one_stream():
     with pytest.raises(DeviceError, match="both mean"):
-        match_streams([Selector(type="Force"), Selector(name="Grip")], OTHERS)
+        match_streams([StreamQuery(type="Force"), StreamQuery(name="Grip")], OTHERS)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_preflight_names_each_stream_that_would_spoil_a_recording():
         stack.enter_context(TimeStream('Bob\'s "amp"'))
         stack.enter_context(TimeStream("wall clock", clock_error=1.7e9))
         names = ['Bob\'s "amp"', "pedal", "empty", "wide", "wall clock"]
-        good, pedal, *bad = find_streams([Selector(name=name) for name in names])
+        good, pedal, *bad = find_streams([StreamQuery(name=name) for name in names])
         assert (good.type, good.channels, good.rate, good.format) == ("EEG", 4, 250, "float32")
         with pytest.raises(DeviceError) as error:
             check_streams([good, pedal, *bad], timeout=1.0)

@@ -8,11 +8,11 @@ import sys
 import numpy as np
 import pytest
 
-from paradigm.devices.clock import LslClock
+from paradigm.devices.clock import LocalClock
 from paradigm.devices.serial_ports import SerialPort
 from paradigm.devices.tactors import firmware, wire
 from paradigm.devices.tactors.firmware import FirmwareDriver
-from paradigm.devices.tactors.player import Tactors
+from paradigm.devices.tactors.player import TactorPlayer
 from paradigm.engine.ports import DeviceError
 from paradigm.plan.percepts import Touch
 from tests.bench.board import RATE, Board
@@ -43,7 +43,7 @@ def burst(board, send):
 
 
 def exchange(port, frame):
-    reader = wire.Reader()
+    reader = wire.FrameReader()
     port.write(frame)
     return until(lambda: reader.feed(port.read()))
 
@@ -131,7 +131,9 @@ def test_the_board_speaks_as_the_manual_says(board):
 @pytest.mark.parametrize("mishap", ["unplugged", "hung", "restarted"])
 def test_a_board_that_is_lost_pauses_the_run_and_is_found_again(board, patient, mishap):
     faults = []
-    tactors = Tactors(FirmwareDriver(board.port, "ab", faults.append), LslClock(), faults.append)
+    tactors = TactorPlayer(
+        FirmwareDriver(board.port, "ab", faults.append), LocalClock(), faults.append
+    )
     lose, restore = (
         (board.unplug, board.plug) if mishap == "unplugged" else (board.power_off, board.power_on)
     )

@@ -19,17 +19,17 @@ class SteppedClock:
     def __init__(self):
         self.time = self._limit = 0.0
         self._changed = threading.Condition()
-        self._parked = self._rung = self.free = False
+        self._parked = self._interrupted = self.free = False
 
     def now(self):
         return self.time
 
-    def ring(self):
+    def interrupt(self):
         with self._changed:
-            self._rung = self.free
+            self._interrupted = self.free
             self._changed.notify_all()
 
-    def wait(self, seconds):
+    def at_most(self, seconds):
         with self._changed:
             if self.time + seconds <= self._limit:
                 self.time = max(self.time + seconds, math.nextafter(self.time, math.inf))
@@ -37,7 +37,7 @@ class SteppedClock:
             self.time = self._limit
             self._parked = True
             self._changed.notify_all()
-            self._changed.wait_for(lambda: not self._parked or self._rung)
+            self._changed.wait_for(lambda: not self._parked or self._interrupted)
 
     def run_to(self, time, stalled=False):
         with self._changed:
@@ -64,7 +64,7 @@ class Recorder(VirtualDriver):
 class Bench:
     def __init__(self, clock, limits):
         self.driver, self.faults, self.heard = Recorder(), [], []
-        self.tactors = player.Tactors(
+        self.tactors = player.TactorPlayer(
             self.driver, clock, self.faults.append, limits, lambda *u: self.heard.append(u)
         )
         self.play, self.run_to = self.tactors.play, clock.run_to
@@ -82,7 +82,7 @@ class Bench:
 @pytest.fixture
 def start(monkeypatch):
     clock, started = SteppedClock(), []
-    monkeypatch.setattr(player, "Alarm", lambda: clock)
+    monkeypatch.setattr(player, "PreciseWait", lambda: clock)
 
     def start(**limits):
         started.append(Bench(clock, Limits(**limits)))

@@ -1,7 +1,7 @@
 import pytest
 
+from paradigm.devices.tactors.line_template import LineTemplate
 from paradigm.devices.tactors.settings import check_audio, check_firmware, check_text
-from paradigm.devices.tactors.template import Template
 from paradigm.problems.errors import BadInput
 
 
@@ -16,7 +16,7 @@ from paradigm.problems.errors import BadInput
     ],
 )
 def test_a_line_is_filled_with_scaled_levels(line, full_scale, sent):
-    assert Template(line, ["a", "b"], full_scale).fill([1.0, 0.25]) == sent
+    assert LineTemplate(line, ["a", "b"], full_scale).fill([1.0, 0.25]) == sent
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,15 @@ import sys
 import numpy as np
 import pytest
 
-from paradigm.devices.clock import LslClock
-from paradigm.devices.tactors.player import Tactors
+from paradigm.devices.clock import LocalClock
+from paradigm.devices.tactors.player import TactorPlayer
 from paradigm.devices.tactors.text import TextDriver
 from paradigm.plan.percepts import Touch
 from tests.bench.serial_line import SerialLine, until
 
 CHANNELS = ("centre", "right", "up")
 LINE = "{centre},{right},{up}\n"
-CLOCK = LslClock()
+CLOCK = LocalClock()
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def line(tmp_path):
 
 def test_a_moving_point_keeps_its_energy_and_its_path_on_the_wire(line):
     updates = []
-    tactors = Tactors(
+    tactors = TactorPlayer(
         TextDriver(line.port, CHANNELS, LINE), CLOCK, [].append, None, lambda *u: updates.append(u)
     )
     move = Touch(lambda t: {"centre": math.sqrt(1 - t), "up": math.sqrt(t)}, 1.0)
@@ -44,7 +44,7 @@ def test_a_moving_point_keeps_its_energy_and_its_path_on_the_wire(line):
 
 def test_unplugged_tactors_pause_the_run_and_come_back_switched_off(line):
     faults = []
-    tactors = Tactors(TextDriver(line.port, CHANNELS, LINE), CLOCK, faults.append)
+    tactors = TactorPlayer(TextDriver(line.port, CHANNELS, LINE), CLOCK, faults.append)
     tactors.play(Touch(lambda _: {"up": 1}, None), 0)
     line.wait_for(lambda data: b"0,0,255\n" in data)
     line.unplug()

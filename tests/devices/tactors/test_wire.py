@@ -15,7 +15,7 @@ def test_zeros_are_stuffed_as_in_the_usual_example_of_cobs():
 
 @given(st.binary(), st.binary(min_size=1, max_size=100), st.integers(1, 20))
 def test_a_message_is_found_after_any_noise_and_in_pieces_of_any_size(noise, message, size):
-    data, reader = noise + wire.frame(message), wire.Reader()
+    data, reader = noise + wire.frame(message), wire.FrameReader()
     found = [m for at in range(0, len(data), size) for m in reader.feed(data[at : at + size])]
     assert found[-1] == message
 
@@ -24,4 +24,4 @@ def test_no_frame_with_a_flipped_bit_is_accepted():
     frame = wire.levels([0.5, 0.0, 1.0])
     for bit in range(len(frame) * 8):
         damaged = (int.from_bytes(frame) ^ 1 << bit).to_bytes(len(frame))
-        assert wire.Reader().feed(damaged) == []
+        assert wire.FrameReader().feed(damaged) == []

@@ -5,14 +5,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from paradigm.devices.clock import LslClock
+from paradigm.devices.clock import LocalClock
 from paradigm.devices.triggers import lines
-from paradigm.devices.triggers.output import Triggers
+from paradigm.devices.triggers.output import TriggerOutput
 from paradigm.engine.ports import DeviceError
 from paradigm.engine.records import Event, Start
 from tests.bench.serial_line import SerialLine, until
 
-CLOCK = LslClock()
+CLOCK = LocalClock()
 
 
 def event(id, time, trigger):
@@ -36,7 +36,7 @@ def cedrus(mode=b"_xid0", generation=b"2", product=b"4"):
 )
 def test_each_preset_sends_what_its_device_takes(tmp_path, device, pulse, speed, sent):
     with SerialLine(tmp_path, cedrus()) as line:
-        triggers = Triggers(device, line.port, CLOCK, [].append, pulse)
+        triggers = TriggerOutput(device, line.port, CLOCK, [].append, pulse)
         assert line.cable.speed == speed
         triggers.send(Start(0))
         for id, code in enumerate([1, None, 10, 200]):
@@ -48,7 +48,7 @@ def test_each_preset_sends_what_its_device_takes(tmp_path, device, pulse, speed,
 
 def test_a_cedrus_device_in_another_mode_is_switched_to_xid(tmp_path):
     with SerialLine(tmp_path, cedrus(mode=b"_xid3")) as line:
-        Triggers("cedrus", line.port, CLOCK, print).close()
+        TriggerOutput("cedrus", line.port, CLOCK, print).close()
     assert line.data.startswith(b"_c1c10")
 
 
@@ -61,12 +61,12 @@ def test_a_cedrus_device_in_another_mode_is_switched_to_xid(tmp_path):
 )
 def test_another_device_on_a_cedrus_port_is_refused(tmp_path, answer, told):
     with SerialLine(tmp_path, answer) as line, pytest.raises(DeviceError, match=told):
-        Triggers("cedrus", line.port, CLOCK, print)
+        TriggerOutput("cedrus", line.port, CLOCK, print)
 
 
 def test_a_code_stamped_ahead_waits_for_its_time_and_lets_an_earlier_one_pass(tmp_path):
     with SerialLine(tmp_path) as line:
-        triggers = Triggers("serial", line.port, CLOCK, [].append)
+        triggers = TriggerOutput("serial", line.port, CLOCK, [].append)
         sound = CLOCK.now() + 0.5
         triggers.send(event(1, sound, 7))
         triggers.send(event(2, 0, 3))
@@ -80,7 +80,7 @@ def test_a_code_stamped_ahead_waits_for_its_time_and_lets_an_earlier_one_pass(tm
 def test_closing_does_not_wait_for_a_code_far_ahead_but_flags_it(tmp_path):
     faults = []
     with SerialLine(tmp_path) as line:
-        triggers = Triggers("biosemi", line.port, CLOCK, faults.append)
+        triggers = TriggerOutput("biosemi", line.port, CLOCK, faults.append)
         triggers.send(event(4, CLOCK.now() + 600, 7))
         triggers.close()
     assert [(fault.event, fault.flag) for fault in faults] == [(4, "trigger_lost")]
@@ -91,7 +91,7 @@ def test_closing_does_not_wait_for_a_code_far_ahead_but_flags_it(tmp_path):
 def test_an_unplugged_device_pauses_the_run_and_is_found_again(tmp_path, idle):
     faults = []
     with SerialLine(tmp_path) as line:
-        triggers = Triggers("serial", line.port, CLOCK, faults.append)
+        triggers = TriggerOutput("serial", line.port, CLOCK, faults.append)
         line.wait_for(len)
         line.unplug()
         if idle:
@@ -133,7 +133,7 @@ def test_a_parallel_port_gets_the_code_from_the_caller_and_the_zero_from_a_threa
     monkeypatch, parallel, system, port, address
 ):
     monkeypatch.setattr(lines, "sys", SimpleNamespace(platform=system))
-    triggers = Triggers("parallel", port, CLOCK, [].append)
+    triggers = TriggerOutput("parallel", port, CLOCK, [].append)
     triggers.send(event(1, CLOCK.now(), 200))
     assert parallel.written[1] == (200, threading.current_thread())
     triggers.close()
@@ -154,7 +154,7 @@ def test_a_parallel_port_gets_the_code_from_the_caller_and_the_zero_from_a_threa
 def test_a_wrong_parallel_address_is_never_opened(monkeypatch, parallel, system, port, told):
     monkeypatch.setattr(lines, "sys", SimpleNamespace(platform=system))
     with pytest.raises(DeviceError, match=told):
-        Triggers("parallel", port, CLOCK, print)
+        TriggerOutput("parallel", port, CLOCK, print)
     assert parallel.addresses == []
 
 
@@ -164,4 +164,4 @@ def test_a_parallel_port_that_will_not_open_is_told_with_the_fix(parallel):
 
     parallel.ParallelPort = refuse
     with pytest.raises(DeviceError, match=r"Permission denied.*modprobe ppdev"):
-        Triggers("parallel", "/dev/parport0", CLOCK, print)
+        TriggerOutput("parallel", "/dev/parport0", CLOCK, print)

@@ -18,7 +18,7 @@ from tests.bench.streams import TimeStream
 def findings(output):
     """Each part's mark and text."""
     found = re.findall(r"^  (ok|warning|FAULT|-) +(\w+) +(.*(?:\n {19}.*)*)", output, re.MULTILINE)
-    return {part: (mark, text) for mark, part, text in found}
+    return {component: (mark, text) for mark, component, text in found}
 
 
 def test_a_sound_rig_is_tried_part_by_part_and_called_ready(lab):
@@ -77,8 +77,8 @@ def test_every_fault_is_named_with_its_fix(lab):
         "disk": "Choose another folder",
     }
     found = findings(live.output)
-    for part, fix in fixes.items():
-        assert found[part][0] == "FAULT" and fix in found[part][1]
+    for component, fix in fixes.items():
+        assert found[component][0] == "FAULT" and fix in found[component][1]
     assert f"Not ready. 7 faults: {', '.join(fixes)}." in live.output
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pylsl
 import pytest
 
-from paradigm.devices.periodic_task import PeriodicTask
+from paradigm.devices.background.periodic_task import PeriodicTask
 from paradigm.devices.tactors.limits import ROUNDING
 from paradigm.session.live.calibrating import matched
 from tests.bench.lab import PROTOCOL

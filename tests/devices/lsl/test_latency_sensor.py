@@ -5,9 +5,9 @@ import numpy as np
 import pylsl
 import pytest
 
-from paradigm.devices.latency import Sensor, measure_lag
-from paradigm.devices.lsl.streams import Selector
-from paradigm.devices.periodic_task import PeriodicTask
+from paradigm.devices.background.periodic_task import PeriodicTask
+from paradigm.devices.lsl.latency_sensor import Sensor, measure_lag
+from paradigm.devices.lsl.streams import StreamQuery
 from paradigm.engine.ports import DeviceError
 
 STAMPS = 1 + 0.50037 * np.arange(20)
@@ -90,7 +90,7 @@ def test_a_planted_lag_is_recovered_within_a_millisecond_over_lsl():
 
     with (
         closing(PeriodicTask("amplifier", amplify, 0.02)),
-        closing(Sensor(Selector(name="Booth"), "Photo")) as sensor,
+        closing(Sensor(StreamQuery(name="Booth"), "Photo")) as sensor,
     ):
         stamps.extend(pylsl.local_clock() + 0.3 + 0.4003 * np.arange(5))
         time.sleep(stamps[-1] - pylsl.local_clock())

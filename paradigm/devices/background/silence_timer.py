@@ -3,14 +3,16 @@
 import time
 
 _LONGEST_STEP = 0.5
-"""Watches look more often than this, so a longer step is a freeze of the program itself."""
+"""In seconds. Watches look more often, so a longer step is a freeze of the program itself."""
 
 
-class Silence:
+class SilenceTimer:
+    """A watch reads `seconds` at each look, and calls `restart` at each sign of life."""
+
     def __init__(self) -> None:
-        self.end()
+        self.restart()
 
-    def end(self) -> None:
+    def restart(self) -> None:
         self._seconds, self._read_at = 0.0, time.monotonic()
 
     def seconds(self) -> float:

@@ -12,19 +12,19 @@ CHANNELS = (
 )  # fmt: skip
 
 _LENGTH = 2**16
-"""Samples after which the background repeats, without a seam: over four minutes."""
+"""The background repeats without a seam after this many samples, which is over four minutes."""
 _BACKGROUND = 8.0
-"""Microvolts RMS."""
+"""The background's RMS, in microvolts."""
 _MU_FREQUENCY = 10.5
 _MU = {"C3": 12.0, "Cz": 10.0, "C4": 12.0}
 _MU_ELSEWHERE = 4.0
-"""Amplitudes in microvolts."""
+"""The amplitudes of the mu rhythm, in microvolts."""
 _SUPPRESSED = 0.25
 _FADE = 0.2
 
 
-class Signal:
-    """Sample 0 is at `start` on LSL's clock."""
+class SimulatedEeg:
+    """The samples that the simulated amplifier sends. Sample 0 is at `start` on LSL's clock."""
 
     def __init__(self, start: float) -> None:
         self._start = start
@@ -38,7 +38,7 @@ class Signal:
         self._suppressions.append((onset, onset + duration, [*map(CHANNELS.index, labels)]))
 
     def samples(self, first: int, count: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Microvolts by sample and channel, and their stamps. Ask in order of time."""
+        """Microvolts by sample and channel, and their stamps. Calls must come in order of time."""
         index = np.arange(first, first + count)
         times = self._start + index / RATE
         phase = 2 * np.pi * _MU_FREQUENCY * index[:, None] / RATE
@@ -55,7 +55,7 @@ class Signal:
 
 
 def _noise(random: np.random.Generator, lowest: float, highest: float) -> NDArray[np.float64]:
-    """Unit variance in each channel, with power falling as 1/f between two frequencies."""
+    """Noise of unit variance in each channel, whose power falls as 1/f between two frequencies."""
     frequencies = np.fft.rfftfreq(_LENGTH, 1 / RATE)
     band = (frequencies >= lowest) & (frequencies <= highest)
     spectrum = np.zeros((len(CHANNELS), len(frequencies)), complex)

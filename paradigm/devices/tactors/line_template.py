@@ -18,7 +18,9 @@ class _Field(NamedTuple):
     format: str
 
 
-class Template:
+class LineTemplate:
+    """The rig's `line`, checked, into which `TextDriver` fills the levels."""
+
     def __init__(self, line: str, channels: Sequence[str], full_scale: float) -> None:
         if not 0 < full_scale <= 1e9:
             raise BadInput(
@@ -26,8 +28,8 @@ class Template:
                 " for its strongest vibration."
             )
         self._full_scale = full_scale
-        self._parts = _parse(line, channels)
-        fields = [part for part in self._parts if isinstance(part, _Field)]
+        self._pieces = _parse(line, channels)
+        fields = [piece for piece in self._pieces if isinstance(piece, _Field)]
         for index, name in enumerate(channels):
             formats = [field.format for field in fields if field.channel == index]
             if not formats:
@@ -41,8 +43,8 @@ class Template:
 
     def fill(self, levels: Sequence[float]) -> bytes:
         return "".join(
-            part if isinstance(part, str) else self._number(levels[part.channel], part.format)
-            for part in self._parts
+            piece if isinstance(piece, str) else self._number(levels[piece.channel], piece.format)
+            for piece in self._pieces
         ).encode("ascii")
 
     def _number(self, level: float, spec: str) -> str:
@@ -61,14 +63,14 @@ def _parse(line: str, channels: Sequence[str]) -> list[str | _Field]:
             " quotes."
         )
     try:
-        pieces = list(Formatter().parse(line))
+        parsed = list(Formatter().parse(line))
     except ValueError as error:
         raise BadInput("'line' has an unpaired brace. Write {{ or }} to send one.") from error
-    parts: list[str | _Field] = []
-    for text, name, spec, conversion in pieces:
+    pieces: list[str | _Field] = []
+    for text, name, spec, conversion in parsed:
         if not text.isascii():
             raise BadInput(f"'line' may only send ASCII characters. Change {text!r}.")
-        parts.append(text)
+        pieces.append(text)
         if name is None:
             continue
         if name not in channels:
@@ -78,5 +80,5 @@ def _parse(line: str, channels: Sequence[str]) -> list[str | _Field]:
                 f"'line' has no number format for '{name}' that can be used. Write {{{name}}},"
                 f" {{{name}:03d}}, {{{name}:02X}} or {{{name}:.3f}}."
             )
-        parts.append(_Field(channels.index(name), spec or ""))
-    return parts
+        pieces.append(_Field(channels.index(name), spec or ""))
+    return pieces

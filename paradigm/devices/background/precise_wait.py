@@ -9,18 +9,20 @@ _COARSE = 0.02 if sys.platform == "win32" else 0.0
 _NAP = 0.001
 
 
-class Alarm:
+class PreciseWait:
+    """A device's thread waits on it until its next work is due, or until it is given more."""
+
     def __init__(self) -> None:
-        self._rung = threading.Event()
+        self._interrupted = threading.Event()
 
-    def ring(self) -> None:
+    def interrupt(self) -> None:
         """End the wait under way, or else the next one."""
-        self._rung.set()
+        self._interrupted.set()
 
-    def wait(self, seconds: float) -> None:
+    def at_most(self, seconds: float) -> None:
         """Wait at most this long. The caller then looks at the clock and at its work again."""
         if seconds > _COARSE:
-            self._rung.wait(seconds - _COARSE)
-        elif seconds > 0 and not self._rung.is_set():
+            self._interrupted.wait(seconds - _COARSE)
+        elif seconds > 0 and not self._interrupted.is_set():
             time.sleep(min(seconds, _NAP))
-        self._rung.clear()
+        self._interrupted.clear()

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.devices.lsl.streams import Selector, channel_index, check_streams, find_streams
+from paradigm.devices.background.periodic_task import PeriodicTask
+from paradigm.devices.lsl.streams import StreamQuery, channel_index, check_streams, find_streams
 from paradigm.devices.lsl.subscription import Subscription
-from paradigm.devices.periodic_task import PeriodicTask
 from paradigm.engine.ports import DeviceError
 
 Array = NDArray[np.float64]
@@ -18,32 +18,35 @@ EARLIEST, LATEST = -0.03, 0.3
 """The lags that can be measured, in seconds."""
 MIN_STIMULI = 5
 MAX_SPREAD = 0.015
-"""A screen that is now and then a frame late stays below this; chance crossings do not."""
+"""In seconds. A screen that is now and then a frame late stays below it; noise does not."""
 
 _BASELINE = 0.07
 _MIN_CONTRAST = 10
 """An edge's height in standard deviations of the baseline, so noise never reaches half of it."""
 _MAX_RISE = 0.05
-"""From a quarter of the height to three quarters. Anything slower is drift."""
+"""The most seconds from a quarter of an edge's height to three quarters. Drift is slower."""
 _MIN_SEEN = 0.6
 _DATA_TIMEOUT = 3.0
 
 
 class Lag(NamedTuple):
-    """In seconds."""
+    """The measured time from a stimulus's stamp to its edge, in seconds."""
 
     median: float
     spread: float
-    """The standard deviation."""
+    """The standard deviation of the lags."""
     seen: int
     presented: int
 
 
 class Sensor:
-    """Collects one channel, given by label or by number from 1, from now until it is closed."""
+    """A photodiode or microphone on one channel of an LSL stream, for `calibrate latency`.
 
-    def __init__(self, selector: Selector, channel: int | str = 1) -> None:
-        (stream,) = find_streams([selector])
+    The channel is given by label or by number from 1. It is collected until `close`.
+    """
+
+    def __init__(self, query: StreamQuery, channel: int | str = 1) -> None:
+        (stream,) = find_streams([query])
         if not stream.rate:
             raise DeviceError(
                 f"The LSL stream {stream} cannot time an edge. Name one with a sampling rate."
@@ -58,14 +61,14 @@ class Sensor:
         self._thread = PeriodicTask("sensor", self._pull, 0.02)
 
     def measure(self, stamps: Sequence[float], ramp: float = 0.0) -> Lag:
-        """The lag of stimuli that were stamped so. Waits for the last one's samples."""
+        """Measure the lag of the stimuli with these stamps, once the last one's samples are in."""
         end = max(stamps, default=0.0) + LATEST
         deadline = time.monotonic() + _DATA_TIMEOUT
         while not (self._pulls and self._pulls[-1][0][-1] > end) and time.monotonic() < deadline:
             time.sleep(0.02)
         if not self._pulls:
             raise DeviceError(f"{self._place} sent no samples. Start the device's acquisition.")
-        times, values = (np.concatenate(parts) for parts in zip(*self._pulls[:], strict=True))
+        times, values = (np.concatenate(pulled) for pulled in zip(*self._pulls[:], strict=True))
         try:
             return measure_lag(times, values, stamps, ramp)
         except DeviceError as error:
@@ -113,7 +116,7 @@ def measure_lag(times: Array, values: Array, stamps: Sequence[float], ramp: floa
 
 
 def _edge(times: Array, values: Array, stamp: float) -> tuple[float, float] | None:
-    """The lag and height of one stimulus's edge, if it is clean."""
+    """The lag and height of one stimulus's edge, or None if the edge is not clean."""
     bounds = stamp + np.array([EARLIEST - _BASELINE, EARLIEST, LATEST])
     rest, start, end = np.searchsorted(times, bounds)
     if start - rest < 3 or end - start < 3:
@@ -121,7 +124,7 @@ def _edge(times: Array, values: Array, stamp: float) -> tuple[float, float] | No
     baseline = values[rest:start]
     t, away = times[start:end], np.abs(values[start:end] - np.median(baseline))
     height = float(away.max())
-    low, after, high = (int(np.argmax(away >= height * part)) for part in (0.25, 0.5, 0.75))
+    low, after, high = (int(np.argmax(away >= height * share)) for share in (0.25, 0.5, 0.75))
     if height <= _MIN_CONTRAST * baseline.std() or after == 0 or t[high] - t[low] > _MAX_RISE:
         return None
     around = slice(after - 1, after + 1)

@@ -14,7 +14,7 @@ class PeriodicTask:
         self._thread.start()
 
     def close(self) -> None:
-        """Returns once the last step has."""
+        """Stop calling, and wait until the call under way has returned."""
         self._closing.set()
         self._thread.join()
 

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from paradigm.devices.triggers.presets import Timing
-from paradigm.devices.triggers.pulses import Pulses
+from paradigm.devices.triggers.presets import PulseTiming
+from paradigm.devices.triggers.pulse_queue import PulseQueue
 from paradigm.engine.records import Event
 
 
@@ -13,7 +13,7 @@ def event(id, time, trigger):
 
 def play(events, clears_itself=False, now=0.0, stall=0.0):
     """Each change of the wires as (milliseconds, code), and the faults."""
-    pulses, changes, faults = Pulses(Timing(0.01, 0.02), clears_itself, 0.0), [], []
+    pulses, changes, faults = PulseQueue(PulseTiming(0.01, 0.02), clears_itself, 0.0), [], []
     for each in events:
         pulses.add(each, now)
     while (time := pulses.next_time() + stall) < math.inf:

@@ -7,6 +7,7 @@ errors, and judges the start by counting lines that its threads print over one a
 
 import contextlib
 import importlib.util
+import logging
 import os
 import time
 from collections.abc import Callable, Sequence
@@ -16,13 +17,15 @@ from paradigm.devices.child_process import ChildProcess
 from paradigm.devices.lsl.streams import LslStream
 from paradigm.devices.recorders.heartbeat import Heartbeat
 from paradigm.devices.recorders.interface import DRAIN, PULL_INTERVAL
-from paradigm.devices.recorders.subscriptions import Subscriptions
+from paradigm.devices.recorders.subscription_check import SubscriptionCheck
 from paradigm.devices.recorders.xdf_growth import XdfGrowth
 from paradigm.engine.ports import DeviceError
 
+_log = logging.getLogger(__name__)
+
 _GUARD = Path(__file__).with_name("guard.py")
 _PADDING = 2048
-"""Heartbeat samples enough to push all before them out of LabRecorder's 8 kB file buffer."""
+"""This many heartbeat samples push all before them out of LabRecorder's 8 kB file buffer."""
 _CLOSE_TIMEOUT = 20.0
 """Before it closes the file, LabRecorder waits for threads that sleep 5 s between clock offsets."""
 _POLL = 0.02
@@ -39,12 +42,12 @@ def find_labrecorder() -> Path:
     )
 
 
-class Overlooked(DeviceError):
+class StreamNotFound(DeviceError):
     """LabRecorder did not find one of the streams."""
 
 
-class Recording:
-    """One process and its file."""
+class LabRecorderProcess:
+    """One LabRecorder and the file that it writes. `BuiltinRecorder` starts one for each run."""
 
     def __init__(self, program: Path, path: Path, streams: Sequence[LslStream]) -> None:
         self.path = path
@@ -52,7 +55,7 @@ class Recording:
         self._drained = False
         self._heartbeat = Heartbeat()
         self._streams = (*streams, self._heartbeat.stream)
-        self._progress = XdfGrowth(path)
+        self._growth = XdfGrowth(path)
         self._next_beat = 0.0
         # A uid is unique, and unlike a name it holds no quotes.
         queries = [f"uid='{stream.uid}'" for stream in self._streams]
@@ -60,7 +63,7 @@ class Recording:
         command = [str(program), f".{os.sep}{path.name}", *queries]
         guard = ["-I", "-S", str(_GUARD), str(DRAIN), str(_CLOSE_TIMEOUT)]
         self.child = ChildProcess([*guard, *command], path.parent)
-        self._subscriptions = Subscriptions(self.child, self._streams)
+        self._subscriptions = SubscriptionCheck(self.child, self._streams)
 
     def wait_until_flowing(self, timeout: float) -> None:
         if self._wait(lambda: not self._awaited(), timeout):
@@ -71,7 +74,7 @@ class Recording:
             timeout *= 2
         said = self.child.output()
         if missed := [one for one in self._streams if f"{one.uid}'\" matched no" in said]:
-            raise Overlooked(
+            raise StreamNotFound(
                 f"LabRecorder cannot find the LSL stream {missed[0]}. Check that it is running, "
                 f"and let {self._program} through the firewall."
             )
@@ -90,8 +93,8 @@ class Recording:
         silent = [
             stream
             for stream in self._streams
-            if stream.uid not in self._progress.opened
-            or (self._must_send(stream) and stream.uid not in self._progress.last_word)
+            if stream.uid not in self._growth.opened
+            or (self._must_send(stream) and stream.uid not in self._growth.last_word)
         ]
         return silent or self._subscriptions.unproven()
 
@@ -108,16 +111,20 @@ class Recording:
         """Drain, stop, and say what went wrong, if anything did."""
         self._drained = self._drained or self._drain(patience)
         self.child.finish(_CLOSE_TIMEOUT)
-        self._progress.update()
+        self._growth.update()
         with contextlib.suppress(OSError), self.path.open("r+b") as file:
             os.fsync(file.fileno())
         if self.child.status:
             return f"LabRecorder ended with status {self.child.status}."
         if not self._drained:
             return "LabRecorder had stopped writing. Check that the disk is there and has room."
-        if cut := [one.name for one in self._streams if one.uid not in self._progress.closed]:
+        if cut := [one.name for one in self._streams if one.uid not in self._growth.closed]:
             return f"LabRecorder did not finish {', '.join(map(repr, cut))}."
         return None
+
+    def log_output(self) -> None:
+        """Put all that the program has printed into the diagnostic log, after a fault."""
+        _log.warning("LabRecorder (status %s) printed:\n%s", self.child.status, self.child.output())
 
     def close(self) -> None:
         self.child.close()
@@ -126,7 +133,7 @@ class Recording:
     def _drain(self, patience: float) -> bool:
         began, beat, uid = time.monotonic(), self._heartbeat.count, self._heartbeat.stream.uid
         # A slow disk holds up the pulls, so first see that they have caught up with the present.
-        if not self._wait(lambda: self._progress.last_word.get(uid, 0) > beat, patience):
+        if not self._wait(lambda: self._growth.last_word.get(uid, 0) > beat, patience):
             return False
         time.sleep(max(PULL_INTERVAL + 0.1, began + DRAIN - time.monotonic()))
         return True
@@ -135,7 +142,7 @@ class Recording:
         deadline = time.monotonic() + timeout
         while self.child.status is None and time.monotonic() < deadline:
             self.nudge()
-            self._progress.update()
+            self._growth.update()
             if done():
                 return True
             time.sleep(_POLL)

@@ -4,15 +4,15 @@ import heapq
 import math
 from typing import NamedTuple
 
-from paradigm.devices.triggers.presets import Timing
+from paradigm.devices.triggers.presets import PulseTiming
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Fault, FaultSource
 from paradigm.engine.records import Event
 
 _QUEUED = 0.001
-"""A wait for the line that is longer than this is flagged."""
+"""A code that waits for the line for more seconds than this is flagged."""
 _STALLED = 0.005
-"""And so is any delay longer than this."""
+"""A code that is late by more seconds than this is flagged, whatever the cause."""
 
 
 class _Waiting(NamedTuple):
@@ -21,8 +21,10 @@ class _Waiting(NamedTuple):
     event: Event
 
 
-class Pulses:
-    def __init__(self, timing: Timing, clears_itself: bool, now: float) -> None:
+class PulseQueue:
+    """The codes that wait for the line, and the zeros after them. `TriggerOutput` writes them."""
+
+    def __init__(self, timing: PulseTiming, clears_itself: bool, now: float) -> None:
         self._timing = timing
         self._clears_itself = clears_itself
         self._waiting: list[_Waiting] = []
@@ -41,11 +43,11 @@ class Pulses:
         return max(self._waiting[0].due, self.free_at) if self._waiting else math.inf
 
     def next_code(self) -> int:
-        """What they must change to."""
+        """What the wires must next change to."""
         return 0 if self._clear_at is not None else self._waiting[0].event.trigger or 0
 
     def written(self, now: float) -> Fault | None:
-        """`next_code` has just gone out. Returns a fault if that was late."""
+        """Note that `next_code` has just gone out. Return a fault if that was late."""
         pulse, spacing = self._timing
         if self._clear_at is not None:
             self._clear_at = None

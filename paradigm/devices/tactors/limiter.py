@@ -9,8 +9,8 @@ _SPARE_DUTY = 0.01
 _REST = REST / 2
 
 
-class Guard:
-    """Stands between the touches and one tactor."""
+class Limiter:
+    """Keeps one tactor within the limits. `TactorPlayer` passes each of its levels through it."""
 
     def __init__(self, tactor: str, limits: Limits) -> None:
         self._tactor = tactor

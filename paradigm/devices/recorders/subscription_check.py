@@ -20,7 +20,9 @@ from paradigm.devices.recorders.interface import DRAIN
 _OPENED, _SLOW = "Opened the stream ", " is taking relatively long"
 
 
-class Subscriptions:
+class SubscriptionCheck:
+    """Judges by LabRecorder's output and connections which streams it has subscribed to."""
+
     def __init__(self, recorder: ChildProcess, streams: Sequence[LslStream]) -> None:
         self._recorder, self._streams = recorder, streams
         self._connected_since: float | None = None
@@ -29,7 +31,10 @@ class Subscriptions:
         return _SLOW in self._recorder.output()
 
     def unproven(self) -> list[LslStream]:
-        """Of the streams with no fixed rate. Ask once the file has the header of each."""
+        """The streams with no fixed rate that it may not have subscribed to yet.
+
+        Ask only once the file has the header of each.
+        """
         irregular = [stream for stream in self._streams if not stream.rate]
         said = self._recorder.output()
         if said.count(_OPENED) >= len(self._streams):
