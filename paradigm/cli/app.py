@@ -70,6 +70,7 @@ def main() -> None:
         sys.exit(2)
     except OSError as error:
         print(f"{error.filename or 'Error'}: {error.strerror or error}.", file=sys.stderr)
+        run.name_log_after_error()
         sys.exit(1)
     except Exception as error:
         if os.environ.get("PARADIGM_TRACEBACK"):
@@ -79,4 +80,5 @@ def main() -> None:
             "`paradigm export` recovers it. To report this, run it with PARADIGM_TRACEBACK=1.",
             file=sys.stderr,
         )
+        run.name_log_after_error()
         sys.exit(1)

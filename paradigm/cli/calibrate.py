@@ -13,6 +13,8 @@ app = typer.Typer(help="Measure tactor levels or latencies.", no_args_is_help=Tr
 
 
 class Measured(StrEnum):
+    """The device whose latency is measured."""
+
     screen = "screen"
     audio = "audio"
 

@@ -36,14 +36,13 @@ def check(
     """Find every error in a protocol, or else show its warnings, length and counts."""
     from paradigm.devices.rig_file import load_rig
     from paradigm.session import checking
-    from paradigm.session.request import Request
 
-    failed, parameters = False, o.assignments(settings)
-    chosen_rig = load_rig(rig).rig if rig else None
-    for protocol in protocols:
-        request = Request(
-            protocol, subject, session, None, parameters, task, subject_number=subject_number
-        )
+    requests = [
+        o.request(protocol, subject, session, subject_number, None, settings, task)
+        for protocol in protocols
+    ]
+    failed, chosen_rig = False, load_rig(rig).rig if rig else None
+    for request in requests:
         try:
             checked = checking.check(request, refresh, chosen_rig)
         except BadInput as error:

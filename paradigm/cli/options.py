@@ -9,6 +9,7 @@ from paradigm.problems.errors import BadInput
 
 if TYPE_CHECKING:
     from paradigm.engine.autopilot import Autopilot
+    from paradigm.session.request import Request
 
 Protocol = Annotated[str, Argument(help="A protocol file, or a name from `paradigm list`.")]
 Subject = Annotated[str, Option(metavar="LABEL", help="The participant, such as 01.")]
@@ -44,6 +45,23 @@ def assignments(typed: list[str] | None, option: str = "--set") -> dict[str, str
             raise BadInput(f"{option} takes NAME=VALUE, with no space around '=': '{assignment}'.")
         values[name.strip()] = value
     return values
+
+
+def request(
+    protocol: str,
+    subject: str,
+    session: str | None,
+    subject_number: int | None,
+    seed: int | None,
+    settings: list[str] | None,
+    task: str | None,
+) -> "Request":
+    """The request from the options that say which session is meant."""
+    from paradigm.session.request import Request
+
+    return Request(
+        protocol, subject, session, seed, assignments(settings), task, subject_number=subject_number
+    )
 
 
 def autopilot(accuracy: float, response_time: str, answers: str = "") -> "Autopilot":

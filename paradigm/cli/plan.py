@@ -1,6 +1,7 @@
 """`paradigm plan` and `paradigm simulate`."""
 
 import sys
+from dataclasses import replace
 
 import typer
 
@@ -23,20 +24,11 @@ def plan(
 ) -> None:
     """Print the whole session's events as TSV, with the autopilot's responses."""
     from paradigm.session import planning
-    from paradigm.session.request import Request
     from paradigm.store.tsv import render_rows
 
     pilot = o.autopilot(accuracy, response_time, answers)
-    request = Request(
-        protocol,
-        subject,
-        session,
-        seed,
-        o.assignments(settings),
-        task,
-        pilot,
-        subject_number=subject_number,
-    )
+    request = o.request(protocol, subject, session, subject_number, seed, settings, task)
+    request = replace(request, autopilot=pilot)
     sys.stdout.write(render_rows(planning.plan(request, refresh), with_runs=True))
 
 
@@ -57,20 +49,10 @@ def simulate(
     """Play the whole session on a virtual clock, into a dataset labelled as simulated."""
     from paradigm.plan.setup import ASSUMED_WORDS
     from paradigm.session import simulating
-    from paradigm.session.request import Request
 
     pilot = o.autopilot(accuracy, response_time, answers)
-    request = Request(
-        protocol,
-        subject,
-        session,
-        seed,
-        o.assignments(settings),
-        task,
-        pilot,
-        data,
-        subject_number=subject_number,
-    )
+    request = o.request(protocol, subject, session, subject_number, seed, settings, task)
+    request = replace(request, autopilot=pilot, data=data)
     with bar() as shown:
         saved = simulating.simulate(request, refresh, shown.step)
     print(f"Simulated on a virtual clock at {refresh:g} Hz, assuming {ASSUMED_WORDS}.")

@@ -20,6 +20,8 @@ def clock_time(seconds: float) -> str:
 
 
 class Bar:
+    """The progress of one command. `bar` opens and closes it."""
+
     def __init__(self) -> None:
         # While it looks for a lost sound card, sounddevice points standard error at nothing, and
         # that is when the operator has most to read. A descriptor of our own is not affected.
@@ -40,7 +42,7 @@ class Bar:
             self._live.start()
 
     def line(self, text: str) -> None:
-        """It stays."""
+        """Print a line that stays."""
         if self._live is None:
             print(text, file=self._file, flush=True)
         else:
@@ -49,7 +51,7 @@ class Bar:
             )
 
     def step(self, done: float, total: float, text: str) -> None:
-        """The next one replaces it."""
+        """Show the step under way, which on a terminal replaces the one before."""
         if self._live is not None:
             self._live.update(
                 self._task, completed=done, total=total or 1, description=text, refresh=True

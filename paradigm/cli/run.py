@@ -1,6 +1,7 @@
 """`paradigm run` and `paradigm demo`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,24 +52,17 @@ def run(
 ) -> None:
     """Run a session."""
     from paradigm.session.details import read_details
-    from paradigm.session.request import Request
 
     if mended + as_begun > resume:
         raise BadInput("--mended and --as-begun each go with --resume. Give one of them, with it.")
     details = o.assignments(participant, "--participant")
-    request = Request(
-        protocol,
-        subject,
-        session,
-        seed,
-        o.assignments(settings),
-        task,
-        o.autopilot(accuracy, response_time) if autopilot else None,
-        data,
-        rig,
-        resume,
-        read_details(details),
-        subject_number=subject_number,
+    request = replace(
+        o.request(protocol, subject, session, subject_number, seed, settings, task),
+        autopilot=o.autopilot(accuracy, response_time) if autopilot else None,
+        data=data,
+        rig=rig,
+        resume=resume,
+        participant=read_details(details),
         resume_from="mended" if mended else "journal" if as_begun else None,
     )
     with bar() as shown:
@@ -110,16 +104,28 @@ def demo(data: o.Data = Path("paradigm-demo")) -> None:
     raise typer.Exit(status)
 
 
+def name_log_after_error() -> None:
+    """Print where the diagnostic log is, if a sitting has failed or met a fault of our own."""
+    from paradigm.session.live.diagnostics.log_file import latest_log
+
+    if (log := latest_log()) and log.has_error:
+        print(f"To report this, attach the diagnostic log: {log.path}", file=sys.stderr)
+
+
 def _conclude(outcome: "Outcome") -> int:
+    """Print how a sitting ended, and return the exit status."""
     if outcome.error is not None:
         print(outcome.error, file=sys.stderr)
     if outcome.saved is not None:
         tell_saved(outcome.saved)
+    name_log_after_error()
     is_sound = outcome.ending == "complete" and not (outcome.saved and outcome.saved.problems)
     return 0 if is_sound else 1
 
 
 class _NewsPrinter:
+    """Shows a sitting's news on the terminal."""
+
     def __init__(self, shown: Bar) -> None:
         self._shown = shown
         self._runs, self._seconds = 0, 0.0

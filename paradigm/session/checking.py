@@ -22,6 +22,8 @@ from paradigm.session.request import Request
 
 @dataclass(frozen=True)
 class TaskSummary:
+    """The size of one task's runs together, with the count of each event."""
+
     task: str
     runs: int
     trials: int
@@ -31,6 +33,8 @@ class TaskSummary:
 
 @dataclass(frozen=True)
 class Checked:
+    """What `check` has found out about a protocol that has no fault."""
+
     explored: Explored
     tasks: list[TaskSummary]
     rounding: list[str]
@@ -55,7 +59,7 @@ def check(
     *,
     others_refuse: bool = True,
 ) -> Checked:
-    """Raises BadInput with all faults.
+    """Check a protocol, and raise BadInput with all of its faults.
 
     Without `others_refuse`, a fault that only another subject meets is a warning.
     """
@@ -93,7 +97,7 @@ def _tasks(dry: DryRun) -> list[TaskSummary]:
         events = Counter(
             r.name for section in sections for r in section.records if type(r) is Event
         )
-        trials, seconds = sum(p.trials for p in sections), sum(p.seconds for p in sections)
+        trials, seconds = sum(s.trials for s in sections), sum(s.seconds for s in sections)
         summaries.append(TaskSummary(task, len(sections), trials, seconds, events))
     return summaries
 

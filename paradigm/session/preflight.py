@@ -24,7 +24,7 @@ def geometry_of(rig: Rig, screen_width: int, window: tuple[int, int]) -> Geometr
 
 
 def assumed_geometry(rig: Rig) -> Geometry:
-    """For a check with no window. A rig does not say how many pixels its screen has."""
+    """The geometry for a check with no window, since a rig does not give its screen's pixels."""
     whole = (ASSUMED_SCREEN.width, ASSUMED_SCREEN.height)
     return geometry_of(rig, whole[0], whole if rig.screen.fullscreen else rig.screen.size)
 
@@ -32,7 +32,7 @@ def assumed_geometry(rig: Rig) -> Geometry:
 def check_plan(
     explored: Explored, rig: LoadedRig, calibration: Calibration | None
 ) -> list[ProtocolWarning]:
-    """Raises BadInput unless this rig, on this machine, can play every path of the session."""
+    """Return the warnings, or raise BadInput unless this rig can play every path of the session."""
     findings = before_a_session(explored, rig.rig, calibration or uncalibrated(rig.rig))
     warnings = warnings_or_refusal(findings)
     add_spare_files(explored)
@@ -45,7 +45,7 @@ def uncalibrated(rig: Rig) -> Calibration:
 
 
 def free_disk(dataset: Dataset) -> int:
-    """0 if the disk cannot be reached."""
+    """The free bytes on the dataset's disk, or 0 if it cannot be reached."""
     folder = dataset.root.absolute()
     try:
         return shutil.disk_usage(next(p for p in (folder, *folder.parents) if p.exists())).free

@@ -20,29 +20,31 @@ Version = Literal["mended", "journal"]
 
 @dataclass(frozen=True)
 class Request:
+    """One session of one protocol, as it is to be checked, planned, simulated or run."""
+
     protocol: str
-    """A path or a bundled name."""
+    """The protocol's path, or a bundled name."""
     subject: str = "01"
     session: str | None = None
     seed: int | None = None
     parameters: Mapping[str, str] = field(default_factory=dict)
-    """As typed."""
+    """The parameters that were set, with their values as they were typed."""
     only_task: str | None = None
     autopilot: Autopilot | None = None
     data: Path = DEFAULT_DATA
     rig: Path | None = None
     resume: bool = False
     participant: Mapping[str, Cell] = field(default_factory=dict)
-    """For participants.tsv."""
+    """The participant's details, for participants.tsv."""
     text: str | None = None
-    """Stands in for the protocol file's, as from an editor."""
+    """The protocol's text in place of the file's, as from an editor."""
     subject_number: int | None = None
-    """For counterbalancing, in place of the number in the subject's label."""
+    """The number for counterbalancing, in place of the one in the subject's label."""
     resume_from: Version | None = None
-    """Where the two differ, and the operator has chosen."""
+    """The version that the operator has chosen, where the file and the journal's copy differ."""
 
     def setup(self, loaded: Loaded, refresh: float = 60.0) -> Setup:
-        """On the assumed screen."""
+        """The set-up that this request gives, on the assumed screen."""
         check_label("subject", self.subject)
         if self.session is not None:
             check_label("session", self.session)

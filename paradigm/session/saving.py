@@ -23,21 +23,24 @@ _RECORDER_BUFFER = 8192
 READ_ONLY = "The dataset is read-only, so its BIDS files and reports were left as they are."
 
 Progressed = Callable[[int, int, str], None]
-"""Done, of how many, and at what."""
+"""Takes how many steps are done, how many there are, and the words for the one under way."""
 
 
 @dataclass(frozen=True)
 class Saved:
+    """What an export wrote, for a front end to tell."""
+
     root: Path
     events_files: tuple[Path, ...]
     reports: "tuple[Report, ...]"
     problems: tuple[str, ...]
-    """Data are damaged or missing."""
+    """One message for each place where data are damaged or missing."""
     notes: tuple[str, ...]
     written: int
 
 
 def check_dataset(dataset: Dataset, dry: DryRun, *, simulated: bool, resuming: bool) -> None:
+    """Refuse a session that the dataset cannot take, or that would overwrite a run."""
     subject, session = dry.setup.subject, dry.setup.session
     tasks = [run.task for run, _ in dry.runs]
     if resuming:
@@ -61,14 +64,14 @@ def check_dataset(dataset: Dataset, dry: DryRun, *, simulated: bool, resuming: b
 
 
 def _check_journals_whole(dataset: Dataset, subject: str, session: str | None) -> None:
-    """A session that went on from a short journal would play trials again that were done."""
+    """Refuse to go on from a short journal, which would play trials again that were done."""
     for name, lack in complete_dataset(dataset).items():
         if lack.holds == "lines" and (name.subject, name.session) == (subject, session):
             raise BadInput(f"cannot resume, because {name} is not whole. {lack.problem}")
 
 
 def clear_false_starts(dataset: Dataset, subject: str, session: str | None) -> None:
-    """Gives back the names that a crash left reserved. The caller holds the session's claim."""
+    """Give back the names that a crash left reserved. The caller holds the session's claim."""
     for name in dataset.journals(subject):
         if name.session == session and _never_began(dataset, name):
             with suppress(OSError):
@@ -78,7 +81,7 @@ def clear_false_starts(dataset: Dataset, subject: str, session: str | None) -> N
 
 
 def _never_began(dataset: Dataset, name: Name) -> bool:
-    """Its journal is empty, and its recorder, if any, got no further than starting."""
+    """Whether its journal is empty, and its recorder, if any, got no further than starting."""
     if not dataset.journal(name).is_file() or dataset.journal(name).stat().st_size:
         return False
     if not isinstance(name, RunName) or not (path := dataset.recording(name)).exists():
@@ -103,7 +106,7 @@ def export(
     subject: str | None = None,
     session: str | None = None,
 ) -> Saved:
-    """BIDS files for those runs, and the report of that session. By default, all."""
+    """Write the BIDS files of these runs, and the report of this session. By default, all."""
     from paradigm.export.bids import export_dataset
     from paradigm.export.report.page import write_reports
 

@@ -27,14 +27,14 @@ def simulate(
     names: list[RunName] = []
     with dataset.claim(request.subject, request.session) as claim:
         sitting = claim.reserve_sitting(loaded.protocol.task)
-        header = headers.first_header(
+        header = headers.sitting_header(
             dry,
             Display(geometry.width, geometry.height, refresh, synced=True),
             0.0,
             sitting=sitting.sitting,
             simulated=True,
             autopilot=True,
-            participant=dict(request.participant),
+            participant=request.participant,
         )
         with _journal(dataset, header, loaded) as between:
             for section in dry.sections:
@@ -43,13 +43,8 @@ def simulate(
                         between.send(record)
                     continue
                 names.append(name := claim.reserve_run(section.run.task))
-                own: dict[str, object] = {
-                    "task": name.task,
-                    "run": name.run,
-                    "section": section.run.section,
-                }
-                own["instructions"] = dry.instructions(section.run.task)
-                with _journal(dataset, header.model_copy(update=own), loaded) as journal:
+                own = headers.run_header(header, dry, section.run, name)
+                with _journal(dataset, own, loaded) as journal:
                     for record in section.records:
                         journal.send(record)
             between.send(End(dry.sections[-1].began + dry.sections[-1].seconds, "complete", 0))

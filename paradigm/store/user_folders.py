@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from platformdirs import user_state_path
+from platformdirs import user_log_path, user_state_path
 
 
 def state_folders(*, make: bool = False) -> Iterator[Path]:
@@ -27,7 +27,7 @@ def state_folders(*, make: bool = False) -> Iterator[Path]:
 
 
 def writable_state_folder() -> Path:
-    """The first that takes a file. If none does, the user's own, for errors to name."""
+    """The first state folder that takes a file, or else the user's own, for errors to name."""
     for folder in state_folders(make=True):
         with suppress(OSError):
             try_writing(folder)
@@ -35,8 +35,18 @@ def writable_state_folder() -> Path:
     return _own()
 
 
+def log_folders() -> Iterator[Path]:
+    """The places to try for a diagnostic log: the user's log folder, then the state folders."""
+    yield user_log_path("paradigm", appauthor=False)
+    for folder in state_folders(make=True):
+        yield folder / "log"
+
+
 def try_writing(folder: Path) -> None:
-    """Permissions do not tell of a full disk or a read-only share. This leaves no trace."""
+    """Raise OSError unless the folder takes a file, which leaves no trace.
+
+    Permissions alone do not tell of a full disk or a read-only share.
+    """
     if sys.platform == "win32":
         # There `tempfile` takes a denial for a name that is in use, and tries on without end.
         (path := folder / f".paradigm-{secrets.token_hex(4)}").touch(exist_ok=False)

@@ -1,4 +1,4 @@
-"""`doctor`: tries each part of a rig, through the calls that a run makes."""
+"""`doctor`: tries each component of a rig, through the calls that a run makes."""
 
 import tempfile
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from paradigm.devices.rig import Rig
-from paradigm.engine.ports import DeviceError, Fault, Report
+from paradigm.engine.ports import DeviceError, Fault
 from paradigm.problems.errors import BadInput
 from paradigm.session.doctor import probes
 
@@ -14,37 +14,45 @@ if TYPE_CHECKING:
     from paradigm.session.live.equipment import Equipment
 
 State = Literal["ok", "warning", "fault", "unused"]
-"""With a warning, a run would still go ahead."""
+"""How a component is. With a warning, a run would still go ahead."""
 Depth = Literal["quick", "thorough", "attended"]
-"""Quick opens no window, card or port, and is safe beside a run. Attended needs a person."""
-Verdict = tuple[State, str]
+"""A quick examination opens no window, card or port, and is safe beside a run. An attended one
+needs a person.
+"""
+_StateAndText = tuple[State, str]
 
 _LOW_DISK = 2_000_000_000
 
 
 class Finding(NamedTuple):
+    """What `doctor` says about one component of the rig."""
+
     component: str
     state: State
     text: str
 
 
-class Examination(NamedTuple):
+class _Examination(NamedTuple):
+    """What each component's examiner is given."""
+
     equipment: "Equipment"
-    report: Report
     data: Path
     depth: Depth
 
 
 def examine(component: str, rig: Rig, data: Path, depth: Depth = "quick") -> Finding:
-    """Beyond quick, the screen and keys need the main thread."""
+    """Try one of `COMPONENTS`. Unless quick, the screen and the keys need the main thread."""
+    from paradigm.devices.serial_ports import PortError
     from paradigm.session.live.equipment import Equipment
 
     faults: list[Fault] = []
     try:
         with Equipment(rig, faults.append) as equipment:
-            state, text = _EXAMINERS[component](Examination(equipment, faults.append, data, depth))
+            state, text = _EXAMINERS[component](_Examination(equipment, data, depth))
+    except PortError as error:
+        return Finding(component, "fault", _sentence(error.cause))
     except BadInput as error:
-        return Finding(component, "fault", _sentence(str(error).removeprefix(f"{component}: ")))
+        return Finding(component, "fault", _sentence(str(error)))
     if reported := [fault for fault in faults if not fault.over]:
         worst = max(reported, key=lambda fault: fault.pause)
         if worst.pause:
@@ -58,7 +66,7 @@ def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def screen(exam: Examination) -> Verdict:
+def _screen(exam: _Examination) -> _StateAndText:
     from paradigm.devices.monitors import check_screen
 
     wanted = exam.equipment.rig.screen
@@ -82,7 +90,7 @@ def screen(exam: Examination) -> Verdict:
     return "warning" if warnings else "ok", "\n".join([f"{text}.", *warnings])
 
 
-def keys(exam: Examination) -> Verdict:
+def _keys(exam: _Examination) -> _StateAndText:
     from paradigm.devices.monitors import screens
 
     screens()
@@ -102,7 +110,7 @@ def keys(exam: Examination) -> Verdict:
     return "ok", f"The key '{key}' arrived."
 
 
-def sound(exam: Examination) -> Verdict:
+def _sound(exam: _Examination) -> _StateAndText:
     from paradigm.devices.sound.stream import choose_device, output_devices
 
     equipment = exam.equipment
@@ -120,7 +128,7 @@ def sound(exam: Examination) -> Verdict:
     return "ok", f"{equipment.speaker.name} played {played}."
 
 
-def streams(exam: Examination) -> Verdict:
+def _streams(exam: _Examination) -> _StateAndText:
     from paradigm.devices.lsl.loopback import check_stamps_are_kept
     from paradigm.devices.lsl.streams import check_streams, find_streams
     from paradigm.session.live.equipment import recorded_queries
@@ -132,19 +140,19 @@ def streams(exam: Examination) -> Verdict:
     return "ok", "\n".join(f"{s} {'sends samples' if s.rate else 'answers'}." for s in found)
 
 
-def inputs(exam: Examination) -> Verdict:
+def _inputs(exam: _Examination) -> _StateAndText:
     from paradigm.devices.lsl.inputs import InputSource, LslInputs
-    from paradigm.session.live.equipment import query
+    from paradigm.session.live.equipment import query_of
 
     if not (named := exam.equipment.rig.inputs):
         return "unused", "The rig names no input."
-    sources = {name: InputSource(query(given), given.channel) for name, given in named.items()}
+    sources = {name: InputSource(query_of(given), given.channel) for name, given in named.items()}
     # A classifier may well be silent until a run begins.
     LslInputs(sources, lambda fault: None).close()
     return "ok", f"Found the stream and channel of: {', '.join(named)}."
 
 
-def recorder(exam: Examination) -> Verdict:
+def _recorder(exam: _Examination) -> _StateAndText:
     recording = exam.equipment.rig.recording
     if recording is None:
         return "warning", "No EEG will be recorded. To record it, add 'recording' to the rig."
@@ -152,7 +160,7 @@ def recorder(exam: Examination) -> Verdict:
         return "ok", "The lab's own. Start it by hand, and attach its file afterwards."
     is_remote = recording.recorder == "remote"
     where = f"LabRecorder at {recording.host}:{recording.port}" if is_remote else "LabRecorder"
-    device = probes.open_recorder(exam.equipment, exam.report, with_streams=exam.depth != "quick")
+    device = probes.open_recorder(exam.equipment, with_streams=exam.depth != "quick")
     if exam.depth == "quick":
         return "ok", f"{where} {'answers' if is_remote else 'is installed'}."
     with tempfile.TemporaryDirectory(prefix="paradigm-doctor-") as folder:
@@ -164,7 +172,7 @@ def recorder(exam: Examination) -> Verdict:
     return "ok", f"{where} recorded a moment of {names}, and closed its file."
 
 
-def triggers(exam: Examination) -> Verdict:
+def _triggers(exam: _Examination) -> _StateAndText:
     equipment = exam.equipment
     if (line := equipment.rig.triggers) is None:
         return "unused", "The rig has none."
@@ -182,7 +190,7 @@ def triggers(exam: Examination) -> Verdict:
     return "ok", f"{what} sent {', '.join(map(str, codes))}. The amplifier should show each."
 
 
-def tactors(exam: Examination) -> Verdict:
+def _tactors(exam: _Examination) -> _StateAndText:
     from paradigm.devices.sound.stream import choose_device, output_devices
 
     equipment = exam.equipment
@@ -206,7 +214,7 @@ def tactors(exam: Examination) -> Verdict:
     return "ok", f"The {what} buzzed, in this order: {', '.join(wanted.channels)}."
 
 
-def disk(exam: Examination) -> Verdict:
+def _disk(exam: _Examination) -> _StateAndText:
     from paradigm.session.preflight import check_disk, free_disk
     from paradigm.store.dataset import Dataset
 
@@ -220,8 +228,15 @@ def disk(exam: Examination) -> Verdict:
     return "ok", text
 
 
-_EXAMINERS: dict[str, Callable[[Examination], Verdict]] = {
-    examiner.__name__: examiner
-    for examiner in (screen, keys, sound, streams, inputs, recorder, triggers, tactors, disk)
+_EXAMINERS: dict[str, Callable[[_Examination], _StateAndText]] = {
+    "screen": _screen,
+    "keys": _keys,
+    "sound": _sound,
+    "streams": _streams,
+    "inputs": _inputs,
+    "recorder": _recorder,
+    "triggers": _triggers,
+    "tactors": _tactors,
+    "disk": _disk,
 }
 COMPONENTS = tuple(_EXAMINERS)

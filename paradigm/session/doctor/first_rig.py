@@ -85,5 +85,5 @@ def _quoted(text: str) -> str:
 
 
 def _printable(text: str) -> str:
-    """A line break in a device's name must not start a key."""
+    """Escape what cannot be printed, so that a line break in a device's name starts no key."""
     return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in text)

@@ -10,6 +10,8 @@ from paradigm.engine.ports import DeviceError
 
 
 class Found(NamedTuple):
+    """One screen, sound device, stream or port that is connected."""
+
     value: str
     """What the rig file calls it."""
     label: str
@@ -17,6 +19,8 @@ class Found(NamedTuple):
 
 
 class Inventory(NamedTuple):
+    """All that is connected, by kind."""
+
     screens: list[Found]
     sound_devices: list[Found]
     streams: list[Found]

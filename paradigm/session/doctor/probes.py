@@ -1,13 +1,12 @@
 """What `doctor` does to a device to see that it works."""
 
 import time
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paradigm.devices.recorders.interface import Recorder
 from paradigm.devices.tactors.limits import Limits
-from paradigm.engine.ports import Clock, DeviceError, Output, Report
+from paradigm.engine.ports import Clock, DeviceError, Output
 from paradigm.engine.records import Event
 from paradigm.plan.percepts import Sound, Text, Touch
 
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 
 KEY_PATIENCE = 15.0
 _PROBE, _APART = 0.3, 0.6
-"""Seconds for which a tone or buzz lasts, and from one to the next."""
+"""The seconds for which a tone or buzz lasts, and from one to the next."""
 _CODES_APART = 0.2
 _GENTLE_GAIN = 0.1
 _GENTLE_LEVEL = 0.4
@@ -68,7 +67,7 @@ def buzz_each(tactors: "TactorPlayer", clock: Clock, limits: Limits) -> None:
 
 
 def check_port_exists(name: str) -> None:
-    """Without opening it, which restarts some boards."""
+    """Look for the port without opening it, which restarts some boards."""
     from paradigm.devices.serial_ports import serial_ports
 
     ports = serial_ports()
@@ -87,24 +86,15 @@ def _is_device(name: str) -> bool:
         return False
 
 
-def open_recorder(equipment: "Equipment", report: Report, *, with_streams: bool) -> Recorder:
-    """With no marker streams, which a listener in the lab would take for a session's."""
-    from paradigm.devices.recorders.builtin import BuiltinRecorder
-    from paradigm.devices.recorders.remote import RemoteRecorder
-
-    recording = equipment.rig.recording
-    assert recording is not None
+def open_recorder(equipment: "Equipment", *, with_streams: bool) -> Recorder:
+    """Open it with no marker streams, which a listener in the lab would take for a session's."""
     if with_streams:
         try:
             equipment.open_streams()
         except DeviceError:
             # A remote one can still say whether it is there.
-            open_recorder(equipment, report, with_streams=False)
+            equipment.open_recorder()
             raise DeviceError("it cannot be tried without the rig's streams. Mend those.") from None
-    recorder: Recorder
-    if recording.recorder == "remote":
-        address = (recording.host, recording.port, recording.folder or "")
-        recorder = RemoteRecorder(*address, equipment.streams, list, report)
-    else:
-        recorder = BuiltinRecorder(equipment.streams, report)
-    return equipment.enter_context(closing(recorder))
+    equipment.open_recorder()
+    assert equipment.recorder is not None
+    return equipment.recorder

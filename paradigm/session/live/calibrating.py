@@ -4,7 +4,6 @@ Both dialogues are protocols, in the files beside this one, and the one engine p
 """
 
 from collections.abc import Callable, Mapping
-from contextlib import closing
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -36,11 +35,13 @@ from paradigm.store.names import check_label
 
 
 class CalibrationResult(NamedTuple):
+    """Whether a calibration was stored, and what to tell the operator."""
+
     is_stored: bool
     text: str
 
 
-class Dialogue:
+class _Dialogue:
     """Plays one of our own protocols on open equipment, and saves nothing."""
 
     def __init__(
@@ -50,12 +51,12 @@ class Dialogue:
         inbox: Inbox,
         values: Mapping[str, Any],
         on_start: Callable[[], None] | None = None,
-        **wiring: Any,
+        with_latencies: bool = True,
     ) -> None:
         loaded = load(Path(__file__).with_name(f"{name}.yaml"))
         self.events: list[Event] = []
         self._on_start = on_start
-        devices = equipment.devices(self, **wiring)
+        devices = equipment.devices(self, with_latencies=with_latencies)
         display = devices.screen.display
         parameters = settle(loaded.protocol.parameters, {}) | dict(values)
         geometry = Geometry(display.width, display.height)
@@ -85,7 +86,7 @@ class Dialogue:
 def stored_calibration(
     dataset: Dataset, subject: str, earlier: Header | None
 ) -> Calibration | None:
-    """A resumed session keeps the one that it began with."""
+    """The participant's calibration, if any. A resumed session keeps the one that it began with."""
     values = earlier.calibration if earlier else load_calibration(dataset, subject)
     return None if values is None else Calibration(values["level"], values["gains"])
 
@@ -97,14 +98,14 @@ def offer_calibration(
     inbox: Inbox,
     announce: Callable[[], None] | None = None,
 ) -> tuple[bool, Calibration | None]:
-    """Whether to go on, and the calibration if one was made. It is stored.
+    """Let the participant calibrate. Return whether to go on, and any calibration that was stored.
 
-    With `announce`, it opens with a text, and calls that once the operator can skip it.
+    With `announce`, the dialogue opens with a text, and calls that once the operator can skip it.
     """
     tactors = equipment.rig.tactors
     assert tactors is not None
     values = {"tactors": tactors.channels, "ceiling": tactors.limits.level, "offer": bool(announce)}
-    dialogue = Dialogue("calibrate_tactors", equipment, inbox, values, announce)
+    dialogue = _Dialogue("calibrate_tactors", equipment, inbox, values, announce)
     if not (levels := dialogue.variables.get("levels")):
         return dialogue.is_complete, None
     calibration = matched(dict(zip(tactors.channels, levels, strict=True)))
@@ -113,7 +114,7 @@ def offer_calibration(
 
 
 def matched(levels: Mapping[str, float]) -> Calibration:
-    """From each tactor's chosen level. The first is the reference."""
+    """The calibration that gives each tactor its chosen level. The first is the reference."""
     first = next(iter(levels.values()))
     # With fewer digits, level × gain could pass the limit at which a tactor was set.
     gains = {name: round(level / first, 8) for name, level in levels.items()}
@@ -147,7 +148,7 @@ def calibrate_latency(
     channel: str,
     trials: int = 30,
 ) -> CalibrationResult:
-    """Measures the lag and stores it in the rig file. `channel` is a label, or a number from 1."""
+    """Measure the lag and store it in the rig file. `channel` is a label, or a number from 1."""
     quiet_lsl()
     loaded, inbox = load_rig(rig_path), Inbox()
     if of == "audio" and loaded.rig.audio is None:
@@ -155,13 +156,12 @@ def calibrate_latency(
     check_screen(loaded.rig.screen.index)
     with Equipment(loaded.rig, inbox.put) as equipment, stopping_on_signals(lambda: _stop(inbox)):
         which = int(channel) if channel.isdecimal() else channel
-        sensor = equipment.enter_context(closing(Sensor(StreamQuery(name=stream), which)))
+        sensor = equipment.own(Sensor(StreamQuery(name=stream), which))
         if of == "audio":
             equipment.open_speaker()
         equipment.open_window(on_close=lambda: _stop(inbox))
         values = {"sound": of == "audio", "trials": trials}
-        wiring = {"screen_latency": 0.0, "audio_latency": 0.0}
-        dialogue = Dialogue("calibrate_latency", equipment, inbox, values, None, **wiring)
+        dialogue = _Dialogue("calibrate_latency", equipment, inbox, values, with_latencies=False)
         if not dialogue.is_complete:
             return CalibrationResult(False, "Stopped. The rig is as it was.")
         lag = sensor.measure([event.time for event in dialogue.events])

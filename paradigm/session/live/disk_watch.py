@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from paradigm.devices.background.periodic_task import PeriodicTask
 from paradigm.engine.ports import Fault, FaultSource, Report
+from paradigm.session.live.diagnostics.entries import logging_faults
 from paradigm.session.preflight import free_disk, low_disk
 from paradigm.store.dataset import Dataset
 from paradigm.store.presence import CAUSES
@@ -12,7 +13,7 @@ from paradigm.store.presence import CAUSES
 _FOLDER_EVERY = 0.2
 _ROOM_EVERY = 2.0
 _MOST_UNANSWERED = 50
-"""Calls of `check_answering` during one look. A freeze of the whole program adds none."""
+"""How many calls of `check_answering` one look may take. A freeze of the program adds none."""
 
 
 def folder_away(dataset: Dataset) -> Fault:
@@ -24,19 +25,22 @@ def folder_away(dataset: Dataset) -> Fault:
 
 
 class DiskWatch:
-    """Looks from a thread of its own, because a share that has dropped can hold up any call."""
+    """Reports the data folder's faults while a session plays. `NewsFeed` keeps one.
+
+    It looks from a thread of its own, because a share that has dropped can hold up any call.
+    """
 
     def __init__(self, dataset: Dataset, report: Report, when_back: Callable[[], None]) -> None:
-        self._dataset, self._report, self._when_back = dataset, report, when_back
+        self._dataset, self._report, self._when_back = dataset, logging_faults(report), when_back
         self.free = free_disk(dataset)
-        """Bytes, as last seen."""
+        """The free bytes, as last seen."""
         self._room_due = 0.0
         self._is_away = self._is_low = False
         self._unanswered = 0
         self._thread = PeriodicTask("disk watch", self._look, _FOLDER_EVERY)
 
     def check_answering(self) -> None:
-        """To be called about ten times a second, from another thread."""
+        """Report a look that hangs. Another thread calls this about ten times a second."""
         self._unanswered += 1
         if self._unanswered == _MOST_UNANSWERED and not self._is_away:
             self._is_away = True

@@ -1,8 +1,12 @@
-"""Opens the real devices that a rig names. Each is closed on its own, whatever the others do."""
+"""Opens the real devices that a rig names. Each is closed on its own, whatever the others do.
 
-from collections.abc import Callable, Collection, Mapping
-from contextlib import ExitStack, closing, suppress
-from typing import TYPE_CHECKING, Any
+A new device gets an `open_…` method here, and a line in `open_for`.
+"""
+
+import logging
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from paradigm.devices import rig as r
 from paradigm.devices.background.periodic_task import PeriodicTask
@@ -14,10 +18,13 @@ from paradigm.devices.lsl.streams import LslStream, StreamQuery, check_streams, 
 from paradigm.devices.recorders.interface import Recorder
 from paradigm.devices.tactors.driver import Driver, VirtualDriver
 from paradigm.devices.tactors.player import TactorPlayer
-from paradigm.engine.devices import Devices
-from paradigm.engine.ports import DeviceError, Fault, Output, Report
-from paradigm.plan.percepts import Shape
+from paradigm.engine.autopilot import Autopilot
+from paradigm.engine.devices import Devices, Watcher
+from paradigm.engine.ports import DeviceError, Display, Fault, Output, Player, Report
+from paradigm.plan.percepts import Shape, Sound
 from paradigm.plan.stimuli.pictures import SQUARE
+from paradigm.problems.errors import Place
+from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.model.top import Input
 
 if TYPE_CHECKING:
@@ -25,11 +32,30 @@ if TYPE_CHECKING:
     from paradigm.devices.sound.speaker import Speaker
     from paradigm.devices.triggers.output import TriggerOutput
     from paradigm.devices.window import Window
+    from paradigm.session.dry.exploring import Explored
+
+_log = logging.getLogger(__name__)
 
 _LOOK_FOR_SPEAKER = 1.0
+"""The seconds between searches for a lost sound card."""
 
 
-def query(stream: r.Stream) -> StreamQuery:
+class _Closable(Protocol):
+    def close(self) -> None: ...
+
+
+_Device = TypeVar("_Device", bound=_Closable)
+
+
+class Remarks(Protocol):
+    """Takes what the operator and the journal should know about the devices."""
+
+    def remark(self, text: str) -> None: ...
+
+    def warn(self, warnings: list[ProtocolWarning]) -> None: ...
+
+
+def query_of(stream: r.Stream) -> StreamQuery:
     return StreamQuery(stream.name, stream.type, stream.source_id, stream.hostname)
 
 
@@ -38,11 +64,17 @@ def recorded_queries(recording: r.Recording | None) -> list[StreamQuery]:
         return []
     if recording.streams is None:
         return [StreamQuery(type="EEG")]
-    return [query(stream) for stream in recording.streams]
+    return [query_of(stream) for stream in recording.streams]
 
 
 class Equipment(ExitStack):
-    """Each `open_…` raises DeviceError, and does nothing where the rig has no such thing."""
+    """The open devices of a sitting, of a calibration, or of one of `doctor`'s examinations.
+
+    Each `open_…` raises DeviceError, and does nothing where the rig has no such thing.
+    """
+
+    speaker_stand_in: Player[Sound] | None = None
+    """What the engine plays sounds on while no speaker is open. Without one, it flags them."""
 
     def __init__(self, rig: r.Rig, report: Report) -> None:
         super().__init__()
@@ -60,52 +92,100 @@ class Equipment(ExitStack):
         self._levels: LevelStream | None = None
         self._speaker_lost = False
 
-    def _own(self, device: Any) -> Any:
-        return self.enter_context(closing(device))
+    @property
+    def display(self) -> Display:
+        """The window as it was measured. It must be open."""
+        assert self.window is not None
+        return self.window.display
+
+    def own(self, device: _Device, facts: object = "") -> _Device:
+        """Close this device with the others. Its opening, `facts` and closing are logged."""
+        name = type(device).__name__
+        _log.info("Opened %s%s%s", name, ": " if facts else ".", facts)
+        self.callback(device.close)
+        self.callback(_log.info, "Closing %s.", name)
+        return device
+
+    def open_for(self, explored: "Explored", remarks: Remarks) -> None:
+        """Open all that this session can need, except the window."""
+        needs, dry = explored.needs, explored.dry
+        self._open_sources(explored, remarks)
+        self.open_triggers()
+        if explored.plays_touches:
+            self.open_tactors()
+        elif needs.touches:
+            with _if_possible(needs.touches[0], remarks):
+                self.open_tactors()
+        if explored.plays_sounds:
+            self._open_session_speaker(remarks)
+        elif needs.sounds:
+            with _if_possible(needs.sounds[0], remarks):
+                self._open_session_speaker(remarks)
+        codes = {name: code for name, (code, _) in dry.walk.code_table.codes.items()}
+        subject, session, task = dry.setup.subject, dry.setup.session, dry.loaded.protocol.task
+        self.markers = self.own(MarkerStreams(codes, subject=subject, session=session, task=task))
+        self.open_recorder()
+
+    def _open_sources(self, explored: "Explored", remarks: Remarks) -> None:
+        """Open the streams that are recorded, and those that the protocol reads as inputs."""
+        self.open_streams()
+        declared, read = explored.loaded.protocol.inputs, explored.inputs_read
+        suspected = {name: at for name, at in explored.needs.inputs.items() if name not in read}
+        if suspected:
+            with _if_possible(next(iter(suspected.values())), remarks):
+                self.open_inputs(declared, [*sorted(read), *suspected])
+        if self.inputs is None:
+            self.open_inputs(declared, sorted(read))
+
+    def _open_session_speaker(self, remarks: Remarks) -> None:
+        from paradigm.devices.window import load_psychopy
+
+        self.open_speaker(meanwhile=load_psychopy)
+        if self.rig.audio is None:
+            remarks.remark("The rig has 'audio: none', so this protocol's sounds are not played.")
 
     def open_streams(self, queries: list[StreamQuery] | None = None) -> None:
+        """Find, prove and watch these streams, which by default are the rig's recorded ones."""
         if queries := queries or recorded_queries(self.rig.recording):
             self.streams = check_streams(find_streams(queries))
-            self.watch = self._own(StreamWatch(self.streams, self._report))
-
-    def open_markers(self, codes: Mapping[str, int], **labels: Any) -> None:
-        self.markers = self._own(MarkerStreams(codes, **labels))
+            found = "\n".join(map(repr, self.streams))
+            self.watch = self.own(StreamWatch(self.streams, self._report), found)
 
     def open_recorder(self) -> None:
-        """After the streams, markers and tactors."""
+        """The recorder takes the streams that are open by now, so it is opened after them."""
         recording, markers = self.rig.recording, self.markers
-        if recording is None or markers is None or recording.recorder == "external":
+        if recording is None or recording.recorder == "external":
             return
         streams = [
             *self.streams,
-            *markers.streams,
-            *([self._levels.stream] if self._levels else []),
+            *(markers.streams if markers else ()),
+            *([self._levels.stream] if self._levels else ()),
         ]
         if recording.recorder == "builtin":
             from paradigm.devices.recorders.builtin import BuiltinRecorder
 
-            self.recorder = self._own(BuiltinRecorder(streams, self._report))
+            self.recorder = self.own(BuiltinRecorder(streams, self._report))
             return
         from paradigm.devices.recorders.remote import RemoteRecorder
 
         host, port, folder = recording.host, recording.port, recording.folder or ""
-        self.recorder = self._own(
-            RemoteRecorder(host, port, folder, streams, markers.unheard, self._report)
-        )
+        unheard = markers.unheard if markers else list
+        self.recorder = self.own(RemoteRecorder(host, port, folder, streams, unheard, self._report))
 
     def open_speaker(self, meanwhile: Callable[[], object] | None = None) -> None:
-        """`meanwhile` is called only if there is a card to wait for."""
+        """`meanwhile` is other work to do while the card settles, if there is one to wait for."""
         if (audio := self.rig.audio) is None:
             return
         if audio.backend == "psychtoolbox":
             from paradigm.devices.sound.ptb_speaker import PtbSpeaker
 
-            self.speaker = self._own(PtbSpeaker(audio.device, self._speaker_reports))
+            self.speaker = PtbSpeaker(audio.device, self._speaker_reports)
         else:
             from paradigm.devices.sound.speaker import Speaker
 
-            self.speaker = self._own(Speaker(audio.device, self._speaker_reports, meanwhile))
-        self._own(PeriodicTask("speaker search", self._find_speaker, _LOOK_FOR_SPEAKER))
+            self.speaker = Speaker(audio.device, self._speaker_reports, meanwhile)
+        self.own(self.speaker, f"{self.speaker.name}; lead {self.speaker.lead * 1000:.1f} ms")
+        self.callback(PeriodicTask("speaker search", self._find_speaker, _LOOK_FOR_SPEAKER).close)
 
     def _speaker_reports(self, fault: Fault) -> None:
         if fault.pause or fault.over:
@@ -118,22 +198,20 @@ class Equipment(ExitStack):
                 self.speaker.reconnect()
 
     def open_triggers(self) -> None:
-        if (line := self.rig.triggers) is not None:
+        if (t := self.rig.triggers) is not None:
             from paradigm.devices.triggers.output import TriggerOutput
 
-            self.triggers = self._own(
-                TriggerOutput(
-                    line.device, line.port, self.clock, self._report, line.pulse, line.baud
-                )
-            )
+            output = TriggerOutput(t.device, t.port, self.clock, self._report, t.pulse, t.baud)
+            self.triggers = self.own(output, f"{t.device} on {t.port}")
 
     def open_tactors(self) -> None:
         if (tactors := self.rig.tactors) is None:
             return
-        levels = self._levels = self._own(LevelStream(tactors.channels))
+        levels = self._levels = self.own(LevelStream(tactors.channels))
         driver, limits = self._driver(tactors), tactors.limits.limits()
-        self.tactors = self._own(
-            TactorPlayer(driver, self.clock, self._report, limits, levels.push)
+        player = TactorPlayer(driver, self.clock, self._report, limits, levels.push)
+        self.tactors = self.own(
+            player, f"{tactors.driver} driver; lead {player.lead * 1000:.1f} ms"
         )
 
     def _disturbed(self, fault: Fault) -> None:
@@ -164,38 +242,61 @@ class Equipment(ExitStack):
             if (given := self.rig.inputs.get(name)) is None:
                 sources[name] = InputSource(StreamQuery(name=name), default=default)
             else:
-                sources[name] = InputSource(query(given), given.channel, default, given.stale_after)
+                sources[name] = InputSource(
+                    query_of(given), given.channel, default, given.stale_after
+                )
         if sources:
-            self.inputs = self._own(LslInputs(sources, self._report))
+            self.inputs = self.own(LslInputs(sources, self._report), ", ".join(sources))
 
-    def open_window(self, **options: Any) -> "Window":
+    def open_window(self, on_close: Callable[[], None] | None = None) -> "Window":
         from paradigm.devices.window import Window
 
-        screen = self.rig.screen
-        window = Window(
-            screen.index, screen.fullscreen, screen.size, screen.refresh, self._report, **options
-        )
-        self.window = self._own(window)
+        s = self.rig.screen
+        window = Window(s.index, s.fullscreen, s.size, s.refresh, self._report, on_close=on_close)
+        self.window = self.own(window, f"{window.display}; {type(window.keyboard).__name__}")
         return window
 
-    def devices(self, output: Output, **others: Any) -> Devices:
-        """For the engine, once the window is open."""
+    def devices(
+        self,
+        output: Output,
+        *,
+        autopilot: Autopilot | None = None,
+        watcher: Watcher | None = None,
+        with_latencies: bool = True,
+    ) -> Devices:
+        """Wire the open devices for the engine. To measure the latencies, leave the rig's out."""
         assert self.window is not None
         rig = self.rig
-        wired: dict[str, Any] = {
-            "speaker": self.speaker,
-            "tactors": self.tactors,
-            "screen_latency": rig.screen.latency,
-            "audio_latency": rig.audio.latency if rig.audio else 0.0,
-            "photodiode": self._patch(),
-        }
-        return Devices(self.clock, self.window, self.window.keyboard, output, **wired | others)
+        return Devices(
+            self.clock,
+            self.window,
+            self.window.keyboard,
+            output,
+            speaker=self.speaker or self.speaker_stand_in,
+            tactors=self.tactors,
+            screen_latency=rig.screen.latency if with_latencies else 0.0,
+            audio_latency=rig.audio.latency if rig.audio and with_latencies else 0.0,
+            photodiode=self._photodiode_patch(),
+            autopilot=autopilot,
+            watcher=watcher,
+        )
 
-    def _patch(self) -> Shape | None:
+    def _photodiode_patch(self) -> Shape | None:
         screen = self.rig.screen
-        if screen.photodiode == "none" or self.window is None:
+        if screen.photodiode == "none":
             return None
-        display, side = self.window.display, screen.photodiode_size
+        display, side = self.display, screen.photodiode_size
         x = (display.width - side) / 2 * (-1 if "left" in screen.photodiode else 1)
         y = (display.height - side) / 2 * (1 if "top" in screen.photodiode else -1)
         return Shape(SQUARE, (side, side), (1.0, 1.0, 1.0), position=(x, y))
+
+
+@contextmanager
+def _if_possible(place: Place | None, remarks: Remarks) -> Iterator[None]:
+    """Only warn if a device is missing that the protocol may need, though no path tried does."""
+    try:
+        yield
+    except DeviceError as error:
+        _log.warning("A device that may be needed did not open: %s", str(error))
+        message = f"{error} No participant that was tried comes to this, so the session goes on."
+        remarks.warn([ProtocolWarning(WarningKind.UNMET_NEED, message, place)])

@@ -17,10 +17,10 @@ _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 @contextmanager
 def undisturbed(synced: bool = False) -> Iterator[None]:
-    """For the length of a run.
+    """Raise the priority, and keep garbage collection short, for the length of a run.
 
-    Only with vertical sync is real-time priority asked for. A screen without it is often drawn
-    in software, which at that priority could starve the recorder.
+    Only with vertical sync is real-time priority asked for. A screen without it is often drawn in
+    software, which at that priority could starve the recorder.
     """
     interval = sys.getswitchinterval()
     # By default a thread may keep the interpreter for 5 ms, a third of a frame.
@@ -38,7 +38,7 @@ def undisturbed(synced: bool = False) -> Iterator[None]:
 
 
 def _raise_priority(undo: ExitStack, real_time: bool) -> None:
-    """As far as this user may."""
+    """Raise the priority of every thread, as far as this user may."""
     process = psutil.Process()
     if sys.platform != "linux":
         _renice(process, undo)
@@ -64,14 +64,14 @@ def _renice(process: psutil.Process, undo: ExitStack) -> None:
 
 
 def _try(change: Callable[..., object], *arguments: object) -> None:
-    """The thread may have ended, or the change may not be allowed."""
+    """Make a change that may fail: the thread may have ended, or the user may lack the right."""
     with suppress(psutil.Error, OSError):
         change(*arguments)
 
 
 @contextmanager
 def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
-    """Ctrl-C, a closed terminal or a polite kill stop the session in good order."""
+    """Call `stop` meanwhile on Ctrl-C, a closed terminal or a polite kill."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

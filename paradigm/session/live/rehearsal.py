@@ -1,20 +1,22 @@
 """A sitting with no lab: a window, a simulated amplifier, virtual tactors, and LSL kept private."""
 
+import logging
 import tempfile
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from paradigm.devices.amplifier.simulated import SimulatedAmplifier
 from paradigm.devices.lsl.loopback import keep_lsl_private
+from paradigm.devices.rig import Rig
 from paradigm.devices.rig_file import changed_text, read_rig
 from paradigm.devices.virtual import VirtualPlayer
 from paradigm.devices.virtual_display import has_display, virtual_display
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.control import Inbox
-from paradigm.engine.ports import DeviceError
+from paradigm.engine.ports import DeviceError, Report
 from paradigm.engine.records import Answer
 from paradigm.plan.items import PlannedPhase
 from paradigm.plan.replay import ResumePoint
@@ -23,10 +25,15 @@ from paradigm.problems.errors import BadInput, suggest
 from paradigm.session.checks.tactors import tactor_names
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored
+from paradigm.session.live.equipment import Equipment, Remarks
+from paradigm.session.live.front_end import FrontEnd
 from paradigm.session.live.news import Notice, Tell
-from paradigm.session.live.sitting import Outcome, Sitting
+from paradigm.session.live.preparation import Preparation
+from paradigm.session.live.sitting import Outcome, run
 from paradigm.session.request import Request
 from paradigm.store.dataset import Dataset
+
+_log = logging.getLogger(__name__)
 
 _DEMO = Path(__file__).with_name("demo.yaml")
 _RIG = """\
@@ -37,13 +44,14 @@ recording: {recorder: builtin, manufacturer: Paradigm, model: Simulated amplifie
 
 
 class Excerpt(NamedTuple):
-    """The first trial of one kind, or the block that it is in."""
+    """What to rehearse: the first trial of one kind, or the block that it is in."""
 
     trial: str
     whole_block: bool = False
 
 
 def demo(data: Path, tell: Tell) -> Outcome:
+    """Play the demo's protocol with the autopilot, into the dataset `data`."""
     from ruamel.yaml import YAML
 
     settings = YAML(typ="safe", pure=True).load(_DEMO.read_text(encoding="utf-8"))
@@ -60,7 +68,7 @@ def demo(data: Path, tell: Tell) -> Outcome:
 def rehearse(
     request: Request, tell: Tell, inbox: Inbox | None = None, excerpt: Excerpt | None = None
 ) -> Outcome:
-    """Nothing is kept."""
+    """Play the session, or an excerpt of it, into a dataset that is deleted afterwards."""
     with tempfile.TemporaryDirectory(prefix="paradigm-rehearsal-") as folder:
         request = replace(request, data=Path(folder), resume=False)
         return replace(_simulated(request, tell, inbox, {}, excerpt), saved=None)
@@ -73,35 +81,43 @@ def _simulated(
     mu_falls_at: Mapping[str, Sequence[str]],
     excerpt: Excerpt | None,
 ) -> Outcome:
-    keep_lsl_private()
-    with ExitStack() as stack:
-        if not has_display():
-            stack.enter_context(virtual_display())
-            tell(Notice("There is no display, so the window is on a virtual screen."))
-        return _Rehearsal(request, tell, inbox, mu_falls_at, excerpt).run()
+    @contextmanager
+    def simulated_lab(
+        request: Request, dataset: Dataset, front_end: FrontEnd
+    ) -> Iterator[Preparation]:
+        _log.info("This sitting is a rehearsal or the demo.")
+        keep_lsl_private()
+        with ExitStack() as stack:
+            if not has_display():
+                stack.enter_context(virtual_display())
+                _log.info("The window is on a virtual screen.")
+                front_end.tell(Notice("There is no display, so the window is on a virtual screen."))
+            yield _SimulatedPreparation(request, dataset, front_end, mu_falls_at, excerpt)
+
+    return run(request, tell, inbox, simulated_lab)
 
 
-class _Rehearsal(Sitting):
+class _SimulatedPreparation(Preparation):
     simulated = True
 
     def __init__(
         self,
         request: Request,
-        tell: Tell,
-        inbox: Inbox | None,
+        dataset: Dataset,
+        front_end: FrontEnd,
         mu_falls_at: Mapping[str, Sequence[str]],
         excerpt: Excerpt | None,
     ) -> None:
         # One trial should start at once, without waiting for a recorder.
         rig = read_rig(None, changed_text(_RIG, {"recording": None}) if excerpt else _RIG)
-        super().__init__(request, rig, tell, inbox)
-        self._mu_falls_at = mu_falls_at
+        super().__init__(request, rig, dataset, front_end)
+        self.equipment = _SimulatedEquipment(rig.rig, front_end.report, mu_falls_at)
         if excerpt is not None:
             self._narrow_to(excerpt)
 
     def _narrow_to(self, excerpt: Excerpt) -> None:
         phases: list[PlannedPhase] = []
-        dry = DryRun(self._start.loaded, self._start.setup, on_phase=phases.append)
+        dry = DryRun(self.start.loaded, self.start.setup, on_phase=phases.append)
         first = next((phase for phase in phases if phase.trial_name == excerpt.trial), None)
         if first is None:
             hint = suggest(excerpt.trial, {p.trial_name for p in phases if p.trial_name})
@@ -118,32 +134,35 @@ class _Rehearsal(Sitting):
             for record in section.records
             if type(record) is Answer
         }
-        self._start = replace(
-            self._start, resume_point=ResumePoint(first.section, serials[0], answers)
+        self.start = replace(
+            self.start, resume_point=ResumePoint(first.section, serials[0], answers)
         )
-        self._end = (first.section, serials[-1] + 1)
+        self.end = (first.section, serials[-1] + 1)
 
-    def _fit_rig(self, explored: Explored) -> None:
-        if names := tactor_names(explored):
+    def _fit_rig(self) -> None:
+        if names := tactor_names(self.explored):
             tactors = {"driver": "virtual", "channels": names}
-            self._rig = read_rig(None, changed_text(self._rig.text, {"tactors": tactors}))
-            self._equipment.rig = self._rig.rig
-        self._remark(f"Sizes are worked out for {ASSUMED_WORDS}.")
+            self.rig = read_rig(None, changed_text(self.rig.text, {"tactors": tactors}))
+            self.equipment.rig = self.rig.rig
+        self.front_end.remark(f"Sizes are worked out for {ASSUMED_WORDS}.")
 
-    def _open_sources(self, explored: Explored) -> None:
-        equipment = self._equipment
-        if equipment.rig.recording is not None:
-            amplifier = equipment.enter_context(closing(SimulatedAmplifier(self._mu_falls_at)))
-            equipment.open_streams([amplifier.query])
-            self._remark("The EEG is simulated: no person is recorded.")
+
+class _SimulatedEquipment(Equipment):
+    def __init__(self, rig: Rig, report: Report, mu_falls_at: Mapping[str, Sequence[str]]) -> None:
+        super().__init__(rig, report)
+        self.speaker_stand_in = VirtualPlayer()
+        self._mu_falls_at = mu_falls_at
+
+    def _open_sources(self, explored: Explored, remarks: Remarks) -> None:
+        if self.rig.recording is not None:
+            self.open_streams([self.own(SimulatedAmplifier(self._mu_falls_at)).query])
+            remarks.remark("The EEG is simulated: no person is recorded.")
         for name in sorted({*explored.inputs_read, *explored.needs.inputs}):
-            self._remark(f"The input '{name}' stays at its default.")
+            remarks.remark(f"The input '{name}' stays at its default.")
 
-    def _stand_ins(self) -> dict[str, object]:
-        return {} if self._equipment.speaker else {"speaker": VirtualPlayer()}
-
-    def _open_speaker(self) -> None:
+    def _open_session_speaker(self, remarks: Remarks) -> None:
         try:
-            super()._open_speaker()
-        except DeviceError:
-            self._remark("There is no sound card, so this session is silent.")
+            super()._open_session_speaker(remarks)
+        except DeviceError as error:
+            _log.warning("The speaker did not open: %s", str(error))
+            remarks.remark("There is no sound card, so this session is silent.")

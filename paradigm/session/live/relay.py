@@ -1,5 +1,6 @@
 """Carries records away from the frame loop: to the journal, then to LSL, then to the front end."""
 
+import logging
 import threading
 from collections.abc import Callable
 from queue import SimpleQueue
@@ -8,9 +9,14 @@ from paradigm.engine.ports import Fault, FaultSource, Output, Report
 from paradigm.engine.records import Record
 from paradigm.session.live.news import Logged, Tell
 
+_log = logging.getLogger(__name__)
+
 
 class Relay:
-    """The journal comes first, so that no marker is ever out that a crash could leave unlogged."""
+    """The engine's `Output` in a live sitting. Triggers go at once, and all else by a thread.
+
+    The journal comes first, so that no marker is ever out that a crash could leave unlogged.
+    """
 
     def __init__(
         self, markers: Output | None, triggers: Output | None, tell: Tell, report: Report
@@ -27,12 +33,12 @@ class Relay:
         self._records.put(record)
 
     def switch(self, journal: Output | None) -> None:
-        """Returns once all that was sent before is in the journal that it was meant for."""
+        """Change journals, once all that was sent before is in the one that it was meant for."""
         self._records.put(lambda: setattr(self, "_journal", journal))
         self.flush()
 
     def flush(self) -> None:
-        """Returns once all that was sent before is in its journal."""
+        """Wait until all that was sent before is in its journal."""
         done = threading.Event()
         self._records.put(done.set)
         done.wait()
@@ -52,6 +58,7 @@ class Relay:
                     if output is not None:
                         output.send(record)
                 except Exception as error:
+                    _log.exception("A record could not be sent to the %s.", source)
                     self._report(Fault(source, f"{error!r}. Stop, and report this.", pause=True))
             if isinstance(record, Logged):
                 self._tell(record)

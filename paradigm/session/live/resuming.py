@@ -24,7 +24,7 @@ _DIFFERENCE_LINES = 40
 
 
 class ProtocolChanged(BadInput):
-    """Only the operator can say whether a session goes on with the changes or without them."""
+    """The protocol is not as it was, and only the operator can say which version goes on."""
 
     def __init__(self, changes: list[str], fix: str) -> None:
         super().__init__(_refusal(changes, fix))
@@ -33,14 +33,16 @@ class ProtocolChanged(BadInput):
 
 @dataclass(frozen=True)
 class StartingPoint:
+    """The protocol, set-up and phase with which a sitting begins."""
+
     loaded: Loaded
     setup: Setup
     resume_point: ResumePoint = ResumePoint()  # noqa: RUF009
     earlier: Header | None = None
-    """Of the sitting that it resumes."""
+    """The header of the sitting that this one resumes, if any."""
     is_mended: bool = False
     remark: str | None = None
-    """For the operator and the journal, where the protocol is not as it was."""
+    """What the operator and the journal are told, where the protocol is not as it was."""
 
 
 def starting_point(request: Request, dataset: Dataset) -> StartingPoint:
@@ -103,7 +105,7 @@ def _own(current: Loaded, *versions: tuple[dict[str, str], dict[str, Any]]) -> l
 
 
 def _setup(request: Request, loaded: Loaded, earlier: Header) -> tuple[Setup, list[str]]:
-    """As the session began, and the parameters that have been given other values since."""
+    """The set-up as the session began, and the parameters that have got other values since."""
     declared = loaded.protocol.parameters
     stored = {name: str(value) for name, value in earlier.parameters.items() if name in declared}
     setup = replace(request, parameters={**stored, **request.parameters}).setup(loaded)
@@ -142,7 +144,7 @@ def _changed(pairs: dict[str, tuple[Any, Any]]) -> list[str]:
 
 
 def _check_codes(loaded: Loaded, earlier: Header) -> None:
-    """One name has one code and one trigger byte, through the whole of a session."""
+    """Refuse a mend under which a name would not keep its own code and trigger byte."""
     for name, event in loaded.protocol.events.items():
         for other, was in earlier.events.items():
             is_same = (was.code, was.trigger) == (event.code, event.byte)

@@ -18,7 +18,10 @@ from paradigm.store.stimuli import StimulusCopier
 
 
 class Storage:
-    """`Runs` uses it, from one thread at a time. Its methods wait for the disk."""
+    """Opens and closes the runs' journals for `Runs`, which calls it from one thread at a time.
+
+    Its methods wait for the disk.
+    """
 
     def __init__(
         self, dataset: Dataset, claim: Claim, between: JournalWriter, labels: Mapping[Path, str]
@@ -30,12 +33,12 @@ class Storage:
         # Its thread starts now, and not in the middle of a run.
         self._copying.submit(lambda: None)
         self.between = StimulusCopier(dataset, between, labels, self._copying)
-        """Takes the records between runs."""
+        """The output that takes the records between runs."""
         self._open: dict[RunName, StimulusCopier] = {}
         self._false_starts: list[RunName] = []
 
     def obstacle(self) -> Fault | None:
-        """Why no run can begin now, if none can."""
+        """The reason why no run can begin now, or None if one can."""
         if not self._dataset.is_present():
             return folder_away(self._dataset)
         if low := low_disk(free_disk(self._dataset)):
@@ -51,7 +54,7 @@ class Storage:
         return self._claim.reserve_run(task)
 
     def give_back(self, name: RunName) -> None:
-        """For a run that did not begin, once its recorder has stopped."""
+        """Free the name of a run that did not begin. Its recorder must have stopped."""
         self._false_starts.append(name)
         self._clear_false_starts()
 
@@ -64,13 +67,13 @@ class Storage:
             self._claim.discard(name)
 
     def open_run(self, name: RunName, header: Header, report: Report) -> StimulusCopier:
-        """Gives what takes the run's records."""
+        """Open the run's journal, and return the output that takes its records."""
         journal = JournalWriter(self._dataset.journal(name), header, report)
         self._open[name] = StimulusCopier(self._dataset, journal, self._labels, self._copying)
         return self._open[name]
 
     def close_stored(self) -> list[RunName]:
-        """Between runs: closes the journals that have all their lines. The others keep trying."""
+        """Between runs, close the journals that have all their lines. The others keep trying."""
         stored = [name for name, copier in self._open.items() if copier.catch_up()]
         for name in stored:
             self._close_run(name)
@@ -82,7 +85,7 @@ class Storage:
         copier.journal.close()
 
     def close(self) -> list[str]:
-        """Returns what is wrong that no export of the data folder's path would find."""
+        """Close all, and return the problems that an export of the data folder would not find."""
         problems = []
         self._clear_false_starts()
         for name in list(self._open):
