@@ -83,7 +83,7 @@ def test_a_failed_session_names_its_log_which_holds_nothing_of_the_participant(f
         "session: {run: {steps: {trial: one}}}\n",
     )
     live = lab.run("--subject", "anna", "--participant", "illness=asthma", "--set", "town=Leoben")
-    live.until(lambda: lab.records("event"))
+    live.until(lambda: lab.records("event", subject="anna"))
     lab.screen.press("Escape")
     live.says("Pause")
     lab.screen.press("F7", *"jkjk", "Return")
@@ -98,7 +98,9 @@ def test_a_failed_session_names_its_log_which_holds_nothing_of_the_participant(f
     assert live.finish() == 1
     assert f"{NAMED}{next(folder.iterdir())}\n" in live.output
     text = text_in(folder)
-    assert_in_order(text, "'pause'", "'note'", "'continue'", "has failed", "study.yaml:8:")
+    assert_in_order(
+        text, "'pause'", "'note'", "'continue'", "{'interrupted': 1}", "has failed", "study.yaml:8:"
+    )
     assert [word for word in ("anna", "asthma", "Leoben", "jkjk", "qwxz") if word in text] == []
 
 

@@ -5,7 +5,6 @@ import logging
 import os
 import platform
 import sys
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import metadata
@@ -127,7 +126,8 @@ class NewsLog:
     """
 
     def __init__(self) -> None:
-        self._flags: Counter[str] = Counter()
+        self._flagged: dict[str, set[int]] = {}
+        """The ids of the run's events that have each flag."""
         self._events = self._missed_frames = 0
 
     def hear(self, news: News) -> None:
@@ -135,12 +135,13 @@ class NewsLog:
             case Doing():
                 _log.info("%s.", news.text)
             case RunBegan():
-                self._flags, self._events, self._missed_frames = Counter(), 0, 0
+                self._flagged, self._events, self._missed_frames = {}, 0, 0
                 _log.info("%s begins: %d trials, %.0f s.", news.name, news.trials, news.seconds)
             case RunEnded():
+                flags = {flag: len(ids) for flag, ids in self._flagged.items()}
                 _log.info(
                     "%s ends %s: %d events, %d missed frames, flags %s.",
-                    news.name, news.ending, self._events, self._missed_frames, dict(self._flags),
+                    news.name, news.ending, self._events, self._missed_frames, flags,
                 )  # fmt: skip
             case Note() if news.kind != "info":
                 level = logging.WARNING if news.kind == "alert" else logging.INFO
@@ -152,6 +153,6 @@ class NewsLog:
             case Event() | Update():
                 self._events += isinstance(news, Event)
                 for flag in map(str, news.flags):
-                    if flag not in self._flags:
+                    if flag not in self._flagged:
                         _log.warning("Event %d is the run's first with '%s'.", news.id, flag)
-                    self._flags[flag] += 1
+                    self._flagged.setdefault(flag, set()).add(news.id)
