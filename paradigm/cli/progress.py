@@ -19,7 +19,7 @@ def clock_time(seconds: float) -> str:
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"
 
 
-class Bar:
+class ProgressBar:
     """The progress of one command. `bar` opens and closes it."""
 
     def __init__(self) -> None:
@@ -67,8 +67,8 @@ class Bar:
 
 
 @contextmanager
-def bar() -> Iterator[Bar]:
-    shown = Bar()
+def bar() -> Iterator[ProgressBar]:
+    shown = ProgressBar()
     try:
         yield shown
     finally:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from paradigm.cli import options as o
-from paradigm.cli.progress import Bar, bar, clock_time, tell_saved
+from paradigm.cli.progress import ProgressBar, bar, clock_time, tell_saved
 from paradigm.problems.errors import BadInput
 
 if TYPE_CHECKING:
@@ -126,7 +126,7 @@ def _conclude(outcome: "Outcome") -> int:
 class _NewsPrinter:
     """Shows a sitting's news on the terminal."""
 
-    def __init__(self, shown: Bar) -> None:
+    def __init__(self, shown: ProgressBar) -> None:
         self._shown = shown
         self._runs, self._seconds = 0, 0.0
         self._done = 0.0

@@ -36,7 +36,7 @@ def start_psychopy() -> None:
 def _takes_files(folder: Path) -> bool:
     try:
         folder.mkdir(exist_ok=True)
-        # Python's own temporary files are tried for ever on Windows where access is denied.
+        # On Windows `tempfile` takes a denial for a name that is in use, and tries on without end.
         (probe := folder / f".paradigm-{os.getpid()}").write_bytes(b"\n")
         probe.unlink()
     except OSError:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from paradigm.problems.errors import BadInput
 from paradigm.session.dry.dry_run import DryRun
@@ -121,9 +121,20 @@ def export(
 
 
 def attach(
-    root: Path, file: Path, subject: str, session: str | None, **narrowing: Any
+    root: Path,
+    file: Path,
+    subject: str,
+    session: str | None,
+    *,
+    task: str | None = None,
+    run: int | None = None,
+    stream: str | None = None,
+    replace: bool = False,
 ) -> list[str]:
-    """Adds an outside recording. Returns how well it matched each run, and what else to say."""
+    """Add an outside recording. Return how well it matched each run, and what else to say."""
     from paradigm.export.attach import attach as attach_recording
 
-    return list(attach_recording(root, file, subject, session, **narrowing).notes)
+    attached = attach_recording(
+        root, file, subject, session, task=task, run=run, stream=stream, replace=replace
+    )
+    return list(attached.notes)

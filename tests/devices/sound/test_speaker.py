@@ -12,7 +12,7 @@ from tests.bench.sound import sound_server
 
 PROGRAM = """
 import json, sys, threading
-from paradigm.devices.clock import LslClock
+from paradigm.devices.clock import LocalClock
 from paradigm.devices.sound.{module} import {name} as Speaker
 from paradigm.plan.percepts import Sound
 
@@ -40,7 +40,7 @@ def report(fault):
     if fault.pause:
         lost.set()
 
-clock, faults, lost = LslClock(), [], threading.Event()
+clock, faults, lost = LocalClock(), [], threading.Event()
 speaker, tone = Speaker("default", report), Sound(1000.0, 0.05, 0.5, pan=-1)
 speaker.prepare([tone])
 say("ready")

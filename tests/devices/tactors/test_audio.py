@@ -64,17 +64,17 @@ def test_a_level_that_is_not_renewed_ends_by_itself():
 
 PROGRAM = """
 import math, sys
-from paradigm.devices.clock import LslClock
+from paradigm.devices.clock import LocalClock
 from paradigm.devices.tactors.audio import AudioDriver
-from paradigm.devices.tactors.player import Tactors
+from paradigm.devices.tactors.player import TactorPlayer
 from paradigm.plan.percepts import Touch
 
 def tell(fault):
     if fault.pause or fault.over:
         print("over" if fault.over else "lost", flush=True)
 
-clock = LslClock()
-tactors = Tactors(AudioDriver("default", ["centre", "up"], tell), clock, tell)
+clock = LocalClock()
+tactors = TactorPlayer(AudioDriver("default", ["centre", "up"], tell), clock, tell)
 print("ready", flush=True)
 sys.stdin.readline()
 move = Touch(lambda t: {"centre": 0.8 * math.sqrt(1 - t), "up": 0.8 * math.sqrt(t)}, 1.0)

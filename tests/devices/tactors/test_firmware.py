@@ -65,11 +65,11 @@ def test_each_pin_carries_its_level_at_the_carrier_frequency(tmp_path, patient, 
 def test_the_board_is_off_within_100_ms_of_the_host_being_killed(board):
     script = f"""
 import sys
-from paradigm.devices.clock import LslClock
+from paradigm.devices.clock import LocalClock
 from paradigm.devices.tactors import firmware
-from paradigm.devices.tactors.player import Tactors
+from paradigm.devices.tactors.player import TactorPlayer
 from paradigm.plan.percepts import Touch
-tactors = Tactors(firmware.FirmwareDriver({board.port!r}, "abcd", print), LslClock(), print)
+tactors = TactorPlayer(firmware.FirmwareDriver({board.port!r}, "abcd", print), LocalClock(), print)
 tactors.play(Touch(lambda _: dict.fromkeys("abcd", 1), None), 0)
 sys.stdin.read()
 """

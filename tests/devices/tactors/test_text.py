@@ -80,11 +80,11 @@ def test_unplugged_tactors_pause_the_run_and_come_back_switched_off(line):
 def test_a_program_that_crashes_or_is_killed_or_suspended_leaves_all_off(line, end):
     script = f"""
 import os, signal, time
-from paradigm.devices.clock import LslClock
-from paradigm.devices.tactors.player import Tactors
+from paradigm.devices.clock import LocalClock
+from paradigm.devices.tactors.player import TactorPlayer
 from paradigm.devices.tactors.text import TextDriver
 from paradigm.plan.percepts import Touch
-tactors = Tactors(TextDriver({line.port!r}, {CHANNELS}, {LINE!r}), LslClock(), print)
+tactors = TactorPlayer(TextDriver({line.port!r}, {CHANNELS}, {LINE!r}), LocalClock(), print)
 tactors.play(Touch(lambda _: dict(up=1), None), 0)
 while not tactors.levels()["up"]:
     time.sleep(0.01)
