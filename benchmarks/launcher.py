@@ -1,4 +1,4 @@
-"""How soon the launcher can be used, and whether its Run page keeps up with a fast amplifier.
+"""How soon the launcher can be used, whether it keeps up, and what its pictures cost a session.
 
 scripts/benchmark launcher [--openings 5] [--seconds 30] [--channels 64] [--rate 1000]
 """
@@ -10,8 +10,10 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import ExitStack
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
@@ -34,12 +36,20 @@ screen: {fullscreen: false, size: [400, 300]}
 audio: none
 recording: {streams: [Noise]}
 """
+CIRCLES = """\
+format: 1
+task: benchmark
+session:
+  - phase: dots
+    for: 1 s
+    present: {type: array, items: %d, radius: 30 %%, of: {type: circle, size: 9 px}}
+"""
 SETTLING = 11
-"""Seconds until the plot is full."""
+"""The plot is full after this many seconds."""
 
 
 def open_once() -> None:
-    """As the command does. Prints as each stage is reached."""
+    """Opens the launcher as the command does, and prints a line as each stage is reached."""
     import paradigm.cli.app  # noqa: F401, I001
     from bench.launcher import Operator, application
 
@@ -50,6 +60,7 @@ def open_once() -> None:
             operator.window.isVisible,
             lambda: page.parameters.fields and page.participant.fields["subject"].value,
             page.rehearse.isEnabled,
+            lambda: page.storyboard.grab() and not operator.window.thumbnails.worker.busy,
         ):
             operator.until(stage, every=0.005)
             print(flush=True)
@@ -64,9 +75,7 @@ def import_psychopy() -> None:
 
 
 def amplify(channels: str, rate: str) -> None:
-    """Noise, which is the most work to draw, until its input ends."""
-    import threading
-
+    """Streams noise, which is the most work to draw, until this process's input ends."""
     import numpy as np
     import pylsl
 
@@ -100,15 +109,55 @@ def stages(job: str) -> list[float]:
 
 
 def opening(count: int) -> dict[str, float]:
-    """Medians. The two take turns, so that a busy moment slows both."""
+    """Median times. Opening and importing take turns, so that a busy moment slows both."""
     rounds = [stages("open_once") + stages("import_psychopy") for _ in range(count)]
-    shown, usable, sketched, psychopy = (median(times) for times in zip(*rounds, strict=True))
+    shown, usable, sketched, drawn, psychopy = (
+        median(times) for times in zip(*rounds, strict=True)
+    )
     return {
         "window shown, s": shown,
         "usable, s": usable,
-        "storyboard drawn, s": sketched,
+        "storyboard laid out, s": sketched,
+        "its pictures drawn, s": drawn,
         "importing PsychoPy, s": psychopy,
         "usable / importing PsychoPy": usable / psychopy,
+    }
+
+
+def sending(circles: int) -> dict[str, float]:
+    """What the engine's process spends on the news of a phase, which holds two scenes."""
+    from paradigm.backend.messages import encode
+    from paradigm.protocol.loading import load
+    from paradigm.session.dry.dry_run import DryRun
+    from paradigm.session.live.news import Showing
+    from paradigm.session.live.realtime import undisturbed
+    from paradigm.session.request import Request
+
+    loaded, phases = load("circles.yaml", CIRCLES % circles), []
+    for _ in range(2):
+        DryRun(loaded, Request("circles.yaml").setup(loaded), on_phase=phases.append)
+    news = Showing("dots", 1, 1, phases[0].scene, "dots", phases[1].scene, False, 0.0, 0.0)
+    costs, waits = [], []
+
+    def send() -> None:
+        began = time.thread_time()
+        encode(news)
+        costs.append(time.thread_time() - began)
+
+    with undisturbed():
+        for _ in range(15):
+            # This thread stands for the frame loop, which gives up the interpreter at each call
+            # to the graphics card and must then wait to have it back.
+            sender, times = threading.Thread(target=send), [time.perf_counter()]
+            sender.start()
+            while sender.is_alive():
+                times.append(time.perf_counter())
+                time.sleep(0.0001)
+            times.append(time.perf_counter())
+            waits.append(max(after - before for before, after in pairwise(times)))
+    return {
+        f"sending {circles} circles, processor time / a frame at 60 Hz": median(costs) * 60,
+        f"sending {circles} circles, longest wait / a frame at 60 Hz": median(waits) * 60,
     }
 
 
@@ -126,7 +175,7 @@ def keeping_up(seconds: float, channels: int, rate: int, display: str) -> dict[s
         operator = Operator((1920, 1080))
         run = operator.window.run
         operator.click("Start session")
-        operator.until(lambda: run.progress.trial and run.eeg.plot.samples > SETTLING * rate)
+        operator.until(lambda: run.sitting.trial and run.eeg.plot.samples > SETTLING * rate)
         plot, both = run.eeg.plot, (psutil.Process(), psutil.Process(run.eeg.reader.pid))
 
         def state() -> list[float]:
@@ -170,14 +219,18 @@ def main() -> None:
     compileall.compile_dir(Path(__file__).parents[1] / "paradigm", quiet=1)
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
-        desk, screen = (stack.enter_context(xvfb(size)) for size in ((1920, 1080), (800, 600)))
+        operator_screen, screen = (
+            stack.enter_context(xvfb(size)) for size in ((1920, 1080), (800, 600))
+        )
         os.chdir(folder)
-        os.environ.update(desk.env, XDG_STATE_HOME=folder, XDG_CONFIG_HOME=folder)
+        os.environ.update(operator_screen.env, XDG_STATE_HOME=folder, XDG_CONFIG_HOME=folder)
         keep_lsl_private()
         remember(protocol="graz-4class")
-        figures = opening(options.openings)
+        figures = opening(options.openings) | sending(300) | sending(5000)
         os.environ.update(screen.env)
-        figures |= keeping_up(options.seconds, options.channels, options.rate, desk.env["DISPLAY"])
+        figures |= keeping_up(
+            options.seconds, options.channels, options.rate, operator_screen.env["DISPLAY"]
+        )
     print(json.dumps({name: round(float(value), 3) for name, value in figures.items()}, indent=2))
 
 

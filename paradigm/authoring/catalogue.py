@@ -19,11 +19,13 @@ from paradigm.protocol.reading import Reading
 from paradigm.store.files import write_whole
 
 _HEAD = re.compile(r"(?im)^(?:title|about|references) *:.*\n?(?:(?:[ #-].*|\r?)(?:\n|\Z))*")
-"""To parse whole files would hold up the launcher's first page."""
+"""Finds the keys that describe a protocol. Parsing whole files would delay the launcher."""
 
 
 @dataclass(frozen=True)
 class CatalogueEntry:
+    """A protocol file, as `list` and the launcher offer it."""
+
     name: str
     path: Path
     bundled: bool
@@ -33,16 +35,18 @@ class CatalogueEntry:
 
     @property
     def protocol(self) -> str:
-        """As commands take it. A file of the same name would hide a bundled protocol."""
+        """The name or path to give to a command. A file would hide a bundled namesake."""
         return self.name if self.bundled and not Path(self.name).is_file() else str(self.path)
 
 
 class Length(NamedTuple):
+    """How long a protocol's session is, with its default parameters."""
+
     runs: int
     trials: int
     seconds: float
     waits: int
-    """For the participant. They add to `seconds`."""
+    """How many phases wait for the participant, whose time adds to `seconds`."""
 
 
 def bundled() -> list[CatalogueEntry]:
@@ -50,7 +54,7 @@ def bundled() -> list[CatalogueEntry]:
 
 
 def own(folder: Path) -> list[CatalogueEntry]:
-    """Those in a folder and in its `protocols` folder, faulty ones too."""
+    """The protocols in a folder and in its `protocols` folder, faulty ones too."""
     paths: list[Path] = []
     for place in (folder, folder / "protocols"):
         with suppress(OSError):
@@ -59,7 +63,7 @@ def own(folder: Path) -> list[CatalogueEntry]:
 
 
 def _has_session(path: Path) -> bool:
-    """By its text, because a protocol with faulty YAML is still one."""
+    """Tells a protocol by its lines, because one with faulty YAML is still a protocol."""
     try:
         lines = read_text(path, limits.FILE_BYTES)[0].lower().splitlines() if path.is_file() else []
     except (BadInput, OSError):
@@ -87,7 +91,7 @@ def entry(path: Path) -> CatalogueEntry:
 
 
 def length(entry: CatalogueEntry) -> Length:
-    """With the default parameters. It takes a whole dry run, so it is kept for the next time."""
+    """The protocol's length. It takes a whole dry run, so it is kept until a file changes."""
     from platformdirs import user_cache_path
 
     key = hashlib.sha256(f"{__version__} {entry.path.resolve()}".encode(errors="replace"))
@@ -103,7 +107,7 @@ def length(entry: CatalogueEntry) -> Length:
 
 
 def measure(path: Path) -> tuple[Length, list[str]]:
-    """Its length, and the files on which that depends."""
+    """A protocol's length, and the files on which that depends."""
     from paradigm.session.dry.dry_run import DryRun
     from paradigm.session.request import Request
 

@@ -1,16 +1,11 @@
-"""What an editor needs: a protocol's text, and what may be typed at a place in it."""
+"""What may be typed at a place in a protocol's text, and what the key there means."""
 
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import NamedTuple
 
-from paradigm.expressions.limits import FILE_BYTES
-from paradigm.problems.errors import BadInput
-from paradigm.protocol.encodings import read_text
 from paradigm.protocol.loading import BUILT_IN_NAMES
 from paradigm.protocol.model.top import Protocol
-from paradigm.store.files import write_whole
 
 _TOKEN = re.compile(
     r"""(?P<quoted>"(?:\\.|[^"\\])*"|(?<!\w)'[^']*')|(?P<comment>(?<!\S)#.*)"""
@@ -27,16 +22,21 @@ _IN_EXPRESSIONS = ("parameters", "definitions", "variables", "tables", "inputs",
 
 
 class Offer(NamedTuple):
+    """A key, value or name that fits at the cursor."""
+
     word: str
-    """What is typed for it."""
+    """The text that is inserted when it is chosen."""
     about: str
 
 
 class Advice(NamedTuple):
+    """What the editor shows for one place of the cursor."""
+
     begun: str
-    """The part of a word that stands before the cursor."""
+    """The letters of the current word that stand before the cursor."""
     offers: list[Offer]
     help: str
+    """An explanation of the key at the cursor, or nothing."""
 
 
 @dataclass
@@ -44,35 +44,15 @@ class _Level:
     """A mapping or a bracketed list that is open at the cursor."""
 
     indent: int | None
-    """None inside brackets."""
+    """Its indent in spaces. It is None inside brackets."""
     is_list: bool = False
     key: str | None = None
-    """The one whose value is being written."""
+    """The key whose value is being written."""
     siblings: dict[str, str] = field(default_factory=dict)
 
 
-def open_protocol(path: Path) -> str:
-    return read_text(path, FILE_BYTES)[0].replace("\r\n", "\n")
-
-
-def copy_protocol(path: Path, source: str | None) -> Path:
-    from paradigm.authoring.new_protocol import new_protocol
-
-    return new_protocol(path, source).path
-
-
-def save_protocol(path: Path, text: str, known: str | None) -> None:
-    """`known` is what the file held when the editor last saw it. None replaces any file."""
-    if known is not None and path.exists() and open_protocol(path) not in (known, text):
-        raise BadInput(f"{path.name} was changed by another program since you opened it.")
-    try:
-        write_whole(path.resolve(), [text.encode()])
-    except OSError as error:
-        raise BadInput(f"Cannot write {path}: {error.strerror}. Use 'Save as'.") from None
-
-
 def advise(text: str, cursor: int) -> Advice:
-    """It reads by indentation and brackets alone, since half-typed text is seldom valid YAML."""
+    """Reads by indentation and brackets alone, since half-typed text is seldom valid YAML."""
     from paradigm.protocol.schema.json_schema import keys_at
 
     before = text[:cursor]
@@ -87,11 +67,11 @@ def advise(text: str, cursor: int) -> Advice:
     else:
         word = inner.key
         offers = [Offer(option, "") for option in (keys[word].options if word in keys else ())]
-        sections = _NAMES_FROM.get(word, ())
+        top_keys = _NAMES_FROM.get(word, ())
         if "$" in re.split(r"[:,\n]", before)[-1]:
             offers = [Offer(name, about) for name, about in BUILT_IN_NAMES.items()]
-            sections = _IN_EXPRESSIONS
-        offers[:0] = [Offer(name, "") for section in sections for name in _names(text, section)]
+            top_keys = _IN_EXPRESSIONS
+        offers[:0] = [Offer(name, "") for top_key in top_keys for name in _names(text, top_key)]
     # After a whole word, Enter must start a line and not pick a longer word.
     is_whole = any(offer.word == begun for offer in offers)
     offers = [offer for offer in offers if offer.word.startswith(begun) and not is_whole]
@@ -103,7 +83,7 @@ def advise(text: str, cursor: int) -> Advice:
 
 
 def _levels(before: str) -> list[_Level] | None:
-    """None in a comment or in a block of prose."""
+    """The levels that are open after this text, or None in a comment or a block of prose."""
     levels, prose_indent = [_Level(0)], None
     *lines, last = before.split("\n")
     for number, line in enumerate((*lines, last)):
@@ -134,7 +114,7 @@ def _begin_line(levels: list[_Level], line: str) -> None:
 
 
 def _read_tokens(levels: list[_Level], line: str) -> bool:
-    """Returns whether the line ends in a comment."""
+    """Opens and closes levels as the line does, and returns whether it ends in a comment."""
     for token in _TOKEN.finditer(line):
         level, mark = levels[-1], token["mark"]
         if token["comment"]:
@@ -151,7 +131,7 @@ def _read_tokens(levels: list[_Level], line: str) -> bool:
     return False
 
 
-def _names(text: str, section: str) -> list[str]:
-    found = re.search(rf"(?m)^{section}:.*\n((?:[ #].*\n?|\n)*)", text)
+def _names(text: str, top_key: str) -> list[str]:
+    found = re.search(rf"(?m)^{top_key}:.*\n((?:[ #].*\n?|\n)*)", text)
     names = re.findall(r"(?m)^( +)([\w-]+):", found[1]) if found else []
     return [name for indent, name in names if indent == names[0][0]]

@@ -30,6 +30,8 @@ _COMPUTED_FILE = re.compile(r"\bfile\s*:\s*[^,}\n]*\$", re.IGNORECASE)
 
 
 class Created(NamedTuple):
+    """A new protocol, and the files that were copied for it."""
+
     path: Path
     copied: list[Path]
 
@@ -78,14 +80,14 @@ def _plain(path: Path) -> Path:
 
 
 def _tried(path: Path) -> Loaded:
-    """Only a dry run finds the files whose names are computed."""
+    """Loads and plays a protocol, since only a dry run finds files whose names are computed."""
     loaded = load(path)
     DryRun(loaded, Request(str(path)).setup(loaded))
     return loaded
 
 
 def _copies(loaded: Loaded, old: Path, new: Path) -> dict[Path, Iterable[bytes]]:
-    """What lies in or under the original's folder goes along."""
+    """The new path and the content of each needed file in or under the original's folder."""
     files = {f for f in loaded.labels if f.is_relative_to(old)}
     files = {f for f in files if not f.is_relative_to(BUNDLED_STIMULI)}
     if any(map(_COMPUTED_FILE.search, loaded.files.values())):
@@ -113,7 +115,10 @@ def _copies(loaded: Loaded, old: Path, new: Path) -> dict[Path, Iterable[bytes]]
 
 
 def _pointing_back(text: str, old: Path, new: Path, depth: int) -> str:
-    """Paths that lead out of the copied folder, from `depth` inside it, keep their targets."""
+    """Rewrites paths that lead out of the copied folder, so that they keep their targets.
+
+    The text's own file lies `depth` folders inside the copied one.
+    """
     lines = text.split("\n")
     places = {n.place for n in walk(read_document(text, "", [])) if _leaves(n, depth) and n.place}
     for place in sorted(places, key=lambda place: -place.column):
@@ -139,7 +144,7 @@ def _leaves(node: Node, depth: int) -> bool:
 
 
 def _renamed(text: str, name: str) -> str:
-    """Its own task label keeps its data apart from the original's."""
+    """Gives the text a title and a task label of its own, which keeps its data apart."""
     words = " ".join(re.findall(r"[^\W_]+", name))
     values = {
         "task": re.sub(r"[^0-9a-zA-Z]", "", name)[:40],

@@ -1,4 +1,4 @@
-"""The child's side: runs each call on the main thread, where a window may be opened."""
+"""A backend process. It runs each call on its main thread, where a window may be opened."""
 
 import faulthandler
 import os
@@ -8,29 +8,32 @@ import traceback
 from collections import deque
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-from paradigm.backend import context
-from paradigm.backend.link import Call, Failure, Returned, decode, encode, name_of, named
+from paradigm.backend import front_end
+from paradigm.backend.messages import Call, Failure, Returned, encode, function_named, read_messages
+from paradigm.engine.control import Command
 from paradigm.problems.errors import BadInput
+from paradigm.session.live.news import RigHealth, Showing
 
 _GATHER = 0.04
-"""News leaves in batches, so that its thread seldom asks for the interpreter."""
-_ONLY_LATEST = ("paradigm.session.live.news:Showing", "paradigm.session.live.news:Health")
+"""News is gathered for this many seconds, so that its thread seldom asks for the interpreter."""
+_ONLY_LATEST = (Showing, RigHealth)
+"""Each of these replaces the one before it, so only the last in a batch is sent."""
 
 
 class _Outbox:
-    """Never holds up its caller, whether the front end is slow, frozen or dead."""
+    """Sends messages without making its caller wait, even if the launcher is frozen or dead."""
 
     def __init__(self, pipe: BinaryIO) -> None:
         self._pipe = pipe
-        self._waiting: deque[Any] = deque()
+        self._waiting: deque[object] = deque()
         self._filled, self._urgent = threading.Event(), threading.Event()
         self._closing = False
         self._thread = threading.Thread(target=self._carry, name="outbox", daemon=True)
         self._thread.start()
 
-    def put(self, message: Any) -> None:
+    def put(self, message: object) -> None:
         self._waiting.append(message)
         self._filled.set()
         if isinstance(message, Returned | Failure):
@@ -48,25 +51,24 @@ class _Outbox:
             self._filled.clear()
             self._urgent.clear()
             batch = [self._waiting.popleft() for _ in range(len(self._waiting))]
-            latest = {name_of(type(message)): message for message in batch}
+            latest = {type(message): message for message in batch}
             with suppress(OSError):
                 for message in batch:
-                    kind = name_of(type(message))
-                    if kind not in _ONLY_LATEST or latest[kind] is message:
-                        self._pipe.write(_line(message))
+                    if type(message) not in _ONLY_LATEST or latest[type(message)] is message:
+                        self._pipe.write(_encoded(message))
                 self._pipe.flush()
 
 
-def _line(message: Any) -> bytes:
+def _encoded(message: object) -> bytes:
     try:
         return encode(message)
-    except TypeError as error:
-        # The front end waits for a result, so it must hear of one that cannot be sent.
+    except Exception as error:  # Pickle's error depends on the kind of object that it cannot take.
+        # The launcher waits for a result, so it must hear of one that cannot be sent.
         return encode(_own_fault(error)) if isinstance(message, Returned) else b""
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Moves the link to where no library can print into it and no grandchild inherits it."""
+    """Moves the pipes to where no library can print into them and no child inherits them."""
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -75,20 +77,18 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 def _listen(pipe: BinaryIO, calls: SimpleQueue[Call | None]) -> None:
     with suppress(OSError):
-        for line in pipe:
-            if not line.endswith(b"\n"):
-                break
-            if isinstance(message := decode(line), Call):
+        for message in read_messages(pipe):
+            if isinstance(message, Call):
                 calls.put(message)
-            else:
-                context.hear(message)
-    context.alone.set()
+            elif isinstance(message, Command):
+                front_end.inbox.put(message)
+    front_end.has_left.set()
     calls.put(None)
 
 
 def _answer(call: Call) -> Returned | Failure:
     try:
-        return Returned(named(call.function)(*call.arguments))
+        return Returned(function_named(call.function)(*call.arguments))
     except BadInput as error:
         return Failure(str(error))
     except OSError as error:
@@ -107,7 +107,7 @@ def main() -> None:
     incoming, outgoing = _take_pipes()
     faulthandler.enable()
     outbox = _Outbox(outgoing)
-    context.tell = outbox.put
+    front_end.tell = outbox.put
     calls: SimpleQueue[Call | None] = SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, calls), name="listen", daemon=True).start()
     while (call := calls.get()) is not None:

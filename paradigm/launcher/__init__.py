@@ -1,1 +1,4 @@
-"""The desktop application. It shows and asks; all work is done by `session`, in child processes."""
+"""The desktop application. It shows and asks, and backend processes do all the work.
+
+Each page has a folder. The other files are the window, and what several pages share.
+"""

@@ -19,6 +19,7 @@ _PACKAGES = (
 
 
 def launch() -> int:
+    """Runs the launcher until it is closed, and returns the exit status."""
     on_desktop = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, on_desktop)):
         return _refuse("There is no display, so the launcher cannot open.")
@@ -41,11 +42,11 @@ def launch() -> int:
 
 
 def open_launcher() -> "Launcher":
-    """In a QApplication that exists already."""
-    from paradigm.backend.link import preload
+    """Shows the window, in a QApplication that exists already."""
+    from paradigm.backend.messages import preload
     from paradigm.launcher.worker import Worker
 
-    # Its imports go on beside ours.
+    # The first backend process does its imports while this one does its own.
     quick = Worker()
     quick.warm(preload, "paradigm.backend.pages.start")
     from paradigm.launcher.window import Launcher

@@ -1,4 +1,4 @@
-"""Questions that need an answer. The window goes on living behind each."""
+"""Questions that need an answer. The window keeps working behind each."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +7,7 @@ from PyQt6.QtCore import Qt, QUrl
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QDialog, QFileDialog, QWidget
 
-from paradigm.launcher.widgets import Action, Banner, Field, Part, button, column, label, row
+from paradigm.launcher.widgets import Action, Banner, Field, LayoutItem, button, column, label, row
 
 _WIDTH = 480
 PROTOCOLS = "Protocols (*.yaml *.yml)"
@@ -16,7 +16,10 @@ PROTOCOLS = "Protocols (*.yaml *.yml)"
 def ask(
     parent: QWidget, question: str, text: str, *actions: Action, safe: str = "Cancel"
 ) -> QDialog:
-    """Enter, Space and Esc all give the safe answer, since a participant's keys may land here."""
+    """Asks before a step that cannot be undone.
+
+    Enter, Space and Esc all give the safe answer, since a participant's keys may land here.
+    """
     dialog = QDialog(parent)
     cancel = button(safe, dialog.reject)
     others = [button(name, _then(dialog, action), "danger") for name, action in actions]
@@ -27,15 +30,16 @@ def ask(
 
 
 def form(
-    parent: QWidget, title: str, text: str, action: Action, *parts: QWidget,
+    parent: QWidget, title: str, text: str, action: Action, *widgets: QWidget,
     needed: Field | None = None,
 ) -> None:  # fmt: skip
+    """Asks for some values. The action stays off while the `needed` field is empty."""
     dialog = QDialog(parent)
     go_on = button(action[0], _then(dialog, action[1]), "primary")
     if needed is not None:
         go_on.setEnabled(bool(needed.value))
         needed.changed.connect(lambda: go_on.setEnabled(bool(needed.value)))
-    _open(dialog, title, text, *parts, row(None, button("Cancel", dialog.reject), go_on))
+    _open(dialog, title, text, *widgets, row(None, button("Cancel", dialog.reject), go_on))
     go_on.setDefault(True)
 
 
@@ -47,10 +51,10 @@ def _then(dialog: QDialog, action: Callable[[], object]) -> Callable[[], None]:
     return answer
 
 
-def _open(dialog: QDialog, title: str, text: str, *parts: Part) -> None:
+def _open(dialog: QDialog, title: str, text: str, *widgets: LayoutItem) -> None:
     dialog.setWindowTitle("Paradigm")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    layout = column(label(title, "heading", wrap=True), label(text, wrap=True), *parts, gap=14)
+    layout = column(label(title, "heading", wrap=True), label(text, wrap=True), *widgets, gap=14)
     layout.setContentsMargins(22, 20, 22, 18)
     dialog.setLayout(layout)
     dialog.ensurePolished()
@@ -95,6 +99,6 @@ def name_file(
 
 
 def reveal(path: Path, banner: Banner) -> None:
-    """In the desktop's own browser or file manager."""
+    """Opens a file or folder in the desktop's own browser or file manager."""
     if not path.exists() or not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
         banner.tell("warning", f"This could not be opened from here: {path}", details=str(path))

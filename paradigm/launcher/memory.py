@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from PyQt6.QtCore import QObject
 
-from paradigm.launcher.signals import signal
+from paradigm.launcher.qt_signal import qt_signal
 from paradigm.session.request import DEFAULT_DATA
 from paradigm.store.files import write_whole
 from paradigm.store.user_folders import state_folders, writable_state_folder
@@ -17,12 +17,8 @@ from paradigm.store.user_folders import state_folders, writable_state_folder
 _RECENT = 20
 
 
-def state_folder() -> Path:
-    return writable_state_folder()
-
-
 def _read(path: Path) -> dict[str, Any]:
-    """Nothing, if the file is missing or damaged."""
+    """The file's values, or none if it is missing or damaged."""
     with suppress(OSError, ValueError):
         if isinstance(values := json.loads(path.read_bytes()), dict):
             return values
@@ -30,11 +26,13 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 class Memory(QObject):
-    changed = signal(str)
+    """The user's choices by key, kept in `launcher.json`. `changed` carries a key that changed."""
+
+    changed = qt_signal(str)
 
     def __init__(self) -> None:
         super().__init__()
-        self._path = state_folder() / "launcher.json"
+        self._path = writable_state_folder() / "launcher.json"
         # A home that has become read-only still holds the choices that were made until then.
         known = (self._path, *(folder / self._path.name for folder in state_folders()))
         self._values = next(filter(None, map(_read, known)), {})
@@ -56,6 +54,7 @@ class Memory(QObject):
             self.changed.emit(key)
 
     def add(self, key: str, value: str) -> None:
+        """Puts a value at the front of a list of recent ones."""
         self.keep(key, list(dict.fromkeys([value, *self.texts(key)]))[:_RECENT])
 
     @property
@@ -64,7 +63,7 @@ class Memory(QObject):
 
     @property
     def rig(self) -> Path | None:
-        """None is the one in the user's settings, as on the command line."""
+        """The chosen rig file. None means the one in the user's settings, as for a command."""
         return Path(self.text("rig")) if self.text("rig") else None
 
 
@@ -74,7 +73,7 @@ class Draft(NamedTuple):
     path: Path
     text: str
     known: str
-    """What the file held then."""
+    """What the file held when the editor last read or wrote it."""
 
 
 def _draft_file(folder: Path, path: Path) -> Path:
@@ -84,7 +83,7 @@ def _draft_file(folder: Path, path: Path) -> Path:
 
 def keep_draft(draft: Draft) -> None:
     values = {"path": str(draft.path), "text": draft.text, "known": draft.known}
-    file = _draft_file(state_folder(), draft.path)
+    file = _draft_file(writable_state_folder(), draft.path)
     write_whole(file, [json.dumps(values).encode()])
     drop_draft(draft.path, but=file)
 

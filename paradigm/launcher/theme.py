@@ -12,6 +12,8 @@ ICONS = Path(__file__).with_name("icons")
 
 
 class Colours(NamedTuple):
+    """One theme's colours, under the names that the style sheet uses."""
+
     page: str
     card: str
     line: str
@@ -20,7 +22,7 @@ class Colours(NamedTuple):
     quiet: str
     accent: str
     solid: str
-    """The accent as a ground for white text."""
+    """The accent colour, dark enough to lie behind white text."""
     chosen: str
     ok: str
     ok_ground: str
@@ -46,6 +48,7 @@ DARK = Colours(
     series=("#82b1ff", "#f5a35c", "#4fcbb6", "#c79bf2", "#f58bbb", "#b3cc62"),
 )  # fmt: skip
 now = LIGHT
+"""The theme in use."""
 
 
 def system_is_dark() -> bool:
@@ -60,7 +63,7 @@ def _application() -> QApplication:
 
 
 def prepare() -> None:
-    """Before any widget is made. `apply` is quicker if it comes after them all."""
+    """Sets the style and font. Call it before any widget is made, and `apply` after them all."""
     app = _application()
     if not app.styleSheet():
         app.setStyle("Fusion")

@@ -7,7 +7,8 @@ from PyQt6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
 from PyQt6.QtWidgets import QButtonGroup, QFrame, QStackedWidget, QWidget
 
 from paradigm import __version__
-from paradigm.backend.pages.data import Unfinished
+from paradigm.backend.messages import Failure
+from paradigm.backend.pages.data import ResumableSession
 from paradigm.launcher import dialogs, theme
 from paradigm.launcher.author.page import AuthorPage
 from paradigm.launcher.data.page import DataPage
@@ -15,7 +16,9 @@ from paradigm.launcher.memory import Memory
 from paradigm.launcher.rig.page import RigPage
 from paradigm.launcher.run.page import Excerpt, RunPage
 from paradigm.launcher.start.page import StartPage
+from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.widgets import Banner, button, column, label, row
+from paradigm.launcher.wording import sentence
 from paradigm.launcher.worker import Worker
 from paradigm.session.request import Request
 
@@ -26,17 +29,20 @@ _OWN_FAULT = (
 
 
 class Launcher(QWidget):
+    """The window. It owns what pages share, and passes signals from one page to another."""
+
     def __init__(self, quick: Worker) -> None:
         theme.prepare()
         super().__init__()
         self.setWindowTitle("Paradigm")
         self.setWindowIcon(QIcon(str(theme.ICONS / "paradigm.svg")))
         self.memory, self.banner = Memory(), Banner()
-        # Forms get a child of their own, so that no dry run or large dataset delays them.
+        # Forms get a process of their own, so that no dry run or large dataset delays them.
         self._quick, self._slow = quick, Worker()
-        self.start = StartPage(self.memory, quick, self._slow)
-        self.run = RunPage()
-        self.author = AuthorPage(self.memory, quick, self._slow)
+        self.thumbnails = Thumbnails()
+        self.start = StartPage(self.memory, quick, self._slow, self.thumbnails)
+        self.run = RunPage(self.thumbnails)
+        self.author = AuthorPage(self.memory, quick, self._slow, self.thumbnails)
         self.rig = RigPage(self.memory, quick)
         self.data = DataPage(self.memory, self._slow)
         self._pages: dict[str, QWidget] = {
@@ -50,7 +56,7 @@ class Launcher(QWidget):
         self._connect()
         chosen = self.memory.text("theme")
         theme.apply(chosen == "dark" if chosen else theme.system_is_dark())
-        self._name_lights()
+        self._name_theme_button()
         self.go(self.start)
 
     def _lay_out(self) -> None:
@@ -63,7 +69,7 @@ class Launcher(QWidget):
             self._tabs.addButton(tab, number)
             self._stack.addWidget(page)
             QShortcut(keys, self).activated.connect(tab.click)
-        self._lights = button("", self._switch_theme, "page")
+        self._theme_button = button("", self._switch_theme, "page")
         brand, version = label("Paradigm", "heading"), label(__version__, "hint")
         brand.setContentsMargins(7, 4, 0, 12)
         version.setContentsMargins(8, 0, 0, 0)
@@ -71,7 +77,7 @@ class Launcher(QWidget):
         side.setObjectName("side")
         side.setFixedWidth(116)
         side.setLayout(
-            tabs := column(brand, *self._tabs.buttons(), None, self._lights, version, gap=2)
+            tabs := column(brand, *self._tabs.buttons(), None, self._theme_button, version, gap=2)
         )
         tabs.setContentsMargins(10, 12, 10, 12)
         main = column(self.banner, self._stack, gap=10, grow=[self._stack])
@@ -86,10 +92,11 @@ class Launcher(QWidget):
     def _connect(self) -> None:
         self.start.begin.connect(self.begin)
         self.start.listed.connect(self.data.refresh)
+        self.start.listed.connect(self.thumbnails.warm_up)
         self.start.resume.connect(self._resume)
         self.start.edit.connect(self._edit)
         self.start.set_up_rig.connect(lambda: self.go(self.rig))
-        self.author.rehearse.connect(lambda request, part: self.begin(request, True, part))
+        self.author.rehearse.connect(lambda request, excerpt: self.begin(request, True, excerpt))
         self.author.may_rehearse.connect(self.run.warm_up)
         self.author.saved.connect(self.start.reload)
         self.rig.saved.connect(self.start.rig_changed)
@@ -101,6 +108,7 @@ class Launcher(QWidget):
         self.run.again.connect(self.begin)
         self.run.back.connect(lambda: self.go(self._origin))
         self.run.show_data.connect(self._show_data)
+        self.thumbnails.failed.connect(self._lack_thumbnails)
 
     @property
     def page(self) -> QWidget | None:
@@ -110,16 +118,18 @@ class Launcher(QWidget):
         self._stack.setCurrentWidget(page)
         self._tabs.buttons()[self._stack.currentIndex()].setChecked(True)
         # On the Run page no control has the focus, since a participant's keys may land there.
-        getattr(page, "first", page).setFocus()
+        getattr(page, "first_focus", page).setFocus()
 
-    def begin(self, request: Request, rehearsal: bool = False, part: Excerpt | None = None) -> None:
+    def begin(
+        self, request: Request, rehearsal: bool = False, excerpt: Excerpt | None = None
+    ) -> None:
         if self.run.is_live or self.rig.is_occupied:
             self.banner.tell(
                 "warning", "A session or a test of the rig is under way. End it first."
             )
             return
         self._origin = self.author if self.page is self.author else self.start
-        self.run.begin(request, self.start.title_of(request.protocol), rehearsal, part)
+        self.run.begin(request, self.start.title_of(request.protocol), rehearsal, excerpt)
         if not rehearsal and not request.resume:
             self.start.participant.keep_for(request.subject)
         self._share_devices()
@@ -130,9 +140,9 @@ class Launcher(QWidget):
         is_live = self.run.is_live
         reason = "A test of the rig is under way." if self.rig.is_occupied else ""
         for page in (self.start, self.author):
-            page.hold("A session is under way." if is_live else reason)
-        self.rig.hold(is_live)
-        self.data.hold(is_live)
+            page.set_unavailable("A session is under way." if is_live else reason)
+        self.rig.set_in_session(is_live)
+        self.data.set_in_session(is_live)
         self._tabs.buttons()[1].setText("Run  ●" if is_live else "Run")
 
     def _ended(self, is_done_with: bool) -> None:
@@ -143,11 +153,10 @@ class Launcher(QWidget):
         elif self.page is not self.run:
             self.go(self.run)
 
-    def _resume(self, left: Unfinished) -> None:
+    def _resume(self, left: ResumableSession) -> None:
         def begin(protocol: str | Path) -> None:
-            places = {"data": self.memory.data, "rig": self.memory.rig}
-            labels = (str(protocol), left.subject, left.session)
-            self.begin(Request(*labels, resume=True, **places))  # type: ignore[arg-type]
+            labels, data, rig = (left.subject, left.session), self.memory.data, self.memory.rig
+            self.begin(Request(str(protocol), *labels, data=data, rig=rig, resume=True))
 
         if (protocol := self.start.protocol_named(left.protocol)) is not None:
             begin(protocol)
@@ -169,28 +178,37 @@ class Launcher(QWidget):
     def _switch_theme(self) -> None:
         theme.apply(theme.now is theme.LIGHT)
         self.memory.keep("theme", "dark" if theme.now is theme.DARK else "light")
-        self._name_lights()
+        self._name_theme_button()
 
-    def _name_lights(self) -> None:
-        self._lights.setText("Dark" if theme.now is theme.LIGHT else "Light")
+    def _name_theme_button(self) -> None:
+        self._theme_button.setText("Dark" if theme.now is theme.LIGHT else "Light")
+
+    def _lack_thumbnails(self, failure: Failure) -> None:
+        def try_again() -> None:
+            self.banner.hide()
+            self.thumbnails.try_again()
+
+        text = f"The launcher goes on without its pictures. {sentence(failure.message)}"
+        self.banner.tell("warning", text, ("Try again", try_again), details=failure.details)
 
     def own_fault(self, details: str) -> None:
         self.banner.tell("fault", _OWN_FAULT, details=details)
 
     def closeEvent(self, a0: QCloseEvent | None) -> None:
         assert a0 is not None
-        if not self._may_close and (warning := self._unfinished_business()):
+        if not self._may_close and (warning := self._reason_to_stay_open()):
             a0.ignore()
             closing = ("Close", self.close_now)
             dialogs.ask(self, "Close the launcher?", warning, closing, safe="Keep it open")
             return
         self.author.keep_draft()
         for page in (self.start, self.run, self.author, self.rig, self.data):
-            page.shut()
+            page.shut_down()
+        self.thumbnails.shut_down()
         self._quick.release()
         self._slow.release()
 
-    def _unfinished_business(self) -> str:
+    def _reason_to_stay_open(self) -> str:
         if self.run.is_recording:
             return (
                 "The session will go on without it, and be saved as usual. In the participant's "

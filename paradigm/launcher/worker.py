@@ -1,4 +1,4 @@
-"""Runs `session`'s functions in a child process, and brings the answers to the window."""
+"""Runs the package's functions in a backend process, and brings the answers to the window."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 
 from PyQt6.QtCore import QObject
 
-from paradigm.backend.link import Call, Failure, Returned, name_of
-from paradigm.backend.process import Child
-from paradigm.launcher.signals import signal
+from paradigm.backend.connection import Connection
+from paradigm.backend.messages import Call, Failure, Returned, name_of
+from paradigm.launcher.qt_signal import qt_signal
 
 T = TypeVar("T")
 Ts = TypeVarTuple("Ts")
@@ -22,19 +22,21 @@ class _Task(NamedTuple):
 
 
 class Worker(QObject):
-    """One call at a time. A call with the same `done` as an earlier one takes its place.
+    """Runs one call at a time for a page, and calls back on the window's thread.
 
+    A call with the same `done` as an earlier one takes its place.
     With `once`, each call has a process of its own, as it must if it opens a device.
     """
 
-    _arrived = signal(int, object)
+    _arrived = qt_signal(int, object)
 
     def __init__(self, *, once: bool = False) -> None:
         super().__init__()
         self.environment: Mapping[str, str] = {}
         self._once = once
-        self._child: Child | None = None
+        self._connection: Connection | None = None
         self._generation = 0
+        """It counts the processes, so that what an earlier one still says is ignored."""
         self._current: _Task | None = None
         self._is_wanted = True
         self._waiting: dict[object, _Task] = {}
@@ -46,24 +48,24 @@ class Worker(QObject):
 
     @property
     def pid(self) -> int | None:
-        return self._child.pid if self._child else None
+        return self._connection.process.pid if self._connection else None
 
-    def _wake(self) -> Child:
-        if self._child is None:
+    def _connect(self) -> Connection:
+        if self._connection is None:
             generation = self._generation
 
             def receive(message: object) -> None:
-                # The window may have closed before its child did.
+                # The window may have closed before the process did.
                 with suppress(RuntimeError):
                     self._arrived.emit(generation, message)
 
-            self._child = Child(receive, self.environment)
-        return self._child
+            self._connection = Connection(receive, self.environment)
+        return self._connection
 
     def warm(self, function: Callable[[*Ts], None], *arguments: *Ts) -> None:
-        """Starts the child early, with this to do while it waits for a call."""
-        if self._child is None:
-            self._wake().send(Call(name_of(function), arguments, answered=False))
+        """Starts the process early, with this to do while it waits for a call."""
+        if self._connection is None:
+            self._connect().send(Call(name_of(function), arguments, answered=False))
 
     def ask(
         self,
@@ -73,45 +75,47 @@ class Worker(QObject):
         failed: Callable[[Failure], object],
         news: Callable[[Any], object] | None = None,
     ) -> None:
+        """Calls `function` in the process. `news` gets what it sends by `front_end.tell`."""
         self.forget(done)
         self._waiting[done] = _Task(Call(name_of(function), arguments), done, failed, news)
         self._next()
 
     def forget(self, done: Callable[[Any], object]) -> None:
-        """The answer would be out of date."""
+        """Drops the call that has this `done`, since its answer would be out of date."""
         self._waiting.pop(done, None)
         if self._current is not None and self._current.done == done:
             self._is_wanted = False
 
     def send(self, message: object) -> None:
-        if self._child is not None:
-            self._child.send(message)
+        if self._connection is not None:
+            self._connection.send(message)
 
     def release(self) -> None:
-        """The child finishes by itself, unheard."""
+        """Drops all calls. The process finishes the one under way by itself, unheard."""
         self._waiting.clear()
         self._current = None
-        self._let_go()
+        self._disconnect()
 
     def kill(self) -> None:
-        """The call under way fails."""
-        if self._child is not None:
-            self._child.kill()
+        """Kills the process, so that the call under way fails."""
+        if self._connection is not None:
+            self._connection.process.kill()
 
     def cancel(self) -> None:
+        """Kills the process and drops all calls, unheard."""
         self.kill()
         self.release()
 
-    def _let_go(self) -> None:
-        if self._child is not None:
-            self._child.release()
-        self._child = None
+    def _disconnect(self) -> None:
+        if self._connection is not None:
+            self._connection.release()
+        self._connection = None
         self._generation += 1
 
     def _next(self) -> None:
         if self._current is None and self._waiting:
             self._current, self._is_wanted = self._waiting.pop(next(iter(self._waiting))), True
-            self._wake().send(self._current.call)
+            self._connect().send(self._current.call)
 
     def _receive(self, generation: int, message: object) -> None:
         if generation != self._generation:
@@ -123,7 +127,7 @@ class Worker(QObject):
             return
         self._current = None
         if self._once or (isinstance(message, Failure) and message.ended):
-            self._let_go()
+            self._disconnect()
         self._next()
         if task is not None and isinstance(message, Failure):
             task.failed(message)

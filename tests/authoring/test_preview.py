@@ -1,7 +1,6 @@
 import io
 import math
 import re
-import threading
 from html.parser import HTMLParser
 
 import numpy as np
@@ -9,10 +8,11 @@ import PIL.Image
 import pytest
 
 from paradigm.authoring.storyboard import page as storyboard_page
-from paradigm.authoring.storyboard.child import storyboard_apart
 from paradigm.authoring.storyboard.drawing import strip_png
+from paradigm.authoring.storyboard.making import make_storyboard
 from paradigm.problems.errors import BadInput
 from paradigm.session.request import Request
+from tests.backend.calling import backend
 from tests.bench.command import paradigm
 
 PROTOCOL = """\
@@ -52,7 +52,8 @@ session:
 @pytest.fixture(scope="module")
 def board():
     """With no display: the tests' environment has none."""
-    return storyboard_apart(Request("all.yaml", text=PROTOCOL))
+    with backend() as call:
+        return call(make_storyboard, Request("all.yaml", text=PROTOCOL)).value
 
 
 @pytest.fixture
@@ -166,12 +167,7 @@ def test_only_a_storyboard_is_ever_replaced(board, tmp_path):
     assert "is not a storyboard" in done.stderr
 
 
-def test_a_fault_comes_back_from_the_child_with_its_place():
+def test_a_fault_is_raised_with_its_place_before_anything_is_drawn():
     with pytest.raises(BadInput, match="no stimulus named 'sqare'") as refusal:
-        storyboard_apart(Request("all.yaml", text=PROTOCOL.replace("[square", "[sqare")))
+        make_storyboard(Request("all.yaml", text=PROTOCOL.replace("[square", "[sqare")))
     assert refusal.value.problems[0].place.line == 16
-
-
-def test_a_storyboard_can_be_cancelled():
-    (cancel := threading.Event()).set()
-    assert storyboard_apart(Request("timing-test"), cancel) is None

@@ -26,11 +26,16 @@ LAPTOP, DESKTOP = (1280, 720), (1920, 1080)
 
 
 class Tour:
-    def __init__(self, desk, screen, home, everything):
-        self.desk, self.screen, self.home, self.everything = desk, screen, home, everything
+    def __init__(self, operator_screen, screen, home, everything):
+        self.operator_screen, self.screen, self.home, self.everything = (
+            operator_screen,
+            screen,
+            home,
+            everything,
+        )
         self.o = Operator(LAPTOP)
         self.window = self.o.window
-        desk.xdotool("mousemove", 1919, 1079)
+        operator_screen.xdotool("mousemove", 1919, 1079)
 
     def shoot(self, name):
         if name in IN_MANUAL and not self.everything:
@@ -49,7 +54,7 @@ class Tour:
         self.window.resize(*size)
         self.o.wait(0.5)
         assert (self.window.width(), self.window.height()) == size, "the page does not fit"
-        return self.desk.screenshot().crop((0, 0, *size))
+        return self.operator_screen.screenshot().crop((0, 0, *size))
 
     def first_opening(self):
         self.o.until(lambda: self.window.start.status.mark.state != "waiting")
@@ -63,17 +68,17 @@ class Tour:
         o.click("Rig")
         o.until(lambda: page.file and page.streams.list.count())
         self.shoot("rig-empty")
-        screen, recording = page.sections["screen"].fields, page.sections["recording"].fields
+        screen, recording = page.forms["screen"].fields, page.forms["recording"].fields
         o.pick(recording["recorder"], "builtin")
         page.streams.list.item(0).setCheckState(Qt.CheckState.Checked)
-        o.pick(page.sections["triggers"].fields["device"], "triggerbox")
-        o.pick(page.sections["tactors"].fields["driver"], "text")
+        o.pick(page.forms["triggers"].fields["device"], "triggerbox")
+        o.pick(page.forms["tactors"].fields["driver"], "text")
         o.fill(screen["width"], "53")
         o.sees("to test or save")
         self.shoot("rig-error")
-        o.pick(page.sections["triggers"].fields["device"], "none")
-        o.pick(page.sections["tactors"].fields["driver"], "virtual")
-        o.fill(page.sections["tactors"].fields["channels"], "centre, right, up")
+        o.pick(page.forms["triggers"].fields["device"], "none")
+        o.pick(page.forms["tactors"].fields["driver"], "virtual")
+        o.fill(page.forms["tactors"].fields["channels"], "centre, right, up")
         o.fill(screen["width"], "53 cm")
         o.fill(screen["distance"], "60 cm")
         o.fill(recording["reference"], "FCz")
@@ -106,10 +111,10 @@ class Tour:
         self.shoot("run-starting")
         o.sees("Waiting for the participant")
         self.screen.press("space")
-        o.until(lambda: page.progress.trial == 2)
+        o.until(lambda: page.sitting.trial == 2)
         o.fill(page.log.note, "Impedances are below 10 kOhm")
         o.click("Add note")
-        o.until(lambda: page.progress.trial >= 3 and page.progress.showing.phase == "cue")
+        o.until(lambda: page.sitting.trial >= 3 and page.sitting.showing.phase == "cue")
         self.shoot("run")
         o.click("Mark trial bad")
         o.click("Pause now")
@@ -121,7 +126,7 @@ class Tour:
         self.shoot("run-ended")
         if self.everything:
             o.click("Resume")
-            o.until(lambda: page.progress.trial)
+            o.until(lambda: page.sitting.trial)
             psutil.Process(page.engine.pid).kill()
             o.sees("cut short")
             self.shoot("run-error")
@@ -169,7 +174,7 @@ class Tour:
             self.shoot(f"start-{name}")
         o.click("Rehearse")
         run = self.window.run
-        while not run.progress.trial:
+        while not run.sitting.trial:
             self.screen.press("space")
             o.wait(0.3)
         o.wait(6)
@@ -187,7 +192,7 @@ def main():
         (home / "study").mkdir()
         os.chdir(home / "study")
         keep_lsl_private()
-        desk, screen = (stack.enter_context(xvfb(size)) for size in (DESKTOP, LAPTOP))
+        operator_screen, screen = (stack.enter_context(xvfb(size)) for size in (DESKTOP, LAPTOP))
         os.environ.update(HOME=str(home), XDG_STATE_HOME=str(home / ".state"))
         os.environ.pop("XDG_CONFIG_HOME", None)
         for part in (
@@ -199,9 +204,9 @@ def main():
         stack.enter_context(
             closing(SimulatedAmplifier({"left_hand": ["C4"], "right_hand": ["C3"]}))
         )
-        stack.enter_context(application(desk.env["DISPLAY"]))
+        stack.enter_context(application(operator_screen.env["DISPLAY"]))
         remember(protocol="graz-4class", theme="light")
-        tour = Tour(desk, screen, home, everything)
+        tour = Tour(operator_screen, screen, home, everything)
         stack.callback(tour.o.close)
         for step in (tour.first_opening, tour.rig, tour.start, tour.run, tour.data, tour.author):
             step()

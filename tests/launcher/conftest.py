@@ -10,7 +10,7 @@ from tests.bench.launcher import Operator, application, remember
 
 
 @pytest.fixture(scope="session")
-def desk():
+def operator_screen():
     with xvfb((1920, 1080)) as screen, application(screen.env["DISPLAY"]):
         yield screen
 
@@ -27,7 +27,7 @@ def lab(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def open_launcher(desk, lab):
+def open_launcher(operator_screen, lab):
     opened = []
 
     def open_one():
@@ -50,7 +50,7 @@ class Browser(QObject):
 
 
 @pytest.fixture
-def revealed(desk):
+def revealed(operator_screen):
     """The files and folders that the desktop was asked to open."""
     browser = Browser()
     QDesktopServices.setUrlHandler("file", browser, "open")

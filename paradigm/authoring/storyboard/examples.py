@@ -1,7 +1,7 @@
 """Plays a session, and picks the few trials and screens that stand for all of it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -15,76 +15,87 @@ from paradigm.problems.errors import Place
 from paradigm.protocol.loading import Loaded
 from paradigm.session.dry.dry_run import DryRun, Section
 
-MOST_EXAMPLES = 8
-"""Of one kind of trial in one task."""
+_MOST_EXAMPLES = 8
+"""The most examples of one kind of trial in one task."""
 _MOST_WORDINGS = 30
-"""Of one screen outside trials, such as an `ask` that is repeated for a table of items."""
+"""The most wordings of one screen, such as an `ask` that is repeated for a table of items."""
 _FEW_LEVELS = 4
 """A column with no more values than this is a condition, and each of them gets an example."""
 
 
-class Shown(NamedTuple):
+class PlayedPhase(NamedTuple):
+    """A phase as the dry run played it. Its start and end are on the dry run's clock."""
+
     phase: PlannedPhase
     scene: Scene
     """Its first frame, with a question still unanswered."""
     start: float
     end: float
-    """Both on the dry run's clock."""
 
 
 @dataclass(eq=False)
-class Take:
-    """A trial, or one phase outside trials."""
+class Example:
+    """A trial, or one phase outside trials, that a storyboard may show."""
 
     section: Section
-    shown: list[Shown]
+    phases: list[PlayedPhase]
 
     @property
     def trial_name(self) -> str | None:
-        return self.shown[0].phase.trial_name
+        return self.phases[0].phase.trial_name
 
     @property
     def columns(self) -> dict[str, Cell]:
-        events = [event for each in self.shown for event in each.phase.events]
+        events = [event for each in self.phases for event in each.phase.events]
         return dict(events[0].columns) if events else {}
 
 
 @dataclass
 class Examples:
+    """The examples that were chosen from a dry run, and what they leave out."""
+
     dry: DryRun
-    takes: dict[str | None, list[Take]] = field(default_factory=dict)
-    """By task label. None is what follows the last run."""
+    is_scripted: bool
+    """Whether a script gave the first responses, and not the autopilot."""
+    by_task: dict[str | None, list[Example]] = field(default_factory=dict)
+    """Each task label's examples, in order. Those under None follow the last run."""
+    trial_counts: Counter[str] = field(default_factory=Counter)
+    """How often each kind of trial occurs in the session."""
     left_out: list[str] = field(default_factory=list)
     """The kinds of trial and screen that have more variants than are shown."""
     unreached: list[str] = field(default_factory=list)
+    """The protocol's own steps that never came, each with its line."""
     lengths: dict[Place | None, set[int | None]] = field(default_factory=dict)
     """Each phase's numbers of frames, over the session."""
 
 
-def examples(loaded: Loaded, setup: Setup, autopilot: Autopilot | None) -> Examples:
+def choose_examples(loaded: Loaded, setup: Setup, autopilot: Autopilot | None) -> Examples:
     played: list[tuple[PlannedPhase, Scene]] = []
 
     def note(phase: PlannedPhase) -> None:
         played.append((phase, phase.with_question(phase.scene)))
 
-    found = Examples(DryRun(loaded, setup, autopilot, on_phase=note))
+    found = Examples(
+        DryRun(loaded, setup, autopilot, on_phase=note), bool(autopilot and autopilot.script)
+    )
     for phase, _ in played:
         found.lengths.setdefault(phase.place, set()).add(phase.frames)
-    for task, takes in _by_task(found.dry, played).items():
-        kinds: dict[Hashable, list[Take]] = defaultdict(list)
-        for take in takes:
-            kinds[take.trial_name or take.shown[0].phase.place].append(take)
+    for task, examples in _by_task(found.dry, played).items():
+        kinds: dict[Hashable, list[Example]] = defaultdict(list)
+        for example in examples:
+            kinds[example.trial_name or example.phases[0].phase.place].append(example)
         # A trial's examples stand together, where it first comes. Screens keep their own places.
-        chosen: dict[Take, list[Take]] = {}
+        chosen: dict[Example, list[Example]] = {}
         for alike in kinds.values():
             few, is_all = _trials(alike) if alike[0].trial_name else _screens(alike)
             if alike[0].trial_name:
-                chosen[alike[0]] = [take for take in alike if take in few]
+                found.trial_counts[alike[0].trial_name] += len(alike)
+                chosen[alike[0]] = [example for example in alike if example in few]
             else:
-                chosen |= {take: [take] for take in few}
+                chosen |= {example: [example] for example in few}
             if not is_all:
-                found.left_out.append(alike[0].trial_name or alike[0].shown[0].phase.name)
-        found.takes[task] = [each for take in takes for each in chosen.get(take, ())]
+                found.left_out.append(alike[0].trial_name or alike[0].phases[0].phase.name)
+        found.by_task[task] = [each for example in examples for each in chosen.get(example, ())]
     if setup.only_task is None:
         own = {place: step for place, step in found.dry.observed.steps.items() if place}
         found.unreached = [
@@ -95,19 +106,21 @@ def examples(loaded: Loaded, setup: Setup, autopilot: Autopilot | None) -> Examp
     return found
 
 
-def _by_task(dry: DryRun, played: list[tuple[PlannedPhase, Scene]]) -> dict[str | None, list[Take]]:
-    tasks: dict[str | None, list[Take]] = {}
-    waiting: list[Take] = []
+def _by_task(
+    dry: DryRun, played: list[tuple[PlannedPhase, Scene]]
+) -> dict[str | None, list[Example]]:
+    tasks: dict[str | None, list[Example]] = {}
+    waiting: list[Example] = []
     phases = iter(played)
     for section in dry.sections:
         edges = [section.began + time for time in (*section.starts.values(), section.seconds)]
-        shown = [Shown(*next(phases), *edges[n : n + 2]) for n in range(len(section.starts))]
+        shown = [PlayedPhase(*next(phases), *edges[n : n + 2]) for n in range(len(section.starts))]
         if shown and (frames := shown[-1].phase.frames) and shown[-1].phase.ending_window is None:
             shown[-1] = shown[-1]._replace(end=shown[-1].start + frames / dry.setup.refresh)
         for trial, together in groupby(shown, lambda each: each.phase.trial):
             group = list(together)
             groups = [[each] for each in group] if trial is None else [group]
-            waiting += [Take(section, group) for group in groups]
+            waiting += [Example(section, group) for group in groups]
         if section.run is not None:
             tasks.setdefault(section.run.task, []).extend(waiting)
             waiting = []
@@ -118,41 +131,47 @@ def _traits(phase: PlannedPhase) -> tuple[Hashable, ...]:
     return (phase.name, *(e.name for e in phase.events), *(s.name for s in phase.playbacks))
 
 
-def _trials(takes: list[Take]) -> tuple[list[Take], bool]:
-    """Few trials that have every phase, event, signal, outcome and level between them."""
+def _trials(examples: list[Example]) -> tuple[list[Example], bool]:
+    """Few trials that have every phase, event, playback, outcome and level between them.
+
+    Returns also whether they do have all of those.
+    """
     levels: dict[str, set[Cell]] = defaultdict(set)
-    columns = {take: take.columns for take in takes}
+    columns = {example: example.columns for example in examples}
     for row in columns.values():
         for name, value in row.items():
             levels[name].add(value)
-    candidates: dict[tuple[frozenset[Hashable], frozenset[Hashable]], Take] = {}
-    for take in takes:
+    candidates: dict[tuple[frozenset[Hashable], frozenset[Hashable]], Example] = {}
+    for example in examples:
         course: set[Hashable] = set()
-        for phase, *_ in take.shown:
+        for phase, *_ in example.phases:
             outcome = (
                 phase.response_window.outcome
                 if phase.response_window and phase.response_window.settled
                 else None
             )
             course |= {(phase.place, trait) for trait in (*_traits(phase), outcome)}
-        cells = {cell for cell in columns[take].items() if len(levels[cell[0]]) <= _FEW_LEVELS}
-        candidates.setdefault((frozenset(course), frozenset(cells)), take)
+        cells = {cell for cell in columns[example].items() if len(levels[cell[0]]) <= _FEW_LEVELS}
+        candidates.setdefault((frozenset(course), frozenset(cells)), example)
     wanted = {trait for both in candidates for traits in both for trait in traits}
-    chosen: list[Take] = []
-    while wanted and len(chosen) < MOST_EXAMPLES:
+    chosen: list[Example] = []
+    while wanted and len(chosen) < _MOST_EXAMPLES:
         best = max(candidates, key=lambda both: [len(traits & wanted) for traits in both])
         chosen.append(candidates[best])
         wanted.difference_update(*best)
     return chosen, not wanted
 
 
-def _screens(takes: list[Take]) -> tuple[list[Take], bool]:
-    """Every wording of a text or question, and of any other phase one example for each event."""
-    distinct: dict[Hashable, Take] = {}
-    for take in takes:
-        phase, scene, *_ = take.shown[0]
+def _screens(examples: list[Example]) -> tuple[list[Example], bool]:
+    """Every wording of a text or question, and of any other phase one example for each event.
+
+    Returns also whether there was room for all of them.
+    """
+    distinct: dict[Hashable, Example] = {}
+    for example in examples:
+        phase, scene, *_ = example.phases[0]
         is_wording = phase.is_text or (phase.response_window and phase.response_window.question)
         texts = [p.text for p in scene.pictures if type(p) is Text and is_wording]
         # 'Run 2 of 6' is the same screen as 'Run 1 of 6'.
-        distinct.setdefault((_traits(phase), re.sub(r"\d+", "", " ".join(texts))), take)
+        distinct.setdefault((_traits(phase), re.sub(r"\d+", "", " ".join(texts))), example)
     return list(distinct.values())[:_MOST_WORDINGS], len(distinct) <= _MOST_WORDINGS

@@ -4,20 +4,20 @@ from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 from typing import Any
 
-from paradigm.authoring.storyboard.examples import Shown
+from paradigm.authoring.storyboard.examples import PlayedPhase
 from paradigm.plan.items import Scene
 from paradigm.plan.percepts import Grating, Picture, Shape
 from paradigm.problems.errors import BadInput
 
 _FRAMES = 4
 _FLICKER = 0.5
-"""Seconds. What turns back three times in these would look still, or slow, in spaced frames."""
+"""What turns back three times in so many seconds would look still, or slow, in spaced frames."""
 _SEARCHED = 300
 _MADE_UP = (0.5, 1.0, -0.5)
-"""Added to the defaults of inputs, to show what follows them."""
+"""These are added to the defaults of inputs, to show what follows the inputs."""
 
 
-class Inputs:
+class MadeUpInputs:
     """Stands in for the LSL streams of a protocol's inputs."""
 
     def __init__(self, defaults: dict[str, float]) -> None:
@@ -30,8 +30,8 @@ class Inputs:
         return {name: value + self.shift for name, value in self._defaults.items()}
 
 
-def frames_of(shown: Shown, refresh: float, inputs: Inputs) -> list[tuple[Scene, str]]:
-    """Each with its caption."""
+def frames_of(shown: PlayedPhase, refresh: float, inputs: MadeUpInputs) -> list[tuple[Scene, str]]:
+    """The scenes to show of a phase, each with its caption."""
     phase, count = shown.phase, max(1, round((shown.end - shown.start) * refresh))
     if (animate := phase.animate) is None:
         return [(shown.scene, "")]
@@ -55,6 +55,8 @@ def frames_of(shown: Shown, refresh: float, inputs: Inputs) -> list[tuple[Scene,
 def _telling(
     scene_at: Callable[[int], Scene], count: int, refresh: float
 ) -> tuple[list[int], bool]:
+    """The numbers of the frames that show the motion best, and whether it is a flicker."""
+
     def looks(frame: int) -> tuple[Any, ...]:
         return tuple(_rounded(scene_at(frame)))
 
@@ -74,7 +76,10 @@ def _telling(
 
 
 def _as_seen(picture: Picture) -> Picture:
-    """A growing wedge's corners go to and fro, and a reversing grating's shift only grows."""
+    """The picture without the numbers that would mislead the search for a flicker.
+
+    A growing wedge's corners go to and fro, and a reversing grating's shift only grows.
+    """
     if type(picture) is Grating:
         return picture._replace(shift=picture.shift % 1)
     return picture._replace(points=()) if type(picture) is Shape else picture
@@ -82,8 +87,8 @@ def _as_seen(picture: Picture) -> Picture:
 
 def _rounded(value: Any) -> Iterator[Any]:
     if isinstance(value, tuple):
-        for part in value:
-            yield from _rounded(part)
+        for item in value:
+            yield from _rounded(item)
     else:
         yield round(value, 3) if isinstance(value, float) else value
 
@@ -100,7 +105,7 @@ def _turns_back(scenes: list[tuple[Any, ...]]) -> bool:
     return False
 
 
-def _following(scene: Callable[[], Scene], inputs: Inputs) -> Iterator[tuple[Scene, str]]:
+def _following(scene: Callable[[], Scene], inputs: MadeUpInputs) -> Iterator[tuple[Scene, str]]:
     seen = []
     for inputs.shift in (0.0, *_MADE_UP):
         try:

@@ -3,33 +3,36 @@
 from dataclasses import dataclass
 from typing import Literal
 
-PICTURE_SIZE = (960, 540)
+from paradigm.plan.items import Scene
 
 
 @dataclass(frozen=True)
 class Frame:
+    """One picture of the participant's screen."""
+
     picture: int
-    """Its place in the storyboard's `pictures`."""
+    """Its index in the storyboard's `scenes` and `pictures`."""
     caption: str = ""
 
 
 @dataclass(frozen=True)
-class Panel:
-    """A phase, text or question."""
+class PhasePanel:
+    """A phase, text or question in a strip."""
 
     name: str
     start: float
     seconds: float
     length: str
-    """In words: '1.25 s', or 'until space'."""
+    """Its length in words, such as '1.25 s' or 'until space'."""
     note: str
+    """Its events in words, where the strip has no timeline to show them on."""
     frames: tuple[Frame, ...]
-    """Several, if anything moves."""
+    """There are several if anything moves."""
 
 
 @dataclass(frozen=True)
-class Bar:
-    """Something that lasts, on the timeline."""
+class TimelineBar:
+    """An event, sound, touch or response window on a strip's timeline."""
 
     kind: Literal["event", "sound", "touch", "response"]
     name: str
@@ -37,24 +40,30 @@ class Bar:
     seconds: float
     detail: str
     levels: tuple[float, ...] = ()
-    """Of a touch: from 0 to 1, at even steps from its start to its end."""
+    """A touch's level from 0 to 1, at even steps from its start to its end."""
     press: float | None = None
-    """When the autopilot answered."""
+    """The time at which the autopilot answered."""
 
 
 @dataclass(frozen=True)
 class Strip:
+    """A row of panels: one example of a trial, or screens that lie outside trials."""
+
     title: str
     caption: str
     timed: bool
-    """False for a row of screens that have no timeline in common."""
-    panels: tuple[Panel, ...]
-    bars: tuple[Bar, ...] = ()
+    """It is False for a row of screens that have no timeline in common."""
+    panels: tuple[PhasePanel, ...]
+    bars: tuple[TimelineBar, ...] = ()
+    trial: str | None = None
+    """The kind of trial that it is an example of."""
+    left_out: int = 0
+    """The number of further panels for which there was no room."""
 
 
 @dataclass(frozen=True)
 class TaskBoard:
-    """The runs of one task label, with the screens that lead up to them."""
+    """The strips of one task label, with the screens that lead up to its runs."""
 
     heading: str
     summary: str
@@ -63,12 +72,21 @@ class TaskBoard:
 
 @dataclass(frozen=True)
 class Storyboard:
+    """What the page of `preview` shows in full, and the launcher abridged."""
+
     name: str
     title: str
     about: str
     summary: str
     notes: tuple[str, ...]
-    """What it assumes, and what it leaves out."""
+    """Sentences on what it assumes and what it leaves out."""
     sections: tuple[TaskBoard, ...]
-    pictures: tuple[bytes, ...]
-    """PNG files."""
+    screen: tuple[int, int]
+    """The width and height in pixels for which its scenes are planned."""
+    scenes: tuple[Scene, ...]
+    pictures: tuple[bytes, ...] = ()
+    """Each scene as a PNG file, once they have been drawn for the page."""
+
+    @property
+    def strips(self) -> list[Strip]:
+        return [strip for section in self.sections for strip in section.strips]

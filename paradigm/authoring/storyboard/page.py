@@ -29,7 +29,7 @@ def page(board: Storyboard) -> str:
 
 
 def check_target(path: Path) -> None:
-    """Only an earlier storyboard is ever replaced."""
+    """Refuses a path that is no web page's, or holds anything but an earlier storyboard."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise BadInput(f"a storyboard is a web page. End the name '{path}' in .html.")
     if os.path.lexists(path):

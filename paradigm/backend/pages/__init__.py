@@ -1,1 +1,1 @@
-"""What each of the launcher's pages asks of a child process."""
+"""What each of the launcher's pages asks of a backend process."""

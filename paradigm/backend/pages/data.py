@@ -1,9 +1,9 @@
-"""What a dataset holds, and its exports, run in a child for the launcher."""
+"""What the Data page asks for: the sessions in a dataset, a run's events, and exports."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from paradigm.backend import context
+from paradigm.backend import front_end
 from paradigm.problems.prose import counted
 from paradigm.store.dataset import Dataset
 from paradigm.store.listing import RunEntry, SittingEntry, list_runs, list_sittings
@@ -14,17 +14,21 @@ if TYPE_CHECKING:
 
 
 class RunLine(NamedTuple):
+    """A run in the Data page's list."""
+
     name: RunName
     state: str
     began: str
     remark: str
 
 
-class Unfinished(NamedTuple):
+class ResumableSession(NamedTuple):
+    """A session that can be resumed."""
+
     subject: str
     session: str | None
     protocol: str
-    """Its file's name, without the ending."""
+    """The name of the protocol's file, without its ending."""
     title: str
     state: str
     began: str
@@ -32,33 +36,42 @@ class Unfinished(NamedTuple):
 
 
 class SessionLine(NamedTuple):
+    """A session in the Data page's list."""
+
     subject: str
     session: str | None
     state: str
     began: str
     runs: list[RunLine]
-    unfinished: list[Unfinished]
+    unfinished: list[ResumableSession]
     folder: Path
     report: Path | None
 
 
-class Events(NamedTuple):
+class EventTable(NamedTuple):
+    """One run's events as text, and what its timeline needs."""
+
     name: RunName
     headings: list[str]
     rows: list[list[str]]
     spans: list[tuple[float, float, str, bool]]
     """Each row's onset, duration and event, and whether it is flagged."""
     notes: list[tuple[float, str]]
+    """The onset in seconds and the words of each note and alert."""
     problems: tuple[str, ...]
 
 
-class Step(NamedTuple):
+class ExportStep(NamedTuple):
+    """How far an export has come, for its progress bar. A total of 0 is unknown."""
+
     done: int
     total: int
     text: str
 
 
-class Exported(NamedTuple):
+class ExportSummary(NamedTuple):
+    """What the operator is told after an export, or after attaching a recording."""
+
     summary: str
     problems: tuple[str, ...]
     notes: tuple[str, ...]
@@ -87,7 +100,7 @@ def _session(
 ) -> SessionLine:
     latest = list({sitting.name.task: sitting for sitting in sittings}.values())
     unfinished = [
-        Unfinished(
+        ResumableSession(
             subject, session, h.protocol.name, h.protocol.title, s.state, _began(s), h.only_task
         )
         for s in latest
@@ -124,8 +137,8 @@ def _remark(dataset: Dataset, run: RunEntry) -> str:
     return "" if dataset.facts(run.name).exists() else "It has not been exported yet."
 
 
-def read_events(data: Path, name: RunName) -> Events:
-    """As in events.tsv, or from the journal alone before an export."""
+def read_events(data: Path, name: RunName) -> EventTable:
+    """The run's rows as in events.tsv, or from the journal alone before an export."""
     from paradigm.engine.records import Note
     from paradigm.recordings.facts import read_facts, run_rows
     from paradigm.store.journal import read_journal
@@ -144,7 +157,7 @@ def read_events(data: Path, name: RunName) -> Events:
         for note in journal.of(Note)
         if note.kind != "info"
     ]
-    return Events(name, headings, cells, spans, notes, journal.problems)
+    return EventTable(name, headings, cells, spans, notes, journal.problems)
 
 
 def note_words(kind: str, text: str, trial: int | None) -> str:
@@ -160,13 +173,17 @@ def note_words(kind: str, text: str, trial: int | None) -> str:
     return f"{head}: {text}" if text else head
 
 
-def export(data: Path, runs: list[RunName], table: "tuple[Per, Form, Path] | None") -> Exported:
-    """These runs' BIDS files and reports, and then a table of them, which replaces any there."""
+def export(
+    data: Path, runs: list[RunName], table: "tuple[Per, Form, Path] | None"
+) -> ExportSummary:
+    """Writes these runs' BIDS files and reports, and then their table, replacing any there."""
     from paradigm.export.tables.table import Selection, export_table
     from paradigm.session import saving
 
     def step(done: int, total: int, name: str) -> None:
-        context.tell(Step(done, total + 1, f"Exporting {name}" if name else "Writing the reports"))
+        front_end.tell(
+            ExportStep(done, total + 1, f"Exporting {name}" if name else "Writing the reports")
+        )
 
     if table is not None and Dataset(data).is_read_only():
         saved = saving.Saved(data, (), (), (), (saving.READ_ONLY,), 0)
@@ -177,21 +194,31 @@ def export(data: Path, runs: list[RunName], table: "tuple[Per, Form, Path] | Non
     problems = saved.problems
     if table is not None:
         per, form, to = table
-        context.tell(Step(len(runs), len(runs) + 1, f"Writing {to.name}"))
+        front_end.tell(ExportStep(len(runs), len(runs) + 1, f"Writing {to.name}"))
         chosen = Selection(runs=frozenset(runs))
         written = export_table(data, per, form, to=to, selection=chosen, replace=True)
         summary = f"Wrote {counted(written.rows, 'row')} to {written.path}."
         problems += written.problems
-    return Exported(summary, tuple(dict.fromkeys(problems)), saved.notes)
+    return ExportSummary(summary, tuple(dict.fromkeys(problems)), saved.notes)
 
 
 def attach(
-    data: Path, file: Path, subject: str, session: str | None, narrowing: dict[str, Any]
-) -> Exported:
+    data: Path,
+    file: Path,
+    subject: str,
+    session: str | None,
+    only: RunName | None,
+    stream: str | None,
+    replace: bool,
+) -> ExportSummary:
+    """Attaches a recording to a session's runs, or to `only` that run, and exports them."""
     from paradigm.session import saving
 
-    context.tell(Step(0, 0, f"Matching {file.name} to the journals"))
-    lines = saving.attach(data, file, subject, session, **narrowing)
+    front_end.tell(ExportStep(0, 0, f"Matching {file.name} to the journals"))
+    task, run = (only.task, only.run) if only else (None, None)
+    lines = saving.attach(
+        data, file, subject, session, task=task, run=run, stream=stream, replace=replace
+    )
     runs = Dataset(data).runs(subject, session)
     saved = saving.export(data, runs=runs, subject=subject, session=session)
-    return Exported(f"{file.name} is attached.", saved.problems, tuple(lines))
+    return ExportSummary(f"{file.name} is attached.", saved.problems, tuple(lines))

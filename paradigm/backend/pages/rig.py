@@ -1,12 +1,12 @@
-"""The rig as a form, and its tests and calibrations, run in a child for the launcher."""
+"""What the Rig page and the checklist ask for: the rig as a form, its tests and calibrations."""
 
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from paradigm.backend import context
-from paradigm.problems.errors import BadInput, Place
+from paradigm.backend import front_end
+from paradigm.problems.errors import BadInput, MissingKey, Place
 from paradigm.protocol.document import Entries, Items, Node, plain_value, read_document
 from paradigm.protocol.fields import key_spelling
 
@@ -18,21 +18,25 @@ _EMPTY = "format: 1\n"
 
 
 class RigFile(NamedTuple):
+    """A rig file as it was read, whether or not its values are valid."""
+
     path: Path
     exists: bool
     text: str
     values: dict[str, Any]
-    """By dotted key, such as 'screen.width', as they were typed."""
+    """Each value as it was typed, under its dotted key, such as 'screen.width'."""
 
 
 class RigDraft(NamedTuple):
+    """The text that a form would save, and what is wrong with it."""
+
     text: str
     problems: dict[str, str]
-    """By the dotted key that each is about, or '' for the whole file."""
+    """Each message under the dotted key that it is about, or under '' for the whole file."""
 
 
 def open_rig(path: Path | None) -> RigFile:
-    """Also one with wrong values, which the form can then mend."""
+    """Reads a rig file, even one with wrong values, which the form can then mend."""
     from paradigm.devices.rig_file import default_rig_path
     from paradigm.expressions.limits import FILE_BYTES
     from paradigm.protocol.encodings import read_text
@@ -61,8 +65,8 @@ def draft_rig(text: str, changes: Mapping[str, Any]) -> RigDraft:
         problems: dict[str, str] = {}
         for problem in error.problems:
             key, message = _key_at(keys, problem.place), problem.message
-            if key and (lacks := re.search(r"needs '(\w+)'", message)):
-                key, message = f"{key}.{lacks[1]}", "This is needed."
+            if key and isinstance(problem, MissingKey):
+                key, message = f"{key}.{problem.key}", "This is needed."
             problems.setdefault(key, message)
         return RigDraft(text, problems)
     return RigDraft(text, {})
@@ -104,7 +108,7 @@ def _keys(node: Node, above: str = "") -> Iterator[tuple[str, Node, Place | None
 def _key_at(keys: list[tuple[str, Node, Place | None]], place: Place | None) -> str:
     if place is None:
         return ""
-    # A fault of a whole part is placed at its start, which is also its first key's.
+    # A fault of a whole component is placed at its start, which is also its first key's.
     whole = (key for key, node, _ in keys if isinstance(node, Entries) and node.place == place)
     at = (place.line, place.column)
     before = [key for key, _, start in keys if start and (start.line, start.column) <= at]
@@ -119,7 +123,7 @@ def find_devices() -> "Inventory":
     return inventory()
 
 
-def try_part(component: str, text: str, data: Path, depth: "Depth") -> "Finding":
+def try_component(component: str, text: str, data: Path, depth: "Depth") -> "Finding":
     from paradigm.devices.lsl.loopback import quiet_lsl
     from paradigm.devices.rig_file import read_rig
     from paradigm.session.doctor.examining import examine
@@ -129,7 +133,7 @@ def try_part(component: str, text: str, data: Path, depth: "Depth") -> "Finding"
 
 
 def check_rig(path: Path | None, data: Path) -> None:
-    """Tells of each part's `Finding`. Nothing is opened."""
+    """Sends a `Finding` for each component of the rig. No device is opened."""
     from paradigm.devices.lsl.loopback import quiet_lsl
     from paradigm.devices.rig_file import load_rig
     from paradigm.session.doctor.examining import COMPONENTS, examine
@@ -138,7 +142,7 @@ def check_rig(path: Path | None, data: Path) -> None:
     quiet_lsl()
     # The search for streams takes longest.
     for component in sorted(COMPONENTS, key=lambda component: component in ("streams", "inputs")):
-        context.tell(examine(component, rig, data))
+        front_end.tell(examine(component, rig, data))
 
 
 def calibrate_tactors(rig: Path, data: Path, subject: str) -> str:

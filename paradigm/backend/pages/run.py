@@ -1,4 +1,4 @@
-"""A sitting or a rehearsal, run in a child for the launcher."""
+"""What the Run page asks for: a sitting, a rehearsal, or the recovery of a killed sitting."""
 
 import os
 import threading
@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from paradigm.backend import context
+from paradigm.backend import front_end
 from paradigm.engine.control import Command
 from paradigm.problems.prose import counted
 from paradigm.session.live.news import News, Ready, Tell
@@ -23,12 +23,12 @@ _SHOWN_CHANGES = 10
 
 
 class LslSettings(NamedTuple):
-    """A rehearsal's streams are hidden from every process that does not read this file."""
+    """News of the engine's LSL settings. Only a process with them sees a rehearsal's streams."""
 
     file: str | None
 
 
-class Kept(NamedTuple):
+class SavedSummary(NamedTuple):
     """What a sitting left in the dataset."""
 
     lines: tuple[str, ...]
@@ -36,33 +36,37 @@ class Kept(NamedTuple):
     report: Path | None
 
 
-class Ended(NamedTuple):
+class SittingEnd(NamedTuple):
+    """How a sitting or a rehearsal ended."""
+
     ending: str
-    """As a sitting's, or `changed` where the operator must choose what to resume from."""
+    """The sitting's ending, or `changed` where the operator must choose what to resume from."""
     error: str | None
-    kept: Kept | None
+    kept: SavedSummary | None
 
 
-def run(request: Request) -> Ended:
+def run(request: Request) -> SittingEnd:
     from paradigm.session.live import resuming, sitting
 
     try:
         with _telling() as tell:
-            outcome = sitting.run(request, tell, context.inbox)
+            outcome = sitting.run(request, tell, front_end.inbox)
     except resuming.ProtocolChanged as error:
         shown = [line for line in error.changes if not line.startswith(("---", "+++", "@@"))]
-        return Ended("changed", "\n".join(shown[:_SHOWN_CHANGES]), None)
-    return Ended(outcome.ending, outcome.error, _kept(outcome.saved) if outcome.saved else None)
+        return SittingEnd("changed", "\n".join(shown[:_SHOWN_CHANGES]), None)
+    return SittingEnd(
+        outcome.ending, outcome.error, _kept(outcome.saved) if outcome.saved else None
+    )
 
 
-def rehearse(request: Request, excerpt: tuple[str, bool] | None) -> Ended:
+def rehearse(request: Request, excerpt: tuple[str, bool] | None) -> SittingEnd:
     """`excerpt` is a kind of trial, and whether to play its whole block."""
     from paradigm.session.live import rehearsal
 
-    part = rehearsal.Excerpt(*excerpt) if excerpt else None
-    with _telling(needs_company=True) as tell:
-        outcome = rehearsal.rehearse(request, tell, context.inbox, part)
-    return Ended(outcome.ending, outcome.error, None)
+    chosen = rehearsal.Excerpt(*excerpt) if excerpt else None
+    with _telling(ends_with_launcher=True) as tell:
+        outcome = rehearsal.rehearse(request, tell, front_end.inbox, chosen)
+    return SittingEnd(outcome.ending, outcome.error, None)
 
 
 def warm_up() -> None:
@@ -75,8 +79,8 @@ def warm_up() -> None:
     load_psychopy()
 
 
-def recover(data: Path, subject: str, session: str | None, runs: list[str]) -> Kept:
-    """After the engine's process has died: exports these runs, and says what they hold."""
+def recover(data: Path, subject: str, session: str | None, runs: list[str]) -> SavedSummary:
+    """Exports these runs after the engine's process has died, and says what they hold."""
     from paradigm.engine.records import Event
     from paradigm.session import saving
     from paradigm.store.dataset import Dataset
@@ -87,9 +91,9 @@ def recover(data: Path, subject: str, session: str | None, runs: list[str]) -> K
     dataset = Dataset(data)
     if runs and not dataset.journals(subject):
         gone = f"{data} is gone: {CAUSES}. Bring it back, and export it on the Data page."
-        return Kept((gone,), "bad", None)
+        return SavedSummary((gone,), "bad", None)
     if not (entries := [e for e in list_runs(dataset, subject) if str(e.name) in runs]):
-        return Kept(("No run had begun, so there was nothing to save.",), "check", None)
+        return SavedSummary(("No run had begun, so there was nothing to save.",), "check", None)
     _await_closing(dataset.recording(max(entries, key=lambda e: runs.index(str(e.name))).name))
     lines = []
     for entry in entries:
@@ -105,45 +109,50 @@ def recover(data: Path, subject: str, session: str | None, runs: list[str]) -> K
 
 
 def _await_closing(recording: Path) -> None:
-    """The recorder outlives the engine by a moment, to close its file."""
+    """Waits for the recorder, which outlives the engine by a moment to close its file."""
     from paradigm.devices.recorders.xdf_growth import XdfGrowth
 
-    progress, deadline = XdfGrowth(recording), time.monotonic() + _CLOSING
+    growth, deadline = XdfGrowth(recording), time.monotonic() + _CLOSING
     while recording.exists() and time.monotonic() < deadline:
-        progress.update()
-        if progress.opened and progress.opened <= progress.closed:
+        growth.update()
+        if growth.opened and growth.opened <= growth.closed:
             return
         time.sleep(0.2)
 
 
-def _kept(saved: "Saved") -> Kept:
+def _kept(saved: "Saved") -> SavedSummary:
     count = len(saved.events_files)
     lines = [f"{count} run{' is' if count == 1 else 's are'} saved."]
     if not saved.reports:
-        return Kept((*lines, *saved.problems), "bad" if saved.problems else "good", None)
+        return SavedSummary((*lines, *saved.problems), "bad" if saved.problems else "good", None)
     path, verdict = saved.reports[0]
     lines[0] += f" {verdict.headline}"
     points = [f.text for f in verdict.findings if f.level != "good" or verdict.level == "good"]
     # That it was cut short is said already, unless there is nothing else to point to.
     details = saved.problems or [text for text in points if "before its end" not in text] or points
-    return Kept((*lines, *details), "bad" if saved.problems else verdict.level, path.absolute())
+    return SavedSummary(
+        (*lines, *details), "bad" if saved.problems else verdict.level, path.absolute()
+    )
 
 
 @contextmanager
-def _telling(needs_company: bool = False) -> Iterator[Tell]:
-    """A session that has begun goes on without the launcher. Anything less ends with it."""
+def _telling(ends_with_launcher: bool = False) -> Iterator[Tell]:
+    """Gives the way to send news, and stops a sitting that is left before it has begun.
+
+    One that has begun goes on without the launcher, unless it `ends_with_launcher`.
+    """
     begun = threading.Event()
 
     def tell(news: News) -> None:
         if isinstance(news, Ready):
             begun.set()
-            context.tell(LslSettings(os.environ.get("LSLAPICFG")))
-        context.tell(news)
+            front_end.tell(LslSettings(os.environ.get("LSLAPICFG")))
+        front_end.tell(news)
 
     def stop_if_left() -> None:
-        context.alone.wait()
-        if needs_company or not begun.is_set():
-            context.inbox.put(Command("stop"))
+        front_end.has_left.wait()
+        if ends_with_launcher or not begun.is_set():
+            front_end.inbox.put(Command("stop"))
 
-    threading.Thread(target=stop_if_left, name="company", daemon=True).start()
+    threading.Thread(target=stop_if_left, name="stop if left", daemon=True).start()
     yield tell

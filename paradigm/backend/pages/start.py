@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from paradigm.authoring import catalogue
 from paradigm.expressions.values import as_text
-from paradigm.problems.errors import BadInput
+from paradigm.problems.errors import BadInput, ParameterProblem
 from paradigm.problems.warnings import ProtocolWarning
 from paradigm.protocol.loading import load
 from paradigm.protocol.model.parameters import settle
@@ -16,7 +16,7 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.names import check_label
 
 
-class Question(NamedTuple):
+class ParameterQuestion(NamedTuple):
     """A parameter, as a form asks for it."""
 
     name: str
@@ -27,36 +27,38 @@ class Question(NamedTuple):
 
 
 class Review(NamedTuple):
+    """What is wrong in the Start page's form, and the labels to suggest."""
+
     problems: dict[str, str]
-    """By field: 'subject', 'session', 'age', 'data', or 'parameter NAME'."""
+    """Each message under its field: 'subject', 'session', 'age', 'data' or 'parameter NAME'."""
     next_subject: str
     next_session: str | None
-    """For a subject who has been here before."""
+    """The next free session label, if the subject has been here before."""
 
 
-class Fit(NamedTuple):
+class ProtocolFit(NamedTuple):
     """How a protocol suits a rig and a dataset."""
 
     problems: dict[str, str]
-    """By field: 'subject' or 'protocol'."""
+    """Each message under its field: 'subject' or 'protocol'."""
     unneeded: tuple[str, ...]
-    """Parts of the rig that this protocol does without."""
+    """The components of the rig that this protocol does without."""
     needed: tuple[str, ...] = ()
-    """Both are empty if the protocol cannot be played far enough to tell."""
+    """The components that it uses. Both are empty if it cannot be played far enough to tell."""
     warnings: tuple[ProtocolWarning, ...] = ()
 
 
 def list_protocols(files: list[Path]) -> list[catalogue.CatalogueEntry]:
-    """These files and those in the working folder, then the bundled ones."""
+    """Lists these files and the protocols in the working folder, then the bundled ones."""
     bundled = catalogue.bundled()
     own = [*(catalogue.entry(f) for f in files if f.is_file()), *catalogue.own(Path.cwd())]
     taken = {entry.path.resolve() for entry in bundled}
     return [*{e.path.resolve(): e for e in own if e.path.resolve() not in taken}.values(), *bundled]
 
 
-def questions(protocol: str) -> list[Question]:
+def questions(protocol: str) -> list[ParameterQuestion]:
     return [
-        Question(
+        ParameterQuestion(
             name,
             parameter.about or "",
             _typed(parameter.default),
@@ -87,19 +89,23 @@ def review(request: Request) -> Review:
         problems["age"] = "Give the age in years, such as 24, or leave it empty."
     problems |= _parameter_problems(request)
     is_named = not problems.keys() & {"subject", "session"}
+    # Each check may assume those before it, so the one that fails tells which field is wrong.
+    field = "data"
     try:
         dataset.check_writable()
         if is_named:
+            dataset.check_writable(request.subject, request.session)
+            dataset.check(dataset.next_subject(), None, [], simulated=False)
+            field = "subject"
             dataset.check(request.subject, request.session, [], simulated=False)
     except BadInput as error:
-        is_of_folder = str(dataset.root) in str(error) or not is_named
-        problems["data" if is_of_folder else "subject"] = str(error)
+        problems[field] = str(error)
     is_known = "subject" not in problems and request.subject in dataset.subjects()
     return Review(problems, dataset.next_subject(), _next_session(request) if is_known else None)
 
 
 def _next_session(request: Request) -> str:
-    """A first visit that had no label counts as one."""
+    """The label for another visit. A first visit that had no label counts as session 1."""
     dataset = Dataset(request.data)
     return dataset.next_session(request.subject) if dataset.sessions(request.subject) else "2"
 
@@ -110,13 +116,13 @@ def _parameter_problems(request: Request) -> dict[str, str]:
     try:
         settle(load(request.protocol).protocol.parameters, request.parameters)
     except BadInput as error:
-        named = (re.match(r"parameter '(.+?)': (.*)", p.message, re.S) for p in error.problems)
-        return {f"parameter {found[1]}": found[2] for found in named if found}
+        own = (problem for problem in error.problems if isinstance(problem, ParameterProblem))
+        return {f"parameter {problem.parameter}": problem.reason for problem in own}
     return {}
 
 
-def fit(request: Request) -> Fit:
-    """Preflight, as far as it goes without opening a device."""
+def fit(request: Request) -> ProtocolFit:
+    """Runs preflight, as far as it goes without opening a device."""
     from paradigm.devices.rig_file import load_rig
     from paradigm.session import preflight
     from paradigm.session.dry.dry_run import DryRun
@@ -130,7 +136,7 @@ def fit(request: Request) -> Fit:
         setup = replace(request.setup(loaded, rig.rig.screen.refresh or 60.0), geometry=geometry)
         explored = explore(DryRun(loaded, setup))
     except BadInput as error:
-        return Fit({"protocol": error.problems[0].message}, ())
+        return ProtocolFit({"protocol": error.problems[0].message}, ())
     warnings: tuple[ProtocolWarning, ...] = ()
     try:
         calibration = stored_calibration(dataset, request.subject, None)
@@ -145,7 +151,7 @@ def fit(request: Request) -> Fit:
         )
     needs = explored.devices
     needed = tuple(component for component, is_needed in needs.items() if is_needed)
-    return Fit(
+    return ProtocolFit(
         problems,
         tuple(component for component in needs if component not in needed),
         needed,

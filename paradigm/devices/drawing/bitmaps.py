@@ -22,32 +22,24 @@ _FORMATS = (
     *("MCIDAS", "MSP", "PCD", "PIXAR", "SGI", "SPIDER", "SUN", "XBM", "XPM", "XVTHUMB", "TGA"),
 )
 _STILL_WITH_FRAMES = ("MPO", "PSD", "PNG")
-"""A camera's further views, an editor's layers, and an animated PNG, which is a still PNG too."""
+"""Their frames are a camera's further views, an editor's layers, or an animation beside a still."""
 _SUBFILE_TYPE, _REDUCED_COPY = 254, 1
 _SPACE_MODES = {"RGB ": "RGB", "GRAY": "L", "CMYK": "CMYK"}
 
 
-def decode(path: Path, least_side: int | None = None) -> tuple[PIL.Image.Image, tuple[int, int]]:
-    """The picture, upright and with its colours multiplied by their alpha, and its own size.
-
-    With `least_side`, a JPEG may come smaller than that size, which is much quicker.
-    """
+def decode(path: Path) -> PIL.Image.Image:
+    """The picture, upright and with its colours multiplied by their alpha."""
     too_large = BadInput(f"{path} has more than {MAX_PIXELS:,} pixels. Scale it down.")
     PIL.Image.init()
     formats = [name for name in _FORMATS if name in PIL.Image.OPEN]
     try:
         with warnings.catch_warnings(action="ignore"), PIL.Image.open(path, "r", formats) as file:
-            size = file.size
             if file.width * file.height > MAX_PIXELS:
                 raise too_large
             _refuse_several(path, file)
-            if least_side is not None:
-                file.draft(None, (least_side, least_side))
-            stored = file.size
             image = PIL.ImageOps.exif_transpose(file)
-            size = size if image.size == stored else (size[1], size[0])
             profile = image.info.get("icc_profile")
-            return _in_srgb(_in_8_bits(path, image), profile).convert("RGBa"), size
+            return _in_srgb(_in_8_bits(path, image), profile).convert("RGBa")
     except PIL.Image.DecompressionBombError:
         raise too_large from None
     except BadInput:
@@ -93,7 +85,7 @@ def _in_8_bits(path: Path, image: PIL.Image.Image) -> PIL.Image.Image:
 
 
 def _in_srgb(image: PIL.Image.Image, profile: object) -> PIL.Image.Image:
-    """As RGBA."""
+    """The image as RGBA, converted from its colour profile if it has one."""
     mode = "CMYK" if image.mode == "CMYK" else "L" if image.mode in ("1", "L", "LA") else "RGB"
     plain = image.convert("RGB" if image.mode == "LAB" else "RGBA").convert("RGBA")
     transform = _transform(profile, mode) if isinstance(profile, bytes) else None
@@ -106,7 +98,10 @@ def _in_srgb(image: PIL.Image.Image, profile: object) -> PIL.Image.Image:
 
 @lru_cache(maxsize=16)
 def _transform(profile: bytes, mode: str) -> PIL.ImageCms.ImageCmsTransform | None:
-    """None for sRGB, and, as in browsers, for a profile that is damaged or of another space."""
+    """The conversion to sRGB, or None if none is needed.
+
+    As in browsers, a profile that is damaged or of another colour space is ignored.
+    """
     try:
         source = PIL.ImageCms.ImageCmsProfile(io.BytesIO(profile))
         if _SPACE_MODES.get(source.profile.xcolor_space) != mode:
@@ -122,7 +117,7 @@ def _transform(profile: bytes, mode: str) -> PIL.ImageCms.ImageCmsTransform | No
 def _only_rounds(transform: PIL.ImageCms.ImageCmsTransform, mode: str) -> bool:
     """The many sRGB profiles differ in their last digits, which must not move a pixel's value."""
     levels = range(0, 256, 15)
-    colours = bytes(part for r in levels for g in levels for b in levels for part in (r, g, b))
+    colours = bytes(level for r in levels for g in levels for b in levels for level in (r, g, b))
     probe = PIL.Image.frombytes("RGB", (len(colours) // 3, 1), colours).convert(mode)
     return (
         max(PIL.ImageChops.difference(transform.apply(probe), probe.convert("RGB")).tobytes()) <= 2

@@ -44,12 +44,12 @@ class Font:
 
     @cached_property
     def outlines(self) -> Any:
-        """FreeType's face."""
+        """FreeType's face, which draws the glyphs."""
         return self._load()
 
     @cached_property
     def shaper(self) -> Any:
-        """HarfBuzz's font."""
+        """HarfBuzz's font, which chooses and places the glyphs."""
         blob = uharfbuzz.Blob.from_file_path(str(self._path))
         return uharfbuzz.Font(uharfbuzz.Face(blob, self._number))
 

@@ -41,7 +41,7 @@ class _Glyph(NamedTuple):
     y: float
 
 
-class _Run(NamedTuple):
+class _TextRun(NamedTuple):
     text: str
     level: int
     font: Font
@@ -53,8 +53,8 @@ class _Line(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Block:
-    """Lines of placed glyphs."""
+class TextBlock:
+    """A text laid out as lines of placed glyphs, with its width in ems."""
 
     lines: tuple[_Line, ...]
     width: float
@@ -77,7 +77,7 @@ def check_text(text: str, font: str | None = None, bold: bool = False) -> None:
 
 
 @lru_cache(maxsize=4096)
-def lay_out(text: str, wrap: float, font: str | None, bold: bool) -> Block:
+def lay_out(text: str, wrap: float, font: str | None, bold: bool) -> TextBlock:
     """Break a text into lines no wider than `wrap`. The same lines give the same block."""
     first = find_font(font, bold)
     lines = tuple(
@@ -88,13 +88,13 @@ def lay_out(text: str, wrap: float, font: str | None, bold: bool) -> Block:
     return _block(lines, first, bold)
 
 
-def largest_height(block: Block, side: int) -> float:
+def largest_height(block: TextBlock, side: int) -> float:
     """The largest font size at which a block fits into a texture with sides of this length."""
     width, height = _extent(block)
     return min((side - 2) / max(width, height), math.sqrt(_MAX_PIXELS / (width * height)))
 
 
-def render(block: Block, align: str, height: float) -> PIL.Image.Image:
+def render(block: TextBlock, align: str, height: float) -> PIL.Image.Image:
     """How much of each pixel the letters cover, with the block in the middle."""
     picture = PIL.Image.new("L", _pixels(block, height))
     for font, glyph, x, row in _placed(block, align, height):
@@ -105,8 +105,8 @@ def render(block: Block, align: str, height: float) -> PIL.Image.Image:
     return picture
 
 
-def render_emoji(block: Block, align: str, height: float) -> PIL.Image.Image:
-    """What `render` leaves out, at the same size, its colours multiplied by their alpha."""
+def render_emoji(block: TextBlock, align: str, height: float) -> PIL.Image.Image:
+    """The emoji that `render` leaves out, at the same size, with colours multiplied by alpha."""
     picture = PIL.Image.new("RGBA", _pixels(block, height))
     for font, glyph, x, row in _placed(block, align, height):
         if is_emoji(font, glyph):
@@ -115,7 +115,7 @@ def render_emoji(block: Block, align: str, height: float) -> PIL.Image.Image:
     return picture.convert("RGBa")
 
 
-def _placed(block: Block, align: str, height: float) -> Iterator[tuple[Font, int, float, int]]:
+def _placed(block: TextBlock, align: str, height: float) -> Iterator[tuple[Font, int, float, int]]:
     """Each glyph with its origin, in pixels from the top left."""
     columns, rows = _pixels(block, height)
     share = {"left": 0.0, "centre": 0.5, "right": 1.0}[align]
@@ -127,12 +127,12 @@ def _placed(block: Block, align: str, height: float) -> Iterator[tuple[Font, int
             yield font, glyph, left + x * height, baseline - round(y * height)
 
 
-def _pixels(block: Block, height: float) -> tuple[int, int]:
+def _pixels(block: TextBlock, height: float) -> tuple[int, int]:
     columns, rows = (2 * math.ceil(length * height / 2) for length in _extent(block))
     return columns, rows
 
 
-def _extent(block: Block) -> tuple[float, float]:
+def _extent(block: TextBlock) -> tuple[float, float]:
     return block.width + 2 * _MARGIN, len(block.lines) * _LINE_SPACING + 2 * _MARGIN
 
 
@@ -169,10 +169,10 @@ def _words(paragraph: str) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=4096)
-def _block(lines: tuple[tuple[str, bool], ...], font: Font, bold: bool) -> Block:
+def _block(lines: tuple[tuple[str, bool], ...], font: Font, bold: bool) -> TextBlock:
     shaped = tuple(_line(text, right_to_left, font, bold) for text, right_to_left in lines)
     has_emoji = any(is_emoji(glyph.font, glyph.number) for line in shaped for glyph in line.glyphs)
-    return Block(shaped, max(line.width for line in shaped), bold, has_emoji)
+    return TextBlock(shaped, max(line.width for line in shaped), bold, has_emoji)
 
 
 @lru_cache(maxsize=4096)
@@ -192,7 +192,7 @@ def _line(text: str, right_to_left: bool, first: Font, bold: bool) -> _Line:
     return _Line(tuple(glyphs), pen)
 
 
-def _runs(text: str, right_to_left: bool, first: Font, bold: bool) -> list[_Run]:
+def _runs(text: str, right_to_left: bool, first: Font, bold: bool) -> list[_TextRun]:
     """Stretches of one direction, script and font, from left to right."""
     levels = _levels(text, right_to_left)
     marked, start, current = [], 0, ""
@@ -202,7 +202,7 @@ def _runs(text: str, right_to_left: bool, first: Font, bold: bool) -> list[_Run]
         marked.append((cluster, (levels[start], font_for(cluster, first, bold) or first, current)))
         start += len(cluster)
     runs = [
-        _Run("".join(cluster for cluster, _ in alike), level, font)
+        _TextRun("".join(cluster for cluster, _ in alike), level, font)
         for (level, font, _), alike in groupby(marked, lambda pair: pair[1])
     ]
     for depth in range(max(levels, default=0), 0, -1):
@@ -210,10 +210,10 @@ def _runs(text: str, right_to_left: bool, first: Font, bold: bool) -> list[_Run]
     return runs
 
 
-def _turned(runs: list[_Run], depth: int) -> list[_Run]:
+def _turned(runs: list[_TextRun], depth: int) -> list[_TextRun]:
     """Reverse each stretch of runs at this level or above."""
-    stretches = [(deep, list(part)) for deep, part in groupby(runs, lambda r: r.level >= depth)]
-    return [run for deep, part in stretches for run in (part[::-1] if deep else part)]
+    stretches = [(deep, list(same)) for deep, same in groupby(runs, lambda r: r.level >= depth)]
+    return [run for deep, same in stretches for run in (same[::-1] if deep else same)]
 
 
 def _is_right_to_left(paragraph: str) -> bool:

@@ -4,7 +4,6 @@ import io
 import re
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 import PIL.Image
@@ -16,7 +15,7 @@ from paradigm.plan.percepts import Point
 from paradigm.problems.errors import BadInput
 
 MAX_SIDE = 8192
-"""Of what is rendered. Anything shown larger is scaled up from that."""
+"""The longest side that is rendered, in pixels. Anything shown larger is scaled up from that."""
 MAX_SVG_BYTES = 20_000_000
 
 _SVG = "http://www.w3.org/2000/svg"
@@ -48,22 +47,13 @@ def render(path: Path, size: tuple[int, int]) -> PIL.Image.Image:
     """An image at exactly this size, its colours multiplied by their alpha."""
     if _is_svg(path):
         return _render_svg(path, size)
-    image = _decoded.get(path, lambda: bitmaps.decode(path)[0])
+    image = _decoded.get(path, lambda: bitmaps.decode(path))
     return image.resize(size, PIL.Image.Resampling.BICUBIC, reducing_gap=3)
-
-
-def thumbnail(path: Path, side: int) -> tuple[PIL.Image.Image, Point]:
-    """As `render`, fitted into a square, with the image's own size. Nothing large is kept."""
-    image, own = (None, _own_size(path)) if _is_svg(path) else bitmaps.decode(path, side)
-    width, height = (max(1, round(length * side / max(own))) for length in own)
-    if image is None:
-        return _render_svg(path, (width, height)), own
-    return image.resize((width, height), PIL.Image.Resampling.BICUBIC, reducing_gap=3), own
 
 
 @lru_cache(maxsize=65536)
 def _is_svg(path: Path) -> bool:
-    """By its content, since an ending can be wrong."""
+    """Tells by the file's content, since its ending can be wrong."""
     try:
         with path.open("rb") as file:
             # Without the zeros and the byte-order mark that UTF-16 and UTF-8 may add.
@@ -77,7 +67,7 @@ def _is_svg(path: Path) -> bool:
 def _own_size(path: Path) -> Point:
     if _is_svg(path):
         return _svg_size(path, _read_svg(path))
-    return _decoded.get(path, lambda: bitmaps.decode(path)[0]).size
+    return _decoded.get(path, lambda: bitmaps.decode(path)).size
 
 
 def _read_svg(path: Path) -> ElementTree.Element:
@@ -137,26 +127,25 @@ def _render_svg(path: Path, size: tuple[int, int]) -> PIL.Image.Image:
     frame.attrib.update(viewBox=f"0 0 {width} {height}", preserveAspectRatio="none")
     frame.append(root)
     has_text = any(_local(element.tag) == "text" for element in root.iter())
+    # resvg leaves out a text whose font is missing, unless it is given stand-ins that exist.
     try:
         png = resvg_py.svg_to_bytes(
             ElementTree.tostring(frame, encoding="unicode"),
             dpi=_DPI,
             skip_system_fonts=not has_text,
-            **(_svg_fonts() if has_text else {}),
+            font_dirs=[str(_stand_in_fonts())] if has_text else None,
+            font_family="DejaVu Sans",
+            sans_serif_family="DejaVu Sans",
+            serif_family="DejaVu Serif",
+            monospace_family="DejaVu Sans Mono",
         )
     except (ValueError, RecursionError) as error:
         raise BadInput(f"{path} cannot be drawn: {error}. Save it as plain SVG or PNG.") from error
     return PIL.Image.open(io.BytesIO(png)).convert("RGBA").convert("RGBa")
 
 
-def _svg_fonts() -> dict[str, Any]:
-    """resvg leaves out a text whose font is missing, unless its stand-ins are installed."""
+def _stand_in_fonts() -> Path:
+    # Imported here, so that checking an image does not load the libraries for text.
     from paradigm.devices.drawing.fonts import bundled_folder
 
-    return {
-        "font_dirs": [str(bundled_folder())],
-        "font_family": "DejaVu Sans",
-        "sans_serif_family": "DejaVu Sans",
-        "serif_family": "DejaVu Serif",
-        "monospace_family": "DejaVu Sans Mono",
-    }
+    return bundled_folder()

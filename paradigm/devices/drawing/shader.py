@@ -20,7 +20,10 @@ vec4 place(vec2 point, vec2 position, float degrees) {
 
 
 class Shader:
-    """Its vertex source may call `place`. Its attributes are numbered in the order given."""
+    """A compiled OpenGL program.
+
+    Its vertex source may call `place`. Its attributes are numbered in the order given.
+    """
 
     def __init__(
         self, vertex: str, fragment: str, attributes: Sequence[str], window: tuple[int, int]

@@ -21,7 +21,7 @@ from PyQt6.QtWidgets import QCompleter, QPlainTextEdit, QTextEdit, QWidget
 
 from paradigm.authoring.completion import Advice
 from paradigm.launcher import theme
-from paradigm.launcher.signals import signal
+from paradigm.launcher.qt_signal import qt_signal
 from paradigm.problems.errors import Place
 
 _INDENT = "  "
@@ -37,7 +37,7 @@ _LONGEST_COLOURED = 2000
 
 
 def _units(text: str) -> int:
-    """Qt counts UTF-16 units where Python counts characters."""
+    """A text's length as Qt counts it, in UTF-16 units and not in characters."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
@@ -82,7 +82,9 @@ class _Gutter(QWidget):
 
 
 class Editor(QPlainTextEdit):
-    wants_offers = signal()
+    """The protocol's text. It emits `wants_offers` when completions should be shown."""
+
+    wants_offers = qt_signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -117,12 +119,12 @@ class Editor(QPlainTextEdit):
 
     @property
     def text(self) -> str:
-        """toPlainText would turn a no-break space into a plain one."""
+        """The text as typed. Qt's toPlainText would turn a no-break space into a plain one."""
         return self._document.toRawText().replace("\u2029", "\n")
 
     @property
     def place(self) -> int:
-        """The cursor's, as an index into `text`."""
+        """The cursor's place, as an index into `text`."""
         before = self.text.encode("utf-16-le", "surrogatepass")[: 2 * self.textCursor().position()]
         return len(before.decode("utf-16-le", "surrogatepass"))
 
@@ -208,7 +210,7 @@ class Editor(QPlainTextEdit):
                 self.offers.hide()
 
     def _indent(self, *, deeper: bool) -> None:
-        """With spaces, since YAML allows no tabs."""
+        """Changes the indent of the selected lines, with spaces, since YAML allows no tabs."""
         cursor = self.textCursor()
         if deeper and not cursor.hasSelection():
             cursor.insertText(_INDENT)

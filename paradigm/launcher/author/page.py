@@ -7,52 +7,57 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QKeySequence, QShortcut, QShowEvent
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QStackedWidget, QWidget
 
-from paradigm.authoring import completion as child_editing
-from paradigm.authoring import sketch as child_sketch
 from paradigm.authoring.catalogue import CatalogueEntry
-from paradigm.authoring.completion import Advice
-from paradigm.authoring.sketch import Sketch
-from paradigm.backend.link import Failure
-from paradigm.backend.pages import start as child_start
+from paradigm.authoring.completion import Advice, advise
+from paradigm.authoring.sketch import Sketch, sketch
+from paradigm.backend.messages import Failure
+from paradigm.backend.pages import author as backend_author
+from paradigm.backend.pages import start as backend_start
 from paradigm.launcher import dialogs, memory, theme
 from paradigm.launcher import widgets as w
 from paradigm.launcher.author.editor import Editor
 from paradigm.launcher.author.preview import Preview
 from paradigm.launcher.memory import Draft, Memory
-from paradigm.launcher.signals import signal
-from paradigm.launcher.words import homely, sentence
+from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.thumbnails import Thumbnails
+from paradigm.launcher.wording import sentence, with_tilde
 from paradigm.launcher.worker import Worker
 from paradigm.problems.errors import Place, Problem
 from paradigm.problems.prose import counted
 from paradigm.problems.warnings import ProtocolWarning
 from paradigm.session.request import Request
+from paradigm.store.user_folders import writable_state_folder
 
 _HELP = "Ctrl+Space offers what can be typed here."
 
 
 class AuthorPage(QWidget):
-    rehearse = signal(object, object)
-    saved = signal()
-    may_rehearse = signal()
-    """Something can be tried, and the user is looking at it."""
+    """The editor beside its preview. The text is checked whenever typing pauses."""
 
-    def __init__(self, remembered: Memory, quick: Worker, slow: Worker) -> None:
+    rehearse = qt_signal(object, object)
+    saved = qt_signal()
+    may_rehearse = qt_signal()
+    """It is emitted while the page is in view and its protocol can be tried."""
+
+    def __init__(
+        self, remembered: Memory, quick: Worker, slow: Worker, thumbnails: Thumbnails
+    ) -> None:
         super().__init__()
         self._memory, self._quick, self._slow = remembered, quick, slow
-        self._drawer = Worker(once=True)
+        self._page_writer = Worker(once=True)
         self.path: Path | None = None
         self._known = self._seen = ""
         """What the file holds, and the text that was last looked at."""
         self._problems: tuple[Problem | ProtocolWarning, ...] = ()
-        self._is_sound, self._held, self._wants_offers = False, "", False
+        self._is_valid, self._unavailable, self._wants_offers = False, "", False
         self._settled = w.after(self, 350, self._check)
         self._draft_due = w.after(self, 500, self.keep_draft)
         self._rested = w.after(self, 120, self._seek_advice)
-        self._lay_out()
+        self._lay_out(thumbnails)
         self.editor.textChanged.connect(self._typed)
         self.editor.cursorPositionChanged.connect(self._moved)
         self.editor.wants_offers.connect(self._seek_offers)
-        self.preview.rehearse.connect(lambda part: self.rehearse.emit(self.request, part))
+        self.preview.rehearse.connect(lambda excerpt: self.rehearse.emit(self.request, excerpt))
         self.problems.itemActivated.connect(self._go_to)
         self.problems.itemClicked.connect(self._go_to)
         for keys, action in (
@@ -63,12 +68,12 @@ class AuthorPage(QWidget):
             QShortcut(QKeySequence(keys), self).activated.connect(action)
         self._restore()
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, thumbnails: Thumbnails) -> None:
         self.banner, self.editor, self.problems = w.Banner(), Editor(), QListWidget()
         self.problems.setAccessibleName("Errors, warnings and notes")
         self.problems.setWordWrap(True)
         self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.name, self.folder = w.label("", "heading"), w.Line(role="quiet", from_left=True)
+        self.name, self.folder = w.label("", "heading"), w.ElidedLabel(role="quiet", from_left=True)
         self.verdict, self.help = w.label("", "pill"), w.label(_HELP, "hint", wrap=True)
         self.help.setFixedHeight(2 * self.fontMetrics().height())
         self.help.setAlignment(Qt.AlignmentFlag.AlignVCenter)
@@ -78,7 +83,7 @@ class AuthorPage(QWidget):
         head = w.row(self.name, self.folder, *files, *saving, grow=[self.folder])
         foot = w.row(self.verdict, self.help, gap=12, grow=[self.help])
         foot.setAlignment(self.verdict, Qt.AlignmentFlag.AlignVCenter)
-        self.preview, halves = Preview(self._open_storyboard), QSplitter()
+        self.preview, halves = Preview(thumbnails, self._open_storyboard), QSplitter()
         halves.addWidget(w.card(self.editor, self.problems, foot, gap=4, grow=[self.editor]))
         halves.addWidget(self.preview)
         halves.setHandleWidth(10)
@@ -86,11 +91,11 @@ class AuthorPage(QWidget):
         halves.setSizes([6200, 3800])
         advice = "Start from any protocol. Its storyboard and errors follow your typing."
         choices = (w.button("New…", self._new, "primary"), w.button("Open…", self._pick))
-        self._faces = QStackedWidget()
-        self._faces.addWidget(w.nothing_here("Write a protocol", advice, *choices))
-        self._faces.addWidget(w.boxed(w.column(head, halves, gap=10, grow=[halves])))
-        self.setLayout(w.column(self.banner, self._faces, gap=10, grow=[self._faces]))
-        self.first: QWidget = choices[0]
+        self._views = QStackedWidget()
+        self._views.addWidget(w.placeholder("Write a protocol", advice, *choices))
+        self._views.addWidget(w.boxed(w.column(head, halves, gap=10, grow=[halves])))
+        self.setLayout(w.column(self.banner, self._views, gap=10, grow=[self._views]))
+        self.first_focus: QWidget = choices[0]
 
     @property
     def request(self) -> Request:
@@ -129,11 +134,11 @@ class AuthorPage(QWidget):
     def _new(self) -> None:
         files = [Path(name) for name in self._memory.texts("protocols")]
         fail = self.banner.fail
-        self._quick.ask(child_start.list_protocols, files, done=self._choose_source, failed=fail)
+        self._quick.ask(backend_start.list_protocols, files, done=self._choose_source, failed=fail)
 
     def _choose_source(self, entries: list[CatalogueEntry]) -> None:
         options = ((entry.protocol, entry.title) for entry in entries)
-        source = w.Choice([("", "A short example with comments"), *options])
+        source = w.Dropdown([("", "A short example with comments"), *options])
         source.setAccessibleName("Start from")
         going_on = ("Choose its file…", lambda: self.start_from(source.value or None))
         text = "It starts as a copy of this one, with its tables and pictures:"
@@ -142,7 +147,9 @@ class AuthorPage(QWidget):
     def start_from(self, source: str | None) -> None:
         def copy(path: Path) -> None:
             fail = self.banner.fail
-            self._quick.ask(child_editing.copy_protocol, path, source, done=self._load, failed=fail)
+            self._quick.ask(
+                backend_author.copy_protocol, path, source, done=self._load, failed=fail
+            )
 
         path = self._folder / f"my-{Path(source).stem if source else 'protocol'}.yaml"
         self._leave(lambda: dialogs.name_file(self, "Name the new protocol", path, copy, new=True))
@@ -167,7 +174,7 @@ class AuthorPage(QWidget):
             self._show(*next(waiting, Draft(path.absolute(), text, text)))
             self._remember()
 
-        self._quick.ask(child_editing.open_protocol, path, done=opened, failed=self.banner.fail)
+        self._quick.ask(backend_author.open_protocol, path, done=opened, failed=self.banner.fail)
 
     def _remember(self) -> None:
         self._memory.add("protocols", str(self.path))
@@ -175,12 +182,12 @@ class AuthorPage(QWidget):
         self.saved.emit()
 
     def _show(self, path: Path, text: str, known: str) -> None:
-        self.path, self._known, self._is_sound = path, known, False
+        self.path, self._known, self._is_valid = path, known, False
         self.editor.setPlainText(text)
         self.preview.show_sketch(None)
         self._list(())
-        self._faces.setCurrentIndex(1)
-        self.first = self.editor
+        self._views.setCurrentIndex(1)
+        self.first_focus = self.editor
         self.editor.setFocus()
         self._check()
 
@@ -195,7 +202,14 @@ class AuthorPage(QWidget):
     def _write(self, path: Path, known: str | None, then: Callable[[], object]) -> None:
         text, before = self.editor.text, self.path
 
-        def written(_: None) -> None:
+        save_as = ("Save as…", self._save_as)
+
+        def written(is_saved: bool) -> None:
+            if not is_saved:
+                changed = f"{path.name} was changed by another program since you opened it."
+                replace_it = ("Replace it", lambda: self.save(over_changes=True))
+                self.banner.tell("fault", changed, save_as, replace_it)
+                return
             if before is not None and before == self.path:
                 memory.drop_draft(before)
                 self.path, self._known = path, text
@@ -206,13 +220,10 @@ class AuthorPage(QWidget):
             then()
 
         def refused(failure: Failure) -> None:
-            actions: list[w.Action] = [("Save as…", self._save_as)]
-            if "another program" in failure.message:
-                actions.append(("Replace it", lambda: self.save(over_changes=True)))
-            self.banner.tell("fault", failure.message, *actions, details=failure.details)
+            self.banner.tell("fault", failure.message, save_as, details=failure.details)
 
         self._quick.ask(
-            child_editing.save_protocol, path, text, known, done=written, failed=refused
+            backend_author.save_protocol, path, text, known, done=written, failed=refused
         )
 
     def _typed(self) -> None:
@@ -229,20 +240,18 @@ class AuthorPage(QWidget):
     def _check(self) -> None:
         self._settled.stop()
         self._show_state()
-        self._slow.ask(
-            child_sketch.sketch, self.request, done=self._checked, failed=self._unchecked
-        )
+        self._slow.ask(sketch, self.request, done=self._checked, failed=self._unchecked)
 
-    def _checked(self, sketch: Sketch | tuple[Problem, ...]) -> None:
-        self._is_sound = isinstance(sketch, Sketch)
-        if isinstance(sketch, Sketch):
-            self.preview.show_sketch(sketch)
-            self._list((*sketch.warnings, *sketch.notes))
-            count = len(sketch.warnings)
+    def _checked(self, result: Sketch | tuple[Problem, ...]) -> None:
+        self._is_valid = isinstance(result, Sketch)
+        if isinstance(result, Sketch):
+            self.preview.show_sketch(result)
+            self._list((*result.warnings, *result.notes))
+            count = len(result.warnings)
             state, words = ("warning", counted(count, "warning")) if count else ("ok", "No errors")
         else:
-            self._list(sketch)
-            state, words = "fault", counted(len(sketch), "error")
+            self._list(result)
+            state, words = "fault", counted(len(result), "error")
         self.verdict.setText(words)
         w.restyle(self.verdict, "state", state)
         self._show_state()
@@ -267,15 +276,15 @@ class AuthorPage(QWidget):
                 item.setForeground(QColor(theme.now.warning))
                 item.setToolTip(f"If you mean it, end the line with # intended: {problem.kind}")
             else:
-                item = QListWidgetItem(f"Note: {words}" if self._is_sound else sentence(words))
+                item = QListWidgetItem(f"Note: {words}" if self._is_valid else sentence(words))
             self.problems.addItem(item)
         warnings = [problem for problem in problems if isinstance(problem, ProtocolWarning)]
-        is_grave = warnings or not self._is_sound
+        is_grave = warnings or not self._is_valid
         lines = min(4, len(problems) + 1 + bool(warnings)) if is_grave else min(3, len(problems))
         self.problems.setFixedHeight(lines * (self.fontMetrics().height() + 7) + 2)
         self.problems.setVisible(bool(problems))
-        marked = list(filter(None, map(self._here, warnings if self._is_sound else problems)))
-        self.editor.mark(*(([], marked) if self._is_sound else (marked, [])))
+        marked = list(filter(None, map(self._here, warnings if self._is_valid else problems)))
+        self.editor.mark(*(([], marked) if self._is_valid else (marked, [])))
         if not problems:
             self.verdict.setText("Checking…")
             w.restyle(self.verdict, "state", "")
@@ -287,10 +296,10 @@ class AuthorPage(QWidget):
     def _show_state(self) -> None:
         if self.path is not None:
             self.name.setText(self.path.name[:50] + ("  •" if self.is_changed else ""))
-            self.folder.setText(f"in {homely(self.path.parent)}")
+            self.folder.setText(f"in {with_tilde(self.path.parent)}")
         self.save_button.setEnabled(self.is_changed)
-        self.preview.allow(is_sound=self._is_sound, may_play=not self._held)
-        if self._is_sound and not self._held and self.isVisible():
+        self.preview.allow(is_valid=self._is_valid, may_play=not self._unavailable)
+        if self._is_valid and not self._unavailable and self.isVisible():
             self.may_rehearse.emit()
 
     def showEvent(self, a0: QShowEvent | None) -> None:
@@ -307,7 +316,7 @@ class AuthorPage(QWidget):
 
     def _seek_advice(self) -> None:
         place = (self.editor.text, self.editor.place)
-        self._quick.ask(child_editing.advise, *place, done=self._advised, failed=self.banner.fail)
+        self._quick.ask(advise, *place, done=self._advised, failed=self.banner.fail)
 
     def _advised(self, advice: Advice) -> None:
         self.help.setText(advice.help or _HELP)
@@ -322,16 +331,19 @@ class AuthorPage(QWidget):
             dialogs.reveal(path, self.banner)
 
         self.banner.say("info", "Drawing the storyboard…")
-        what = (self.request, memory.state_folder() / "storyboards")
-        self._drawer.ask(child_sketch.storyboard_file, *what, done=drawn, failed=self.banner.fail)
+        what = (self.request, writable_state_folder() / "storyboards")
+        self._page_writer.ask(
+            backend_author.write_storyboard, *what, done=drawn, failed=self.banner.fail
+        )
 
-    def hold(self, reason: str) -> None:
-        self._held = reason
+    def set_unavailable(self, reason: str) -> None:
+        """Keeps the page from playing anything while the devices are in use. '' frees it."""
+        self._unavailable = reason
         self._show_state()
-        # It opens a window, which must not happen during a session.
+        # Drawing it would take processor time from a session's frames.
         self.preview.full_page.setVisible(not reason)
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         for timer in (self._settled, self._draft_due, self._rested):
             timer.stop()
-        self._drawer.release()
+        self._page_writer.release()

@@ -7,32 +7,35 @@ from PyQt6.QtWidgets import QFrame, QGridLayout
 
 from paradigm.authoring.sketch import Sketch
 from paradigm.launcher import widgets as w
-from paradigm.launcher.signals import signal
-from paradigm.launcher.storyboard import Storyboard, Timeline, summary
+from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.sketch_views import SessionTimeline, StoryboardView, summary
+from paradigm.launcher.thumbnails import Thumbnails
 
 _MOST_EVENTS = 60
 
 
 class Preview(QFrame):
-    rehearse = signal(object)
-    """A kind of trial and whether its whole block is meant, or None for the session."""
+    """The Author page's right half, with the buttons that try the protocol."""
 
-    def __init__(self, open_page: Callable[[], object]) -> None:
+    rehearse = qt_signal(object)
+    """It carries a kind of trial and whether its block is meant, or None for the session."""
+
+    def __init__(self, thumbnails: Thumbnails, open_page: Callable[[], object]) -> None:
         super().__init__()
-        self.length, self.timeline = w.label(wrap=True), Timeline()
-        self.storyboard, self._counts = Storyboard(), QGridLayout()
+        self.length, self.timeline = w.label(wrap=True), SessionTimeline()
+        self.storyboard, self._counts = StoryboardView(thumbnails), QGridLayout()
         self._counts.setVerticalSpacing(2)
         self._counts.setHorizontalSpacing(12)
         self._counts.setColumnStretch(1, 1)
         self._counts.setColumnStretch(3, 1)
         hint = "Every condition, drawn by the real window, as a page for your browser."
         self.full_page = w.button("Open in full", open_page, "link", hint)
-        self.trials = w.Choice()
+        self.trials = w.Dropdown()
         self.trials.setAccessibleName("The kind of trial to try")
         self.try_trial = w.button("Try &trial", lambda: self._try(False))
         self.try_block = w.button("Try &block", lambda: self._try(True))
         self.try_all = w.button("Re&hearse all", lambda: self.rehearse.emit(None))
-        parts = w.column(
+        widgets = w.column(
             w.label("Session", "strong"),
             self.length,
             self.timeline,
@@ -42,8 +45,8 @@ class Preview(QFrame):
             self._counts,
             None,
         )
-        parts.setContentsMargins(0, 0, 4, 0)
-        shown = w.scrolled(parts)
+        widgets.setContentsMargins(0, 0, 4, 0)
+        shown = w.scrolled(widgets)
         trying = w.row(
             self.trials, self.try_trial, self.try_block, self.try_all, grow=[self.trials]
         )
@@ -63,18 +66,18 @@ class Preview(QFrame):
             self._counts.addWidget(
                 w.label(f"{count:,} ×"), line, 2 * side, Qt.AlignmentFlag.AlignRight
             )
-            self._counts.addWidget(w.Line(name, "quiet"), line, 2 * side + 1)
+            self._counts.addWidget(w.ElidedLabel(name, "quiet"), line, 2 * side + 1)
         chosen = self.trials.value
         self.trials.clear()
-        for strip in sketch.strips if sketch else ():
+        for strip in sketch.storyboard.strips if sketch else ():
             if strip.trial is not None:
                 self.trials.addItem(strip.trial, strip.trial)
         self.trials.setCurrentIndex(max(0, self.trials.findData(chosen)))
 
-    def allow(self, *, is_sound: bool, may_play: bool) -> None:
-        """While there are errors, the last sound state stays in view, faded."""
-        for part in (self.timeline, self.storyboard, self.full_page):
-            part.setEnabled(is_sound)
-        self.try_all.setEnabled(is_sound and may_play)
+    def allow(self, *, is_valid: bool, may_play: bool) -> None:
+        """While there are errors, the last valid state stays in view, faded."""
+        for widget in (self.timeline, self.storyboard, self.full_page):
+            widget.setEnabled(is_valid)
+        self.try_all.setEnabled(is_valid and may_play)
         for trying in (self.trials, self.try_trial, self.try_block):
-            trying.setEnabled(is_sound and may_play and self.trials.count() > 0)
+            trying.setEnabled(is_valid and may_play and self.trials.count() > 0)

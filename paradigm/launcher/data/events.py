@@ -6,11 +6,11 @@ from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PyQt6.QtWidgets import QTableView, QWidget
 
-from paradigm.backend.pages.data import Events
+from paradigm.backend.pages.data import EventTable
 from paradigm.launcher import theme
 from paradigm.launcher import widgets as w
-from paradigm.launcher.signals import signal
-from paradigm.launcher.words import clock
+from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.wording import clock_time
 
 _MOST_LANES = 9
 _NAMES_WIDTH = 120
@@ -19,7 +19,7 @@ _TICKS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 86400)
 
 
 class _Rows(QAbstractTableModel):
-    def __init__(self, events: Events) -> None:
+    def __init__(self, events: EventTable) -> None:
         super().__init__()
         self._events = events
         rank = {name: number for number, name in enumerate(_FIRST)}
@@ -52,19 +52,19 @@ class _Rows(QAbstractTableModel):
 class _Lanes(QWidget):
     """A lane for each event's name, and one for what the operator did."""
 
-    picked = signal(int)
+    picked = qt_signal(int)
 
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Timeline of the run")
         self.setMouseTracking(True)
-        self._events: Events | None = None
+        self._events: EventTable | None = None
         self._lanes: dict[str, int] = {}
         self._names: list[str] = []
         self._length, self._chosen = 1.0, -1
         self._line = self.fontMetrics().height() - 2
 
-    def show_events(self, events: Events) -> None:
+    def show_events(self, events: EventTable) -> None:
         names = list(dict.fromkeys(name for _, _, name, _ in events.spans))
         self._lanes = {name: min(number, _MOST_LANES - 1) for number, name in enumerate(names)}
         if len(names) > _MOST_LANES:
@@ -100,7 +100,7 @@ class _Lanes(QWidget):
             for time in range(0, int(self._length) + 1, step):
                 painter.fillRect(QRectF(self._x(time), 0, 1, bottom), QColor(theme.now.line))
                 box = QRectF(self._x(time) - 40, bottom + 2, 80, line)
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, clock(time))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, clock_time(time))
             for onset, length, name, is_flagged in self._events.spans:
                 width = max(1.5, self._x(onset + length) - self._x(onset) - 1)
                 box = QRectF(self._x(onset), self._lanes[name] * line + 3, width, line - 6)
@@ -130,10 +130,12 @@ class _Lanes(QWidget):
 
 
 class RunEvents(QWidget):
+    """A run's timeline above its table. Choosing an event in one chooses it in the other."""
+
     def __init__(self) -> None:
         super().__init__()
         self._lanes, self.table = _Lanes(), QTableView()
-        self.notes = w.Line(role="hint")
+        self.notes = w.ElidedLabel(role="hint")
         self._rows: _Rows | None = None
         self.table.setAccessibleName("Events")
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -151,7 +153,7 @@ class RunEvents(QWidget):
         self._lanes.picked.connect(self.table.selectRow)
         self.setLayout(w.column(self._lanes, self.notes, self.table, gap=4, grow=[self.table]))
 
-    def show_events(self, events: Events) -> None:
+    def show_events(self, events: EventTable) -> None:
         self.table.setModel(rows := _Rows(events))
         self._rows = rows
         self.table.resizeColumnsToContents()
@@ -159,7 +161,7 @@ class RunEvents(QWidget):
             self.table.setColumnWidth(number, self.table.columnWidth(number) + 10)
         self._lanes.show_events(events)
         self.notes.setText(
-            "  ·  ".join(f"{clock(t)} {' '.join(n.split())}" for t, n in events.notes)
+            "  ·  ".join(f"{clock_time(t)} {' '.join(n.split())}" for t, n in events.notes)
         )
         self.notes.setVisible(bool(events.notes))
         if (selection := self.table.selectionModel()) is not None:

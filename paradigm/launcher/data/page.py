@@ -15,15 +15,15 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from paradigm.backend.link import Failure
-from paradigm.backend.pages import data as child_data
-from paradigm.backend.pages.data import Events, Exported, RunLine, SessionLine, Step
+from paradigm.backend.messages import Failure
+from paradigm.backend.pages import data as backend_data
+from paradigm.backend.pages.data import EventTable, ExportStep, ExportSummary, RunLine, SessionLine
 from paradigm.launcher import dialogs, theme
 from paradigm.launcher import widgets as w
 from paradigm.launcher.data.events import RunEvents
 from paradigm.launcher.memory import Memory
-from paradigm.launcher.signals import signal
-from paradigm.launcher.words import homely, who
+from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.wording import session_name, with_tilde
 from paradigm.launcher.worker import Worker
 from paradigm.problems.prose import counted
 
@@ -34,7 +34,7 @@ _FORMS = (
     ("xlsx", "Table for Excel"),
 )
 _RECORDINGS = "Recordings (*.xdf *.vhdr *.edf *.bdf)"
-_GRAVITY = {
+_STATE_COLOURS = {
     "complete": "ok",
     "running": "",
     **dict.fromkeys(("crashed", "failed", "unreadable"), "fault"),
@@ -48,33 +48,35 @@ class _Item(QTreeWidgetItem):
         self.session, self.run = session, run
         self.key = (session.subject, session.session, run.name if run else None)
         self.state = run.state if run else session.state
-        name = f"{run.name.task}, run {run.name.run}" if run else who(*self.key[:2])
+        name = f"{run.name.task}, run {run.name.run}" if run else session_name(*self.key[:2])
         super().__init__([name, self.state, run.began[11:] if run else session.began[:10]])
 
     def data(self, column: int, role: int) -> Any:
         if role == Qt.ItemDataRole.ForegroundRole and column:
-            return theme.of_state(_GRAVITY.get(self.state, "warning") if column == 1 else "")
+            return theme.of_state(_STATE_COLOURS.get(self.state, "warning") if column == 1 else "")
         return super().data(column, role)
 
 
 class DataPage(QWidget):
-    listed = signal(list)
-    resume = signal(object)
+    """The dataset's sessions and runs, beside the events of the chosen run."""
+
+    listed = qt_signal(list)
+    resume = qt_signal(object)
 
     def __init__(self, memory: Memory, slow: Worker) -> None:
         super().__init__()
         self._memory, self._slow, self._exporter = memory, slow, Worker(once=True)
         self._sessions: list[SessionLine] | None = None
         self._wanted: tuple[str, str | None] | None = None
-        self._held = False
+        self._in_session = False
         self._lay_out()
         self.tree.itemSelectionChanged.connect(self._chosen)
-        self.form.currentIndexChanged.connect(self._judge)
+        self.form.currentIndexChanged.connect(self._update_controls)
         memory.changed.connect(lambda key: self.refresh() if key == "data" else None)
 
     def _lay_out(self) -> None:
         self.banner, self.tree = w.Banner(), QTreeWidget()
-        self.place = w.Line(role="quiet", from_left=True)
+        self.place = w.ElidedLabel(role="quiet", from_left=True)
         self.tree.setAccessibleName("Sessions and runs")
         self.tree.setHeaderLabels(["Session and run", "State", "Began"])
         self.tree.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
@@ -84,7 +86,7 @@ class DataPage(QWidget):
         header.setStretchLastSection(False)
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.title, self.remark = w.Line(role="heading"), w.label("", "quiet", wrap=True)
+        self.title, self.remark = w.ElidedLabel(role="heading"), w.label("", "quiet", wrap=True)
         self.events = RunEvents()
         self.go_on = w.button("Resume", self._resume, "primary")
         self.report = w.button("Open report", self._open_report)
@@ -98,29 +100,31 @@ class DataPage(QWidget):
         )
         body.setStretch(0, 1)
         body.setStretch(1, 2)
-        self.form = w.Choice(_FORMS)
-        self.per = w.Choice((("event", "A row for each event"), ("trial", "A row for each trial")))
+        self.form = w.Dropdown(_FORMS)
+        self.per = w.Dropdown(
+            (("event", "A row for each event"), ("trial", "A row for each trial"))
+        )
         for choice, name in ((self.form, "Format"), (self.per, "Rows")):
             choice.setAccessibleName(name)
             choice.setMinimumWidth(180)
         self.export = w.button("", self._export, "primary")
         self.export.setMinimumSize(150, 36)
-        self.bar, self.step = w.progress_bar(), w.Line(role="quiet")
+        self.bar, self.step = w.progress_bar(), w.ElidedLabel(role="quiet")
         self.bar.hide()
         self._all = w.button("Select all", self.tree.selectAll)
         progress = w.column(None, self.step, self.bar, None, gap=3)
         foot = w.row(self._all, progress, self.form, self.per, self.export, gap=10, grow=[progress])
         advice = "Sessions appear here as they are recorded. Or choose a folder that holds some."
-        self._faces = QStackedWidget()
-        self._faces.addWidget(w.nothing_here("Nothing is recorded here yet", advice))
-        self._faces.addWidget(w.boxed(w.column(body, foot, gap=10, grow=[body])))
+        self._views = QStackedWidget()
+        self._views.addWidget(w.placeholder("Nothing is recorded here yet", advice))
+        self._views.addWidget(w.boxed(w.column(body, foot, gap=10, grow=[body])))
         choosing = (
             w.button("Refresh", self.refresh),
             w.button("Change folder…", self._pick_folder),
         )
         head = w.row(w.label("Data", "heading"), self.place, *choosing, grow=[self.place])
-        self.setLayout(w.column(head, self.banner, self._faces, gap=10, grow=[self._faces]))
-        self.first: QWidget = self.tree
+        self.setLayout(w.column(head, self.banner, self._views, gap=10, grow=[self._views]))
+        self.first_focus: QWidget = self.tree
 
     def showEvent(self, a0: QShowEvent | None) -> None:
         self.refresh()
@@ -133,8 +137,8 @@ class DataPage(QWidget):
 
     def refresh(self) -> None:
         data, fail = self._memory.data, self.banner.fail
-        self.place.setText(homely(data))
-        self._slow.ask(child_data.list_sessions, data, done=self._listed, failed=fail)
+        self.place.setText(with_tilde(data))
+        self._slow.ask(backend_data.list_sessions, data, done=self._listed, failed=fail)
 
     def show_session(self, subject: str, session: str | None) -> None:
         self._wanted, self._sessions = (subject, session), None
@@ -150,7 +154,7 @@ class DataPage(QWidget):
         if sessions != self._sessions:
             self._sessions = sessions
             self._fill(sessions)
-        self._faces.setCurrentIndex(int(bool(sessions)))
+        self._views.setCurrentIndex(int(bool(sessions)))
         self._chosen()
 
     def _fill(self, sessions: list[SessionLine]) -> None:
@@ -184,7 +188,7 @@ class DataPage(QWidget):
 
     @property
     def _session(self) -> SessionLine | None:
-        """The one that the whole selection lies in."""
+        """The session that the whole selection lies in, if there is one."""
         sessions = {item.key[:2]: item.session for item in self._selected}
         return next(iter(sessions.values())) if len(sessions) == 1 else None
 
@@ -197,13 +201,17 @@ class DataPage(QWidget):
             self.remark.setText("Choose one run to see its events." if runs else "")
         else:
             name = runs[0].name
-            self.title.setText(f"{who(name.subject, name.session)}: {name.task}, run {name.run}")
+            self.title.setText(
+                f"{session_name(name.subject, name.session)}: {name.task}, run {name.run}"
+            )
             self.remark.setText(runs[0].remark or "Reading…")
             data = self._memory.data
-            self._slow.ask(child_data.read_events, data, name, done=self._read, failed=self._unread)
-        self._judge()
+            self._slow.ask(
+                backend_data.read_events, data, name, done=self._read, failed=self._unread
+            )
+        self._update_controls()
 
-    def _read(self, events: Events) -> None:
+    def _read(self, events: EventTable) -> None:
         run = self._runs[0]
         flagged = sum(is_flagged for *_, is_flagged in events.spans)
         facts = f"{counted(len(events.rows), 'event')}, {flagged or 'none'} flagged."
@@ -216,10 +224,10 @@ class DataPage(QWidget):
         if failure.details:
             self.banner.fail(failure)
 
-    def _judge(self) -> None:
+    def _update_controls(self) -> None:
         session, runs = self._session, self._runs
         # An export would take processor time from the frames.
-        is_free = not self._held and not self._exporter.busy
+        is_free = not self._in_session and not self._exporter.busy
         self.go_on.setVisible(bool(session and session.unfinished))
         self.go_on.setEnabled(is_free)
         self.report.setEnabled(bool(session and session.report))
@@ -229,7 +237,9 @@ class DataPage(QWidget):
         self.per.setEnabled(bool(self.form.value))
         self.bar.setVisible(self._exporter.busy)
         if not self._exporter.busy:
-            self.step.setText("Exports wait until the session has ended." if self._held else "")
+            self.step.setText(
+                "Exports wait until the session has ended." if self._in_session else ""
+            )
 
     def _resume(self) -> None:
         if (session := self._session) is not None and session.unfinished:
@@ -245,11 +255,11 @@ class DataPage(QWidget):
     def _export(self) -> None:
         data, runs = self._memory.data, [run.name for run in self._runs]
         if not (form := self.form.value):
-            self._work(child_data.export, data, runs, None, made=data)
+            self._work(backend_data.export, data, runs, None, made=data)
             return
 
         def write(to: Path) -> None:
-            self._work(child_data.export, data, runs, (self.per.value, form, to), made=to.parent)
+            self._work(backend_data.export, data, runs, (self.per.value, form, to), made=to.parent)
 
         dialogs.name_file(self, "Save the table", data.parent / f"{self.per.value}s.{form}", write)
 
@@ -265,45 +275,47 @@ class DataPage(QWidget):
         stream = w.Field("The EEG stream's name", w.text_entry("only if the file holds several"))
 
         def begin() -> None:
-            narrowing = {"replace": replace.isChecked(), "stream": stream.value or None}
-            options = narrowing | ({"task": only.task, "run": only.run} if only else {})
             labels = (session.subject, session.session)
-            self._work(child_data.attach, self._memory.data, file, *labels, options)
+            options = (only, stream.value or None, replace.isChecked())
+            self._work(backend_data.attach, self._memory.data, file, *labels, *options)
 
-        whose = str(only) if only else f"the runs of {who(session.subject, session.session)}"
+        whose = (
+            str(only) if only else f"the runs of {session_name(session.subject, session.session)}"
+        )
         text = (
             f"It is searched for {whose}, and copied into the dataset. A doubtful match is refused."
         )
-        parts = (stream, replace) if file.suffix.lower() == ".xdf" else (replace,)
-        dialogs.form(self, f"Attach {file.name}", text, ("Attach", begin), *parts)
+        widgets = (stream, replace) if file.suffix.lower() == ".xdf" else (replace,)
+        dialogs.form(self, f"Attach {file.name}", text, ("Attach", begin), *widgets)
 
     def _work(
-        self, function: Callable[..., Exported], *given: Any, made: Path | None = None
+        self, function: Callable[..., ExportSummary], *given: Any, made: Path | None = None
     ) -> None:
-        def done(exported: Exported) -> None:
+        def done(exported: ExportSummary) -> None:
             text = "\n".join((exported.summary, *exported.problems, *exported.notes))
             actions = [("Open folder", lambda: dialogs.reveal(made, self.banner))] if made else []
             self.banner.tell("warning" if exported.problems else "ok", text, *actions)
-            self._judge()
+            self._update_controls()
             self.refresh()
 
         def failed(failure: Failure) -> None:
             self.banner.fail(failure)
-            self._judge()
+            self._update_controls()
 
         self.banner.hide()
         self._exporter.ask(function, *given, done=done, failed=failed, news=self._stepped)
-        self._stepped(Step(0, 0, "Starting"))
-        self._judge()
+        self._stepped(ExportStep(0, 0, "Starting"))
+        self._update_controls()
 
-    def _stepped(self, step: Step) -> None:
+    def _stepped(self, step: ExportStep) -> None:
         self.bar.setRange(0, step.total)
         self.bar.setValue(step.done)
         self.step.setText(f"{step.text}…")
 
-    def hold(self, is_held: bool) -> None:
-        self._held = is_held
-        self._judge()
+    def set_in_session(self, in_session: bool) -> None:
+        """Turns exports off while a session runs."""
+        self._in_session = in_session
+        self._update_controls()
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         self._exporter.release()

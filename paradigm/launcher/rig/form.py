@@ -10,24 +10,26 @@ from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QListWidget, QLis
 from paradigm.devices.rig import CORNERS
 from paradigm.devices.triggers.presets import DEVICES
 from paradigm.launcher import widgets as w
-from paradigm.launcher.signals import signal
-from paradigm.launcher.words import sentence
+from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.wording import sentence
 from paradigm.session.doctor.listing import Found, Inventory
 
 _SELECTOR = Qt.ItemDataRole.UserRole
 _ACROSS = 3
 
 
-class Key(NamedTuple):
+class FormKey(NamedTuple):
+    """A key of the rig file, and how its field looks."""
+
     name: str
     words: str
     example: str = ""
     options: tuple[tuple[str, str], ...] = ()
-    """The first is what holds where the file is silent."""
+    """Its values and their words. The first holds where the file leaves the key out."""
     found: str = ""
     """Which of the inventory's lists offers its values."""
     only: tuple[str, ...] = ()
-    """The kinds of its part that have it."""
+    """The kinds of its component that have this key. If none is named, all have it."""
 
 
 def _plain(*values: str) -> tuple[tuple[str, str], ...]:
@@ -42,56 +44,56 @@ _RECORDERS = (
     ("external", "The lab's own software"),
 )
 _DRIVERS = ("firmware", "text", "audio", "virtual")
-SECTIONS = {
+_KEYS = {
     "screen": (
-        Key("index", "Screen", options=(("0", "0"),), found="screens"),
-        Key("width", "Width of its picture", "such as 53 cm"),
-        Key("distance", "Distance from the eyes", "such as 60 cm"),
-        Key("fullscreen", "Shown as", options=(("true", "Full screen"), ("false", "A window"))),
-        Key("photodiode", "Photodiode patch", options=_plain("none", *CORNERS)),
-        Key("latency", "Latency", "0 ms"),
+        FormKey("index", "Screen", options=(("0", "0"),), found="screens"),
+        FormKey("width", "Width of its picture", "such as 53 cm"),
+        FormKey("distance", "Distance from the eyes", "such as 60 cm"),
+        FormKey("fullscreen", "Shown as", options=(("true", "Full screen"), ("false", "A window"))),
+        FormKey("photodiode", "Photodiode patch", options=_plain("none", *CORNERS)),
+        FormKey("latency", "Latency", "0 ms"),
     ),
     "audio": (
-        Key("device", "Device", options=_plain("default", "none"), found="sound_devices"),
-        Key("latency", "Latency", "0 ms"),
+        FormKey("device", "Device", options=_plain("default", "none"), found="sound_devices"),
+        FormKey("latency", "Latency", "0 ms"),
     ),
     "recording": (
-        Key("recorder", "Recorder", options=_RECORDERS),
-        Key("reference", "Reference electrode", "not given", only=_RECORDED),
-        Key("ground", "Ground electrode", "not given", only=_RECORDED),
-        Key("line_frequency", "Mains frequency", "such as 50 Hz", only=_RECORDED),
-        Key("manufacturer", "Amplifier's maker", "not given", only=_RECORDED),
-        Key("model", "Amplifier's model", "not given", only=_RECORDED),
-        Key("host", "Its machine", "localhost", only=("remote",)),
-        Key("port", "Its control port", "22345", only=("remote",)),
-        Key("folder", "Its folder", only=("remote",)),
+        FormKey("recorder", "Recorder", options=_RECORDERS),
+        FormKey("reference", "Reference electrode", "not given", only=_RECORDED),
+        FormKey("ground", "Ground electrode", "not given", only=_RECORDED),
+        FormKey("line_frequency", "Mains frequency", "such as 50 Hz", only=_RECORDED),
+        FormKey("manufacturer", "Amplifier's maker", "not given", only=_RECORDED),
+        FormKey("model", "Amplifier's model", "not given", only=_RECORDED),
+        FormKey("host", "Its machine", "localhost", only=("remote",)),
+        FormKey("port", "Its control port", "22345", only=("remote",)),
+        FormKey("folder", "Its folder", only=("remote",)),
     ),
     "triggers": (
-        Key("device", "Box", options=_plain("none", *DEVICES)),
-        Key("port", "Port", found="ports", only=DEVICES),
-        Key("pulse", "Pulse", "8 ms", only=DEVICES),
+        FormKey("device", "Box", options=_plain("none", *DEVICES)),
+        FormKey("port", "Port", found="ports", only=DEVICES),
+        FormKey("pulse", "Pulse", "8 ms", only=DEVICES),
     ),
     "tactors": (
-        Key("driver", "Driver", options=_plain("none", *_DRIVERS)),
-        Key("channels", "Names, in order", "such as left, right", only=_DRIVERS),
-        Key("port", "Port", found="ports", only=("firmware", "text")),
-        Key("device", "Sound card", found="sound_devices", only=("audio",)),
-        Key("line", "Line that is sent", "such as {left},{right}\\n", only=("text",)),
-        Key("full_scale", "Full scale", "255", only=("text",)),
+        FormKey("driver", "Driver", options=_plain("none", *_DRIVERS)),
+        FormKey("channels", "Names, in order", "such as left, right", only=_DRIVERS),
+        FormKey("port", "Port", found="ports", only=("firmware", "text")),
+        FormKey("device", "Sound card", found="sound_devices", only=("audio",)),
+        FormKey("line", "Line that is sent", "such as {left},{right}\\n", only=("text",)),
+        FormKey("full_scale", "Full scale", "255", only=("text",)),
     ),
 }
 
 
-class Section(QWidget):
-    """One part of the rig. Its first field says what kind it is, or that there is none."""
+class ComponentForm(QWidget):
+    """One component of the rig. Its first field says what kind it is, or that there is none."""
 
-    changed = signal()
+    changed = qt_signal()
 
     def __init__(
         self, name: str, title: str, *buttons: QWidget, extra: QWidget | None = None
     ) -> None:
         super().__init__()
-        self.name, self._keys, self._extra = name, SECTIONS[name], extra
+        self.name, self._keys, self._extra = name, _KEYS[name], extra
         self.fields = {key.name: w.Field(key.words, _entry(key)) for key in self._keys}
         self._loaded: dict[str, str] = {}
         self._grid = QGridLayout()
@@ -102,12 +104,12 @@ class Section(QWidget):
             QWidget.setParent(field, self)
             field.changed.connect(self._edited)
         self.problem, self.result = w.label("", "problem", wrap=True), w.Status()
-        for part in (self.problem, self.result):
-            part.hide()
+        for widget in (self.problem, self.result):
+            widget.hide()
         heading = w.row(w.label(title, "heading"), None, *buttons)
         extras = [extra] if extra else []
-        parts: list[w.Part] = [heading, self._grid, *extras, self.problem, self.result]
-        self.setLayout(w.column(w.card(*parts, gap=6)))
+        widgets: list[w.LayoutItem] = [heading, self._grid, *extras, self.problem, self.result]
+        self.setLayout(w.column(w.card(*widgets, gap=6)))
         self._kind_shown: str | None = None
         self._arrange()
 
@@ -115,7 +117,7 @@ class Section(QWidget):
     def kind(self) -> str:
         return self.fields[self._keys[0].name].value
 
-    def _shown(self) -> list[Key]:
+    def _shown(self) -> list[FormKey]:
         keys = self._keys[:1] if self.kind == "none" else self._keys
         return [key for key in keys if not key.only or self.kind in key.only]
 
@@ -154,7 +156,7 @@ class Section(QWidget):
 
     def offer(self, found: Inventory) -> None:
         for key in self._keys:
-            if key.found and isinstance(entry := self.fields[key.name].entry, w.Choice):
+            if key.found and isinstance(entry := self.fields[key.name].entry, w.Dropdown):
                 listed = [(one.value, one.label) for one in getattr(found, key.found)]
                 if not key.options:
                     listed = [(value, value) for value, _ in listed]
@@ -185,10 +187,10 @@ class Section(QWidget):
         self.problem.setVisible(bool(own))
 
 
-def _entry(key: Key) -> QLineEdit | w.Choice | QCheckBox:
+def _entry(key: FormKey) -> QLineEdit | w.Dropdown | QCheckBox:
     if key.options:
-        return w.Choice(key.options)
-    return w.Choice(typed=True) if key.found else w.text_entry(key.example)
+        return w.Dropdown(key.options)
+    return w.Dropdown(typed=True) if key.found else w.text_entry(key.example)
 
 
 def _typed(value: Any) -> str:
@@ -204,8 +206,8 @@ def _value(name: str, typed: str) -> Any:
     return typed == "true" if name == "fullscreen" else typed or None
 
 
-class Streams(QWidget):
-    """Those that the rig names, and those that were found, to tick."""
+class StreamList(QWidget):
+    """The streams that the rig names and those that were found, to tick for recording."""
 
     def __init__(self, changed: Callable[[], object]) -> None:
         super().__init__()

@@ -10,9 +10,9 @@ from PyQt6.QtWidgets import QDialog, QFrame, QPlainTextEdit, QSizePolicy, QWidge
 from paradigm.engine.control import Action, Command
 from paradigm.launcher import dialogs
 from paradigm.launcher import widgets as w
-from paradigm.launcher.signals import signal
+from paradigm.launcher.qt_signal import qt_signal
 
-_GRAVE: dict[Action, tuple[str, str, str]] = {
+_CONFIRMED: dict[Action, tuple[str, str, str]] = {
     "repeat_run": (
         "Repeat this run?",
         "It ends now and begins again in a new file. What it has recorded is kept.",
@@ -32,7 +32,9 @@ _GRAVE: dict[Action, tuple[str, str, str]] = {
 
 
 class Log(QFrame):
-    noted = signal(str)
+    """What has happened in the sitting, and the entry for the operator's notes."""
+
+    noted = qt_signal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -64,16 +66,16 @@ class Log(QFrame):
 
 
 class Controls(QWidget):
-    """The keys are those of the participant's window."""
+    """The buttons that steer a sitting. Their keys are those of the participant's window."""
 
-    ordered = signal(object)
+    ordered = qt_signal(object)
 
     def __init__(self, page: QWidget, log: Log) -> None:
         super().__init__()
         self._log, self._pausing, self._paused = log, False, False
         self._now_in: str | None = None
         self._run: str | None = None
-        """The one that the open question is about."""
+        """The run that the open question is about."""
         self._question: QDialog | None = None
         self.is_rehearsal = False
         self.pause = w.button("", self._toggle, hint="It takes effect when the trial ends.")
@@ -123,8 +125,8 @@ class Controls(QWidget):
             "Continue  F5" if paused else "Don't pause  F5" if pausing else "Pause  F5"
         )
         w.restyle(self.pause, "role", "primary" if paused else "")
-        for part in (self.pause, self._log.note, self._log.add):
-            part.setEnabled(playing)
+        for widget in (self.pause, self._log.note, self._log.add):
+            widget.setEnabled(playing)
         self.pause_now.setEnabled(playing and not paused)
         self.mark_bad.setEnabled(playing and in_trials)
         for button in (self.repeat, self.skip):
@@ -150,7 +152,7 @@ class Controls(QWidget):
         if self.is_rehearsal and action == "stop":
             self._order(action)
             return
-        question, text, answer = _GRAVE[action]
+        question, text, answer = _CONFIRMED[action]
         self._run = None if action == "stop" else self._now_in
         doing = (answer, lambda: self._order(action))
         self._question = dialogs.ask(self, question, text, doing)

@@ -1,4 +1,4 @@
-"""Run: follow a session and steer it. The engine is a child that needs nothing from this page."""
+"""Run: follow a session and steer it. The engine's process needs nothing from this page."""
 
 import re
 import time
@@ -8,25 +8,27 @@ from dataclasses import dataclass, field, replace
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QStackedLayout, QWidget
 
-from paradigm.backend.link import Failure
-from paradigm.backend.pages import run as child_run
+from paradigm.backend.messages import Failure
+from paradigm.backend.pages import run as backend_run
 from paradigm.backend.pages.data import note_words
-from paradigm.backend.pages.run import Ended, Kept, LslSettings
+from paradigm.backend.pages.run import LslSettings, SavedSummary, SittingEnd
 from paradigm.engine.control import Command
+from paradigm.engine.ports import Fault, FaultSource
 from paradigm.engine.records import Event, MissedFrames, Note, Update
 from paradigm.launcher import dialogs
 from paradigm.launcher import widgets as w
+from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.run.cards import HealthCard, ResponseCard, ScreenCard, TactorCard
 from paradigm.launcher.run.controls import Controls, Log
-from paradigm.launcher.run.panels import HealthCard, ResponseCard, ScreenCard, TactorCard
-from paradigm.launcher.run.signal_card import SignalCard
-from paradigm.launcher.signals import signal
-from paradigm.launcher.words import clock, who
+from paradigm.launcher.run.eeg_card import EegCard
+from paradigm.launcher.thumbnails import Thumbnails
+from paradigm.launcher.wording import clock_time, session_name
 from paradigm.launcher.worker import Worker
 from paradigm.session.live.news import (
     Doing,
-    Health,
     Notice,
     Ready,
+    RigHealth,
     RunBegan,
     RunEnded,
     Showing,
@@ -35,14 +37,16 @@ from paradigm.session.live.news import (
 from paradigm.session.request import Request, Version
 
 Excerpt = tuple[str, bool]
+"""A kind of trial to rehearse, and whether to play its whole block."""
 _STOP_PATIENCE = 30_000
+"""The milliseconds after Stop at which the operator is offered to end the engine."""
 _LEVELS = {"good": "ok", "check": "warning", "bad": "fault"}
 _ENDINGS = {"complete": "ok", "stopped": "warning", "changed": "warning"}
 
 
 @dataclass
-class Progress:
-    """What has been heard of the sitting."""
+class SittingState:
+    """What the page knows of a sitting, from its request and its news."""
 
     request: Request
     is_rehearsal: bool
@@ -57,46 +61,48 @@ class Progress:
     block: int | None = None
     doing: str = "Starting"
     missed: int = 0
-    faults: dict[str, str] = field(default_factory=dict)
+    faults: tuple[Fault, ...] = ()
     pausing: bool = False
     paused_at: float | None = None
     stopping: bool = False
 
 
 class RunPage(QWidget):
-    ended = signal(bool)
-    """Whether there is nothing left to look at."""
-    alarmed = signal()
-    again = signal(object)
-    back = signal()
-    show_data = signal(str, object)
+    """Starts the engine's process, shows its news, and sends it the operator's commands."""
 
-    def __init__(self) -> None:
+    ended = qt_signal(bool)
+    """It carries whether there is nothing left to look at on this page."""
+    alarmed = qt_signal()
+    again = qt_signal(object)
+    back = qt_signal()
+    show_data = qt_signal(str, object)
+
+    def __init__(self, thumbnails: Thumbnails) -> None:
         super().__init__()
         self.engine = Worker(once=True)
-        self.progress = Progress(Request(""), False, False)
+        self.sitting = SittingState(Request(""), False, False)
         self.is_live = False
         self._clock = QTimer(self)
         self._clock.setInterval(250)
-        self._clock.timeout.connect(self._show_progress)
+        self._clock.timeout.connect(self._show_sitting)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self._faces = QStackedLayout(self)
+        self._views = QStackedLayout(self)
         advice = "While a session runs, this page shows its progress, the EEG and the rig's health."
         to_start = w.button("Choose a protocol", self.back.emit, "primary")
-        self._faces.addWidget(w.nothing_here("No session is running", advice, to_start))
-        self._faces.addWidget(self._lay_out())
+        self._views.addWidget(w.placeholder("No session is running", advice, to_start))
+        self._views.addWidget(self._lay_out(thumbnails))
         self._overdue = w.after(self, _STOP_PATIENCE, self._offer_force)
         self._starting = w.after(self, 100, self.eeg.prepare)
 
-    def _lay_out(self) -> QWidget:
-        self.title, self.whose = w.Line(role="heading"), w.label("", "quiet")
+    def _lay_out(self, thumbnails: Thumbnails) -> QWidget:
+        self.title, self.whose = w.ElidedLabel(role="heading"), w.label("", "quiet")
         self.state, self.bar = w.label("", "pill"), w.progress_bar()
         self.bar.setRange(0, 1000)
         self.figures = {
             name: w.label("", "title")
             for name in ("Run", "Block", "Trial", "Left in the run", "Left in all")
         }
-        self.doing = w.Line(role="quiet")
+        self.doing = w.ElidedLabel(role="quiet")
         figures = [w.column(w.label(n, "hint"), f, gap=0) for n, f in self.figures.items()]
         for figure in self.figures.values():
             figure.setMinimumWidth(80)
@@ -107,8 +113,8 @@ class RunPage(QWidget):
         )
         head = w.card(w.row(naming, *figures, gap=22, grow=[naming]), self.bar, gap=6)
         self.alert, self.outcome = w.Banner(), w.Banner()
-        self.eeg, self.log = SignalCard(), Log()
-        self.screens, self.responses = ScreenCard(), ResponseCard()
+        self.eeg, self.log = EegCard(), Log()
+        self.screens, self.responses = ScreenCard(thumbnails), ResponseCard()
         self.tactors, self.health = TactorCard(), HealthCard()
         below = (self.responses, self.tactors)
         left = w.column(self.eeg, w.row(*below, gap=10, grow=below), gap=10, grow=[self.eeg])
@@ -118,54 +124,56 @@ class RunPage(QWidget):
         body.setStretch(1, 36)
         self.controls = Controls(self, self.log)
         self.controls.ordered.connect(self._order)
-        parts = (head, self.alert, self.outcome, body, self.controls)
-        return w.boxed(w.column(*parts, gap=10, grow=[body]))
+        widgets = (head, self.alert, self.outcome, body, self.controls)
+        return w.boxed(w.column(*widgets, gap=10, grow=[body]))
 
     @property
     def is_recording(self) -> bool:
-        return self.is_live and not self.progress.is_rehearsal and self.progress.ready is not None
+        return self.is_live and not self.sitting.is_rehearsal and self.sitting.ready is not None
 
     def warm_up(self) -> None:
-        self.engine.warm(child_run.warm_up)
+        self.engine.warm(backend_run.warm_up)
 
     def begin(self, request: Request, title: str, rehearsal: bool, excerpt: Excerpt | None) -> None:
-        self.progress, self.is_live = Progress(request, rehearsal, excerpt is not None), True
+        self.sitting, self.is_live = SittingState(request, rehearsal, excerpt is not None), True
         ask, done, failed, hear = self.engine.ask, self._ended, self._failed, self._hear
-        # A child that was warmed up knows the screens as they were then.
+        # A process that was warmed up knows the screens as they were then.
         if self.engine.busy or not rehearsal:
             self.engine.release()
         if rehearsal:
-            ask(child_run.rehearse, request, excerpt, done=done, failed=failed, news=hear)
+            ask(backend_run.rehearse, request, excerpt, done=done, failed=failed, news=hear)
         else:
-            ask(child_run.run, request, done=done, failed=failed, news=hear)
+            ask(backend_run.run, request, done=done, failed=failed, news=hear)
         self.title.setText(title)
         self.whose.setText(
-            "Rehearsal: nothing is kept" if rehearsal else who(request.subject, request.session)
+            "Rehearsal: nothing is kept"
+            if rehearsal
+            else session_name(request.subject, request.session)
         )
         self.controls.is_rehearsal = rehearsal
-        for part in (self.log.lines, self.screens, self.responses, self.health):
-            part.clear()
+        for widget in (self.log.lines, self.screens, self.responses, self.health):
+            widget.clear()
         for banner in (self.alert, self.outcome):
             banner.hide()
         self.tactors.show_levels({})
         self.eeg.say("The EEG appears here once the devices are connected.")
         self.controls.show()
-        self._faces.setCurrentIndex(1)
+        self._views.setCurrentIndex(1)
         self._clock.start()
-        self._show_progress()
-        # While the engine starts, and not in the session's first frames.
+        self._show_sitting()
+        # The plot is made while the engine starts, and not in the session's first frames.
         if excerpt is None:
             self._starting.start()
 
     def _order(self, command: Command) -> None:
         self.engine.send(command)
-        p = self.progress
+        sitting = self.sitting
         if command.action in ("pause", "pause_now", "continue"):
-            p.pausing = command.action != "continue"
+            sitting.pausing = command.action != "continue"
         if command.action == "stop":
-            p.stopping = True
+            sitting.stopping = True
             self._overdue.start()
-        self._show_progress()
+        self._show_sitting()
 
     def _offer_force(self) -> None:
         text = (
@@ -174,112 +182,130 @@ class RunPage(QWidget):
         self.outcome.say("warning", text, ("End it and recover the data", self.engine.kill))
 
     def _hear(self, news: object) -> None:
-        p = self.progress
+        sitting = self.sitting
         match news:
             case Event():
                 self.eeg.mark(news.time, news.name)
             case Update():
                 self.responses.count(news)
-            case Health():
+            case RigHealth():
                 self._check(news)
             case MissedFrames():
-                p.missed += news.count
+                sitting.missed += news.count
             case Notice():
                 self.log.write(news.text)
             case LslSettings():
-                p.lsl_settings = news.file
+                sitting.lsl_settings = news.file
             case _:
                 self._follow(news)
-                self._show_progress()
+                self._show_sitting()
 
     def _follow(self, news: object) -> None:
-        p = self.progress
+        sitting = self.sitting
         match news:
             case Doing():
-                p.doing = news.text
+                sitting.doing = news.text
             case Uncalibrated():
                 without = ("Go on without", lambda: self.engine.send(Command("skip_run")))
                 self.alert.say("warning", news.text, without)
-                p.doing = "Calibrating the tactors"
+                sitting.doing = "Calibrating the tactors"
             case Ready():
-                p.ready, p.doing = news, ""
+                sitting.ready, sitting.doing = news, ""
                 self.alert.hide()
                 if news.eeg is None:
                     self.eeg.say("This session has no EEG stream to show.")
                 else:
-                    self.eeg.watch(news.eeg, p.lsl_settings)
+                    self.eeg.watch(news.eeg, sitting.lsl_settings)
             case RunBegan():
-                p.run, p.trial, p.block, p.doing = news, None, None, ""
-                p.runs.append(news.name)
+                sitting.run, sitting.trial, sitting.block, sitting.doing = news, None, None, ""
+                sitting.runs.append(news.name)
                 self.responses.clear()
                 self.log.write(f"Began {news.name}")
             case RunEnded():
-                p.run, p.trial, p.block, p.paused_at = None, None, None, None
+                sitting.run, sitting.trial, sitting.block, sitting.paused_at = (
+                    None,
+                    None,
+                    None,
+                    None,
+                )
                 self.screens.clear()
                 self.log.write(f"Ended {news.name}: {news.ending}")
             case Showing():
-                assert p.ready is not None
-                p.showing, p.shown_at = news, time.monotonic()
-                if p.run is not None:
-                    p.trial, p.block = news.trial or p.trial, news.block or p.block
-                self.screens.show_phase(news, p.ready.display[:2])
+                assert sitting.ready is not None
+                sitting.showing, sitting.shown_at = news, time.monotonic()
+                if sitting.run is not None:
+                    sitting.trial, sitting.block = (
+                        news.trial or sitting.trial,
+                        news.block or sitting.block,
+                    )
+                self.screens.show_phase(news, sitting.ready.display[:2])
             case Note():
                 self._noted(news)
 
     def _noted(self, note: Note) -> None:
-        p = self.progress
+        sitting = self.sitting
         self.log.write(note_words(note.kind, note.text, note.trial))
         if note.kind == "pause":
-            p.pausing, p.paused_at = False, time.monotonic()
+            sitting.pausing, sitting.paused_at = False, time.monotonic()
             self.screens.clear("Now: the pause screen")
-        elif note.kind == "continue" and p.paused_at is not None:
-            p.shown_at, p.paused_at = p.shown_at + time.monotonic() - p.paused_at, None
-            if p.showing is not None and p.ready is not None:
-                self.screens.show_phase(p.showing, p.ready.display[:2])
+        elif note.kind == "continue" and sitting.paused_at is not None:
+            sitting.shown_at, sitting.paused_at = (
+                sitting.shown_at + time.monotonic() - sitting.paused_at,
+                None,
+            )
+            if sitting.showing is not None and sitting.ready is not None:
+                self.screens.show_phase(sitting.showing, sitting.ready.display[:2])
         elif note.kind in ("repeat_run", "skip_run", "stop"):
-            p.pausing, p.paused_at, p.stopping = False, None, note.kind == "stop"
-        elif note.kind == "recovered" and not p.faults:
+            sitting.pausing, sitting.paused_at, sitting.stopping = False, None, note.kind == "stop"
+        elif note.kind == "recovered" and not sitting.faults:
             self.alert.hide()
-        elif note.kind == "alert" and not p.faults and not note.text.startswith("keyboard"):
+        elif note.kind == "alert" and not sitting.faults:
+            # An alert of a fault that lasts is shown from the rig's health, which comes before it.
             self.alert.tell("fault", note.text)
 
-    def _check(self, health: Health) -> None:
-        p = self.progress
+    def _check(self, health: RigHealth) -> None:
+        sitting = self.sitting
         self.health.show_health(health)
         self.tactors.show_levels(health.tactors)
-        if p.ready is not None:
-            self.health.show_frames(p.missed, p.ready.display.refresh, p.ready.display.synced)
-        if health.faults == p.faults:
+        if sitting.ready is not None:
+            self.health.show_frames(
+                sitting.missed, sitting.ready.display.refresh, sitting.ready.display.synced
+            )
+        if health.faults == sitting.faults:
             return
-        if health.faults.keys() - p.faults.keys() - {"keyboard"}:
+        grave = {fault.origin for fault in health.faults if fault.source != FaultSource.KEYBOARD}
+        if grave - {fault.origin for fault in sitting.faults}:
             self.alarmed.emit()
-        p.faults = dict(health.faults)
-        if not p.faults:
+        sitting.faults = health.faults
+        if not sitting.faults:
             self.alert.hide()
             return
-        lines = (f"{source[:1].upper()}{source[1:]}: {text}" for source, text in p.faults.items())
-        self.alert.say("warning" if p.faults.keys() == {"keyboard"} else "fault", "\n".join(lines))
+        lines = (f"{f.origin[:1].upper()}{f.origin[1:]}: {f.message}" for f in sitting.faults)
+        self.alert.say("fault" if grave else "warning", "\n".join(lines))
 
-    def _show_progress(self) -> None:
-        p = self.progress
-        is_paused, is_playing = p.paused_at is not None, p.ready is not None and not p.stopping
+    def _show_sitting(self) -> None:
+        sitting = self.sitting
+        is_paused, is_playing = (
+            sitting.paused_at is not None,
+            sitting.ready is not None and not sitting.stopping,
+        )
         self.controls.allow(
-            live=self.is_live and not p.stopping,
+            live=self.is_live and not sitting.stopping,
             playing=self.is_live and is_playing,
-            run=p.run.name if p.run else None,
-            in_trials=p.trial is not None,
+            run=sitting.run.name if sitting.run else None,
+            in_trials=sitting.trial is not None,
             paused=is_paused,
-            pausing=p.pausing,
+            pausing=sitting.pausing,
         )
         if not self.is_live:
             return
-        doing = f"{p.doing}…" if p.doing else ""
-        if p.showing is not None and p.showing.waits and is_playing and not is_paused:
+        doing = f"{sitting.doing}…" if sitting.doing else ""
+        if sitting.showing is not None and sitting.showing.waits and is_playing and not is_paused:
             doing = "Waiting for the participant"
         self.doing.setText(doing)
         if not is_playing:
-            self._show_state("Stopping" if p.stopping else "Starting", "")
-        elif is_paused or p.pausing:
+            self._show_state("Stopping" if sitting.stopping else "Starting", "")
+        elif is_paused or sitting.pausing:
             self._show_state("Paused" if is_paused else "Pausing after this trial", "warning")
         else:
             self._show_state("Running", "ok")
@@ -290,21 +316,27 @@ class RunPage(QWidget):
         w.restyle(self.state, "state", state)
 
     def _show_figures(self) -> None:
-        p, texts, done = self.progress, dict.fromkeys(self.figures, "–"), 0.0
-        if p.run is not None and p.ready is not None:
-            texts["Run"] = f"{p.run.number} of {max(p.run.number, p.ready.runs)}"
-            texts["Block"] = str(p.block or "–")
-            if p.trial is not None:
-                texts["Trial"] = f"{p.trial} of {max(p.trial, p.run.trials)}"
-        if p.showing is not None and p.ready is not None and not p.is_excerpt:
-            gone = 0.0 if p.showing.waits else (p.paused_at or time.monotonic()) - p.shown_at
-            if p.showing.run_left is None:
+        sitting, texts, done = self.sitting, dict.fromkeys(self.figures, "–"), 0.0
+        if sitting.run is not None and sitting.ready is not None:
+            texts["Run"] = f"{sitting.run.number} of {max(sitting.run.number, sitting.ready.runs)}"
+            texts["Block"] = str(sitting.block or "–")
+            if sitting.trial is not None:
+                texts["Trial"] = f"{sitting.trial} of {max(sitting.trial, sitting.run.trials)}"
+        if sitting.showing is not None and sitting.ready is not None and not sitting.is_excerpt:
+            gone = (
+                0.0
+                if sitting.showing.waits
+                else (sitting.paused_at or time.monotonic()) - sitting.shown_at
+            )
+            if sitting.showing.run_left is None:
                 gone = 0.0
             else:
-                gone = min(gone, p.showing.run_left)
-                texts["Left in the run"] = clock(p.showing.run_left - gone) if p.run else "–"
-            texts["Left in all"] = clock(p.showing.session_left - gone)
-            done = 1 - (p.showing.session_left - gone) / (p.ready.seconds or 1)
+                gone = min(gone, sitting.showing.run_left)
+                texts["Left in the run"] = (
+                    clock_time(sitting.showing.run_left - gone) if sitting.run else "–"
+                )
+            texts["Left in all"] = clock_time(sitting.showing.session_left - gone)
+            done = 1 - (sitting.showing.session_left - gone) / (sitting.ready.seconds or 1)
         for name, text in texts.items():
             self.figures[name].setText(text)
         self.bar.setValue(round(1000 * min(1, max(0, done))))
@@ -314,26 +346,26 @@ class RunPage(QWidget):
         self._clock.stop()
         self._overdue.stop()
         self.eeg.stop()
-        if self.progress.ready is None:
+        if self.sitting.ready is None:
             self.eeg.say("Nothing was recorded.")
-        self._show_progress()
+        self._show_sitting()
         self._show_state(words, state)
         self.doing.clear()
         self.screens.clear()
         self.health.clear("unused")
         self.tactors.show_levels({})
-        for part in (self.alert, self.controls):
-            part.hide()
+        for widget in (self.alert, self.controls):
+            widget.hide()
 
-    def _ended(self, ended: Ended) -> None:
-        p, state = self.progress, _ENDINGS.get(ended.ending, "fault")
+    def _ended(self, ended: SittingEnd) -> None:
+        sitting, state = self.sitting, _ENDINGS.get(ended.ending, "fault")
         self._finish(ended.ending.capitalize(), state)
         if ended.ending == "complete":
             self.bar.setValue(1000)
-            self.figures["Left in all"].setText(clock(0))
+            self.figures["Left in all"].setText(clock_time(0))
         head = ended.error or {
-            "complete": f"The {'rehearsal' if p.is_rehearsal else 'session'} is complete.",
-            "stopped": f"The {'rehearsal' if p.is_rehearsal else 'session'} was stopped.",
+            "complete": f"The {'rehearsal' if sitting.is_rehearsal else 'session'} is complete.",
+            "stopped": f"The {'rehearsal' if sitting.is_rehearsal else 'session'} was stopped.",
         }.get(ended.ending, "The session failed.")
         if ended.ending == "changed":
             self._offer_versions(head)
@@ -341,11 +373,11 @@ class RunPage(QWidget):
             self.outcome.say(state, head, ("Back", self.back.emit))
         else:
             self._tell_kept(head, ended.kept, is_complete=ended.ending == "complete")
-        self.ended.emit(p.is_excerpt and ended.error is None)
+        self.ended.emit(sitting.is_excerpt and ended.error is None)
 
     def _offer_versions(self, difference: str) -> None:
         def resume(version: Version) -> Callable[[], None]:
-            return lambda: self.again.emit(replace(self.progress.request, resume_from=version))
+            return lambda: self.again.emit(replace(self.sitting.request, resume_from=version))
 
         self.outcome.say(
             "warning",
@@ -355,10 +387,12 @@ class RunPage(QWidget):
             ("Back", self.back.emit),
         )
 
-    def _tell_kept(self, head: str, kept: Kept, *, is_complete: bool, details: str = "") -> None:
-        request, report = self.progress.request, kept.report
+    def _tell_kept(
+        self, head: str, kept: SavedSummary, *, is_complete: bool, details: str = ""
+    ) -> None:
+        request, report = self.sitting.request, kept.report
         actions: list[w.Action] = []
-        if not is_complete and self.progress.runs:
+        if not is_complete and self.sitting.runs:
             actions.append(("Resume", lambda: self.again.emit(replace(request, resume=True))))
         if report is not None:
             actions.append(("Open report", lambda: dialogs.reveal(report, self.alert)))
@@ -369,28 +403,30 @@ class RunPage(QWidget):
         self.outcome.say(state, f"{head} {lines}", *actions, details=details)
 
     def _failed(self, failure: Failure) -> None:
-        p = self.progress
-        self._finish("Failed" if p.ready else "Not started", "fault")
+        sitting = self.sitting
+        self._finish("Failed" if sitting.ready else "Not started", "fault")
         head = "The engine's process ended unexpectedly." if failure.ended else failure.message
-        if p.is_rehearsal or p.ready is None:
+        if sitting.is_rehearsal or sitting.ready is None:
             self.outcome.say("fault", head, ("Back", self.back.emit), details=failure.details)
             self.ended.emit(False)
             return
 
-        def recovered(kept: Kept) -> None:
+        def recovered(kept: SavedSummary) -> None:
             self._tell_kept(head, kept, is_complete=False, details=failure.details or head)
             self.ended.emit(False)
 
         def unrecovered(second: Failure) -> None:
-            safe = f"The journals are in {p.request.data}, but: {second.message}"
-            recovered(Kept((safe,), "bad", None))
+            safe = f"The journals are in {sitting.request.data}, but: {second.message}"
+            recovered(SavedSummary((safe,), "bad", None))
 
         self.outcome.say("fault", f"{head} Looking at what was saved…", details=failure.details)
-        labels = (p.request.data, p.request.subject, p.request.session)
-        self.engine.ask(child_run.recover, *labels, p.runs, done=recovered, failed=unrecovered)
+        labels = (sitting.request.data, sitting.request.subject, sitting.request.session)
+        self.engine.ask(
+            backend_run.recover, *labels, sitting.runs, done=recovered, failed=unrecovered
+        )
         self.ended.emit(False)
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         self._clock.stop()
         self.eeg.stop()
         self.engine.release()

@@ -1,18 +1,18 @@
-"""The rig and the data folder, and whether each part of the rig is ready."""
+"""The rig and the data folder, and whether each component of the rig is ready."""
 
 import re
 from pathlib import Path
 
 from PyQt6.QtWidgets import QFrame
 
-from paradigm.backend.link import Failure
-from paradigm.backend.pages import rig as child_rig
-from paradigm.backend.pages.start import Fit
+from paradigm.backend.messages import Failure
+from paradigm.backend.pages import rig as backend_rig
+from paradigm.backend.pages.start import ProtocolFit
 from paradigm.launcher import dialogs
 from paradigm.launcher.memory import Memory
-from paradigm.launcher.signals import signal
+from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.widgets import (
-    Line,
+    ElidedLabel,
     Status,
     after,
     button,
@@ -22,13 +22,13 @@ from paradigm.launcher.widgets import (
     row,
     scrolled,
 )
-from paradigm.launcher.words import homely, sentence
+from paradigm.launcher.wording import sentence, with_tilde
 from paradigm.launcher.worker import Worker
 from paradigm.problems.prose import counted
 from paradigm.session.doctor.examining import COMPONENTS, Finding
 
 _AGAIN = 8000
-"""Milliseconds until a rig with a fault is looked at again."""
+"""A rig with a fault is checked again after this many milliseconds."""
 _FINE_PRINT = re.compile(r"type '.*?hostname '[^']*', ")
 """What tells streams apart matters only when there is something to mend."""
 _LACKING = {
@@ -40,17 +40,21 @@ _FIRST = {"fault": 0, "warning": 1, "waiting": 2, "ok": 2}
 
 
 class Checklist(QFrame):
-    changed = signal()
-    set_up = signal()
+    """The Start page's right column. Its checks open no device."""
+
+    changed = qt_signal()
+    set_up = qt_signal()
 
     def __init__(self, memory: Memory) -> None:
         super().__init__()
         self._memory, self._worker = memory, Worker(once=True)
         self._found: dict[str, Finding] = {}
-        self._fit: Fit | None = None
+        self._fit: ProtocolFit | None = None
         self._unreadable = ""
         self._again = after(self, _AGAIN, self._check_if_seen)
-        self.rig_name, self.data_name = (Line(role="quiet", from_left=True) for _ in range(2))
+        self.rig_name, self.data_name = (
+            ElidedLabel(role="quiet", from_left=True) for _ in range(2)
+        )
         self.rig_problem, self.data_problem = (label("", "problem", wrap=True) for _ in range(2))
         width = self.fontMetrics().horizontalAdvance("Recorder") + 4
         self.rows = {p: Status(p.capitalize(), name_width=width) for p in ("protocol", *COMPONENTS)}
@@ -96,7 +100,7 @@ class Checklist(QFrame):
         if not keep_showing:
             self._found, self._unreadable = {}, ""
         self._worker.ask(
-            child_rig.check_rig,
+            backend_rig.check_rig,
             self._memory.rig,
             self._memory.data,
             done=self._checked,
@@ -105,7 +109,7 @@ class Checklist(QFrame):
         )
         self._show()
 
-    def rest(self) -> None:
+    def stop(self) -> None:
         self._again.stop()
         self._worker.cancel()
 
@@ -126,8 +130,8 @@ class Checklist(QFrame):
         self._found, self._unreadable = {}, failure.message.split("\n")[0]
         self._show()
 
-    def show_fit(self, fit: Fit | None) -> None:
-        """None while it is being worked out."""
+    def show_fit(self, fit: ProtocolFit | None) -> None:
+        """Shows how the protocol suits the rig. None means that this is being worked out."""
         if fit is not None or self._fit is not None:
             self._fit = fit
             self._show()
@@ -156,23 +160,23 @@ class Checklist(QFrame):
         return (finding.state, finding.text) if finding else ("waiting", "Checking…")
 
     @property
-    def obstacle(self) -> str:
-        """Why a session cannot start yet."""
+    def obstacle(self) -> tuple[str, str] | None:
+        """Why a session cannot start yet, as a state and its words."""
         states = {component: self._state(component)[0] for component in self.rows}
         if self._unreadable:
-            return "The rig file cannot be used. Mend it on the Rig page."
+            return "fault", "The rig file cannot be used. Mend it on the Rig page."
         if states["protocol"] != "waiting" and "fault" in states.values():
             faults = ", ".join(component for component, state in states.items() if state == "fault")
-            return f"Not ready: {faults}. The checklist says what to do."
-        return "Checking the rig…" if "waiting" in states.values() else ""
+            return "fault", f"Not ready: {faults}. The checklist says what to do."
+        return ("waiting", "Checking the rig…") if "waiting" in states.values() else None
 
     @property
     def records_nothing(self) -> bool:
         return self._state("recorder")[0] == "warning"
 
     def _show(self) -> None:
-        self.data_name.setText(homely(self._memory.data))
-        self.rig_name.setText(homely(self._memory.rig or "This computer's, from the Rig page"))
+        self.data_name.setText(with_tilde(self._memory.data))
+        self.rig_name.setText(with_tilde(self._memory.rig or "This computer's, from the Rig page"))
         self.rig_problem.setText(self._unreadable)
         self.rig_problem.setVisible(bool(self._unreadable))
         states = {component: self._state(component) for component in self.rows}
@@ -193,7 +197,7 @@ class Checklist(QFrame):
         self.changed.emit()
 
 
-def _verdict(fit: Fit) -> tuple[str, str]:
+def _verdict(fit: ProtocolFit) -> tuple[str, str]:
     """The state and the words of the protocol's row."""
     if problem := fit.problems.get("protocol"):
         return "fault", problem

@@ -2,10 +2,10 @@
 
 from PyQt6.QtWidgets import QCheckBox, QFrame, QGridLayout, QLineEdit
 
-from paradigm.backend.pages.start import Question, Review
-from paradigm.launcher.signals import signal
+from paradigm.backend.pages.start import ParameterQuestion, Review
+from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.widgets import (
-    Choice,
+    Dropdown,
     Field,
     button,
     card,
@@ -15,22 +15,24 @@ from paradigm.launcher.widgets import (
     row,
     text_entry,
 )
-from paradigm.launcher.words import sentence
+from paradigm.launcher.wording import sentence
 from paradigm.plan.setup import numbers_in
 
 _ACROSS = 3
 
 
-def _one_of(*values: str) -> Choice:
-    return Choice([("", "not given"), *((value, value) for value in values)])
+def _one_of(*values: str) -> Dropdown:
+    return Dropdown([("", "not given"), *((value, value) for value in values)])
 
 
 class ParticipantForm(QFrame):
-    changed = signal()
+    """The subject and session labels, and the details for participants.tsv."""
+
+    changed = qt_signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self._numbers = Choice([("", "?")])
+        self._numbers = Dropdown([("", "?")])
         self._numbers.setToolTip("Which of the label's numbers counts for counterbalancing.")
         self.fields = {
             "subject": Field("Subject", text_entry()),
@@ -47,8 +49,8 @@ class ParticipantForm(QFrame):
         self.problems = label("", "problem", wrap=True)
         self._again = button("", self._take_next_session, "link")
         self._another = button("", self.next_participant, "link")
-        for part in (self.problems, self._again, self._another):
-            part.hide()
+        for widget in (self.problems, self._again, self._another):
+            widget.hide()
         self.fields["subject"].changed.connect(self._relabelled)
         for field in self.fields.values():
             field.changed.connect(self.changed)
@@ -108,7 +110,7 @@ class ParticipantForm(QFrame):
         self.changed.emit()
 
     def suggest(self, review: Review) -> bool:
-        """Returns whether that changed the form."""
+        """Offers the next free labels, and returns whether that changed the form."""
         self._review, subject = review, self.fields["subject"]
         is_known = review.next_session is not None
         self._again.setText(f"Another visit: session {review.next_session}")
@@ -130,12 +132,14 @@ class ParticipantForm(QFrame):
 
 
 class ParameterForm(QFrame):
-    changed = signal()
+    """A field for each of the protocol's parameters."""
+
+    changed = qt_signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.fields: dict[str, Field] = {}
-        self.questions: list[Question] = []
+        self.questions: list[ParameterQuestion] = []
         self._grid = QGridLayout()
         self._grid.setHorizontalSpacing(12)
         for number in range(_ACROSS):
@@ -145,16 +149,16 @@ class ParameterForm(QFrame):
         self.setLayout(column(card(heading, self._grid, gap=6)))
         self.hide()
 
-    def ask(self, questions: list[Question]) -> None:
+    def ask(self, questions: list[ParameterQuestion]) -> None:
         empty(self._grid)
         self.fields, self.questions = {}, questions
         # Switches have no name above them, so they look best in rows of their own.
         for number, question in enumerate(sorted(questions, key=lambda one: one.is_switch)):
-            entry: QCheckBox | Choice | QLineEdit = text_entry(question.default)
+            entry: QCheckBox | Dropdown | QLineEdit = text_entry(question.default)
             if question.is_switch:
                 entry = QCheckBox()
             elif question.choices:
-                entry = Choice((choice, choice) for choice in question.choices)
+                entry = Dropdown((choice, choice) for choice in question.choices)
             name = question.name.replace("_", " ")
             field = Field(name[:1].upper() + name[1:], entry, question.about)
             field.put(question.default)
@@ -170,7 +174,7 @@ class ParameterForm(QFrame):
 
     @property
     def values(self) -> dict[str, str]:
-        """Those that differ from the defaults."""
+        """The typed values that differ from the defaults."""
         typed = ((one, self.fields[one.name].value) for one in self.questions)
         return {one.name: value for one, value in typed if value not in ("", one.default)}
 

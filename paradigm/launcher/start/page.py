@@ -6,22 +6,22 @@ from pathlib import Path
 from PyQt6.QtGui import QResizeEvent, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
-from paradigm.authoring import sketch as child_sketch
 from paradigm.authoring.catalogue import CatalogueEntry
-from paradigm.authoring.sketch import Sketch
-from paradigm.backend.link import Failure
-from paradigm.backend.pages import start as child_start
-from paradigm.backend.pages.data import SessionLine, Unfinished
-from paradigm.backend.pages.start import Fit, Question, Review
+from paradigm.authoring.sketch import Sketch, sketch
+from paradigm.backend.messages import Failure
+from paradigm.backend.pages import start as backend_start
+from paradigm.backend.pages.data import ResumableSession, SessionLine
+from paradigm.backend.pages.start import ParameterQuestion, ProtocolFit, Review
 from paradigm.launcher import dialogs
 from paradigm.launcher import widgets as w
 from paradigm.launcher.memory import Memory
-from paradigm.launcher.signals import signal
+from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.sketch_views import SessionTimeline, StoryboardView, summary
 from paradigm.launcher.start.checklist import Checklist
 from paradigm.launcher.start.form import ParameterForm, ParticipantForm
 from paradigm.launcher.start.protocol_list import ProtocolList
-from paradigm.launcher.storyboard import Storyboard, Timeline, summary
-from paradigm.launcher.words import sentence, who
+from paradigm.launcher.thumbnails import Thumbnails
+from paradigm.launcher.wording import sentence, session_name
 from paradigm.launcher.worker import Worker
 from paradigm.problems.errors import Problem
 from paradigm.session.details import read_details
@@ -31,52 +31,57 @@ _HOW_IT_ENDED = {"stopped": "was stopped", "crashed": "was cut short", "failed":
 
 
 class StartPage(QWidget):
-    begin = signal(object, bool)
-    listed = signal()
-    resume = signal(object)
-    edit = signal(str, bool)
-    set_up_rig = signal()
+    """The first page. `begin` carries the request, and whether it is for a rehearsal."""
 
-    def __init__(self, memory: Memory, quick: Worker, slow: Worker) -> None:
+    begin = qt_signal(object, bool)
+    listed = qt_signal()
+    resume = qt_signal(object)
+    edit = qt_signal(str, bool)
+    set_up_rig = qt_signal()
+
+    def __init__(self, memory: Memory, quick: Worker, slow: Worker, thumbnails: Thumbnails) -> None:
         super().__init__()
         self._memory, self._quick, self._slow = memory, quick, slow
         self._review: Review | None = None
-        self._fit: Fit | None = None
+        self._fit: ProtocolFit | None = None
         self._playable: bool | None = None
-        """None while that is being found out."""
+        """Whether the protocol has no errors. It is None while that is being found out."""
         self._asked: str | None = None
         """The protocol whose parameters the form shows."""
         self._sketched: Request | None = None
-        self._held = ""
+        self._unavailable = ""
         self._sessions: list[SessionLine] = []
         self._settled = w.after(self, 150, self._look_at_form)
-        self._lay_out()
+        self._lay_out(thumbnails)
         self.protocols.chosen.connect(self._chosen)
         self.participant.changed.connect(self._changed)
         self.parameters.changed.connect(self._changed)
-        self.checklist.changed.connect(self._judge)
+        self.checklist.changed.connect(self._update_controls)
         self.checklist.set_up.connect(self.set_up_rig)
         memory.changed.connect(self._remembered)
-        self._judge()
+        self._update_controls()
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, thumbnails: Thumbnails) -> None:
         self.banner, self.unfinished = w.Banner(), w.Banner()
         self.protocols, self.search = ProtocolList(), w.text_entry("Search")
         self.search.setAccessibleName("Search the protocols")
         self.search.textChanged.connect(self.protocols.narrow)
         heading = w.row(w.label("Protocol", "heading"), None, w.button("Open…", self._pick, "link"))
         left = w.card(heading, self.search, self.protocols, grow=[self.protocols])
-        self.title, self.length = w.label("", "title", wrap=True), w.Line(role="quiet")
+        self.title, self.length = w.label("", "title", wrap=True), w.ElidedLabel(role="quiet")
         self.about, self.errors = w.label(wrap=True), w.label("", "problem", wrap=True)
-        self.storyboard, self._edit = Storyboard(1), w.button("Edit", self._to_author, "link")
-        self.timeline = Timeline()
+        self.storyboard, self._edit = (
+            StoryboardView(thumbnails, 1),
+            w.button("Edit", self._to_author, "link"),
+        )
+        self.timeline = SessionTimeline()
         self.errors.hide()
         top = w.row(self.title, self._edit, grow=[self.title])
         self._about = w.card(
             top, self.length, self.about, self.errors, self.timeline, self.storyboard, None, gap=5
         )
         self.participant, self.parameters = ParticipantForm(), ParameterForm()
-        # The participant stays in sight, however long the protocol's own part is.
+        # The participant stays in sight, however long the protocol's description is.
         protocol = w.scrolled(w.column(self._about, self.parameters, gap=10, grow=[self._about]))
         middle = w.column(protocol, self.participant, gap=10, grow=[protocol])
         self.checklist = Checklist(self._memory)
@@ -94,7 +99,7 @@ class StartPage(QWidget):
         self.setLayout(
             w.column(self.banner, self.unfinished, columns, foot, gap=10, grow=[columns])
         )
-        self.first: QWidget = self.protocols
+        self.first_focus: QWidget = self.protocols
 
     def showEvent(self, a0: QShowEvent | None) -> None:
         self.reload()
@@ -111,7 +116,7 @@ class StartPage(QWidget):
         self._changed()
         files = [Path(name) for name in self._memory.texts("protocols")]
         self._quick.ask(
-            child_start.list_protocols, files, done=self._listed, failed=self.banner.fail
+            backend_start.list_protocols, files, done=self._listed, failed=self.banner.fail
         )
 
     def _listed(self, entries: list[CatalogueEntry]) -> None:
@@ -119,7 +124,7 @@ class StartPage(QWidget):
         self._sketched = None
         self.protocols.offer(entries, self._memory.text("protocol"))
         self.listed.emit()
-        if not self._held and self.isVisible():
+        if not self._unavailable and self.isVisible():
             self.checklist.check(keep_showing=True)
 
     def _pick(self) -> None:
@@ -161,10 +166,10 @@ class StartPage(QWidget):
         self._asked = None
         self._changed()
         self._quick.ask(
-            child_start.questions, entry.protocol, done=self._ask, failed=self._ask_none
+            backend_start.questions, entry.protocol, done=self._ask, failed=self._ask_none
         )
 
-    def _ask(self, questions: list[Question]) -> None:
+    def _ask(self, questions: list[ParameterQuestion]) -> None:
         assert self.protocols.entry is not None
         self._asked = self.protocols.entry.protocol
         pairs = (pair.partition("=") for pair in self._memory.texts(f"parameters {self._asked}"))
@@ -175,7 +180,7 @@ class StartPage(QWidget):
         self._look_at_form()
 
     def _ask_none(self, failure: Failure) -> None:
-        """The sketch will list its errors."""
+        """Shows no parameters for a faulty protocol. Its sketch will list the errors."""
         self._ask([])
 
     def _remembered(self, key: str) -> None:
@@ -185,7 +190,7 @@ class StartPage(QWidget):
             self.rig_changed()
 
     def rig_changed(self) -> None:
-        if not self._held:
+        if not self._unavailable:
             self.checklist.check()
         self._changed()
 
@@ -212,13 +217,13 @@ class StartPage(QWidget):
             values = self.parameters.values.items()
             self._memory.keep(f"parameters {self._asked}", [f"{n}={v}" for n, v in values])
         self._settled.start()
-        self._judge()
+        self._update_controls()
 
     def _look_at_form(self) -> None:
         self._settled.stop()
         if self._asked is not None:
             fail = self.banner.fail
-            self._quick.ask(child_start.review, self.request, done=self._reviewed, failed=fail)
+            self._quick.ask(backend_start.review, self.request, done=self._reviewed, failed=fail)
 
     def _reviewed(self, review: Review) -> None:
         if self.participant.suggest(review):
@@ -229,31 +234,31 @@ class StartPage(QWidget):
             plain = Request(request.protocol, parameters=request.parameters)
             if plain != self._sketched:
                 self._sketched, self._playable = plain, None
-                self._slow.ask(child_sketch.sketch, plain, done=self._drawn, failed=self._undrawn)
-            self._slow.ask(child_start.fit, request, done=self._fitted, failed=self.banner.fail)
+                self._slow.ask(sketch, plain, done=self._drawn, failed=self._undrawn)
+            self._slow.ask(backend_start.fit, request, done=self._fitted, failed=self.banner.fail)
         self._flag()
 
-    def _drawn(self, sketch: Sketch | tuple[Problem, ...]) -> None:
-        self._playable = isinstance(sketch, Sketch)
+    def _drawn(self, result: Sketch | tuple[Problem, ...]) -> None:
+        self._playable = isinstance(result, Sketch)
         self.errors.setVisible(not self._playable)
-        if isinstance(sketch, Sketch):
-            self.length.setText(summary(sketch))
-            self._show_sketch(sketch)
+        if isinstance(result, Sketch):
+            self.length.setText(summary(result))
+            self._show_sketch(result)
         else:
             self.length.setText("It cannot be played as it is.")
-            self.errors.setText("\n".join(map(_located, sketch[:8])))
+            self.errors.setText("\n".join(map(_located, result[:8])))
             self._show_sketch(None)
-        self._judge()
+        self._update_controls()
 
-    def _show_sketch(self, sketch: Sketch | None) -> None:
+    def _show_sketch(self, result: Sketch | None) -> None:
         for drawing in (self.storyboard, self.timeline):
-            drawing.show_sketch(sketch)
+            drawing.show_sketch(result)
 
     def _undrawn(self, failure: Failure) -> None:
         self.banner.fail(failure)
         self._drawn((Problem(failure.message),))
 
-    def _fitted(self, fit: Fit) -> None:
+    def _fitted(self, fit: ProtocolFit) -> None:
         self._fit = fit
         self.checklist.show_fit(fit)
         self._flag()
@@ -269,14 +274,14 @@ class StartPage(QWidget):
         self.participant.flag(problems)
         self.parameters.flag(problems)
         self.checklist.flag_data(problems.get("data", ""))
-        self._judge()
+        self._update_controls()
 
-    def _judge(self) -> None:
+    def _update_controls(self) -> None:
         problems, review = self._problems(), self._review
         is_typed_well = review is not None and not review.problems.keys() - {"data"}
-        self.rehearse.setEnabled(not self._held and is_typed_well and self._playable is True)
-        if self._held:
-            state, text = "info", self._held
+        self.rehearse.setEnabled(not self._unavailable and is_typed_well and self._playable is True)
+        if self._unavailable:
+            state, text = "info", self._unavailable
         elif problems:
             names = ", ".join("data folder" if name == "data" else name for name in problems)
             state, text = "fault", f"Correct this before you start: {names}."
@@ -285,9 +290,9 @@ class StartPage(QWidget):
         elif self._playable is None or self._fit is None:
             state, text = "waiting", "Checking…"
         elif obstacle := self.checklist.obstacle:
-            state, text = "waiting" if obstacle.endswith("…") else "fault", obstacle
+            state, text = obstacle
         else:
-            text = f"Ready for {who(self.request.subject, self.request.session)}"
+            text = f"Ready for {session_name(self.request.subject, self.request.session)}"
             is_silent = self.checklist.records_nothing
             state, text = ("warning", f"{text}, with no EEG.") if is_silent else ("ok", f"{text}.")
         self.status.say(state, text)
@@ -305,22 +310,22 @@ class StartPage(QWidget):
         request = self.request
         self.begin.emit(replace(request, participant={}) if rehearsal else request, rehearsal)
 
-    def hold(self, reason: str) -> None:
-        """While the devices are in use. An empty reason lets go."""
-        was_held, self._held = self._held, reason
+    def set_unavailable(self, reason: str) -> None:
+        """Keeps the page from starting anything while the devices are in use. '' frees it."""
+        was_unavailable, self._unavailable = self._unavailable, reason
         if reason:
-            self.checklist.rest()
-        elif was_held and self.isVisible():
+            self.checklist.stop()
+        elif was_unavailable and self.isVisible():
             self.reload()
         self._offer_unfinished()
-        self._judge()
+        self._update_controls()
 
     def know_sessions(self, sessions: list[SessionLine]) -> None:
         self._sessions = sessions
         self._offer_unfinished()
 
     def _offer_unfinished(self) -> None:
-        def key(left: Unfinished) -> str:
+        def key(left: ResumableSession) -> str:
             return f"{self._memory.data} {left.subject} {left.session} {left.protocol} {left.began}"
 
         def dismiss() -> None:
@@ -330,26 +335,26 @@ class StartPage(QWidget):
         every = (left for session in self._sessions for left in session.unfinished)
         waiting = [left for left in every if key(left) not in self._memory.texts("dismissed")]
         elsewhere = next((one for one in self._sessions if one.state == "running"), None)
-        if elsewhere is not None and not self._held:
-            whose = who(elsewhere.subject, elsewhere.session)
+        if elsewhere is not None and not self._unavailable:
+            whose = session_name(elsewhere.subject, elsewhere.session)
             self.unfinished.say(
                 "info", f"The session of {whose} is going on outside this launcher."
             )
             return
-        if self._held or not waiting or not self.protocols.entries:
+        if self._unavailable or not waiting or not self.protocols.entries:
             self.unfinished.hide()
             return
         latest = max(waiting, key=lambda left: left.began)
         text = (
-            f"The session of {who(latest.subject, latest.session)} on {latest.began} "
+            f"The session of {session_name(latest.subject, latest.session)} on {latest.began} "
             f"({latest.title}) {_HOW_IT_ENDED[latest.state]} before its end."
         )
         resume = ("Resume", lambda: self.resume.emit(latest))
         self.unfinished.say("warning", text, resume, ("Dismiss", dismiss))
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         self._settled.stop()
-        self.checklist.rest()
+        self.checklist.stop()
 
 
 def _located(problem: Problem) -> str:

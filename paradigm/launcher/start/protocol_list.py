@@ -5,7 +5,7 @@ from PyQt6.QtGui import QFont
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyledItemDelegate, QStyleOptionViewItem
 
 from paradigm.authoring.catalogue import CatalogueEntry
-from paradigm.launcher.signals import signal
+from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.widgets import tip
 
 _NUMBER = Qt.ItemDataRole.UserRole
@@ -22,7 +22,9 @@ class _Wrapping(QStyledItemDelegate):
 
 
 class ProtocolList(QListWidget):
-    chosen = signal()
+    """The protocols by title, under two headings. `entry` is the chosen one."""
+
+    chosen = qt_signal()
 
     def __init__(self) -> None:
         super().__init__()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from paradigm.engine.ports import Display
+from paradigm.engine.ports import Display, Fault
 from paradigm.engine.records import Event, MissedFrames, Note, Update
 from paradigm.plan.items import Scene
 
@@ -32,53 +32,64 @@ class Ready(NamedTuple):
     display: Display
     runs: int
     seconds: float
-    """By the plan, with the autopilot's waits."""
+    """The session's planned length, with the autopilot's waits."""
     eeg: Mapping[str, str] | None
     """The name, type, source id and host of the stream that is worth plotting."""
 
 
 class RunBegan(NamedTuple):
+    """A run is beginning, with this many trials and seconds planned."""
+
     name: str
-    """As in its file names."""
+    """The run's name, as in its files."""
     number: int
-    """From 1 through this sitting's runs."""
+    """It counts from 1 through this sitting's runs."""
     trials: int
     seconds: float
 
 
 class Showing(NamedTuple):
+    """A phase has begun."""
+
     phase: str
     trial: int | None
     block: int | None
     scene: Scene
     """Its first frame, in the pixels of Ready's display."""
     following: str | None
+    """The name of the next phase, if that is known yet."""
     following_scene: Scene | None
     waits: bool
     """Whether it waits for the participant."""
     run_left: float | None
+    """The planned seconds from its start to the end of its run, where it has one."""
     session_left: float
+    """The planned seconds from its start to the end of the session."""
 
 
 class RunEnded(NamedTuple):
+    """A run is over."""
+
     name: str
     ending: str
 
 
-class Health(NamedTuple):
-    """A few times a second."""
+class RigHealth(NamedTuple):
+    """The state of the rig. It is sent a few times a second, and ahead of each alert."""
 
     streams: Mapping[str, tuple[bool, float | None]]
     """Each stream's name → whether samples arrive, and at what rate."""
     recording: bool | None
-    """None where we do not drive a recorder."""
-    faults: Mapping[str, str]
-    """Each device that is out of order, with its message. Lost focus is 'keyboard'."""
+    """Whether the recorder is recording. It is None where Paradigm drives no recorder."""
+    faults: tuple[Fault, ...]
+    """The latest fault of each device that is out of order. Lost focus is the keyboard's."""
     free_disk: int
+    """The bytes that are free in the data folder."""
     tactors: Mapping[str, float]
+    """Each tactor's level, from 0 to 1."""
 
 
 Logged = Event | Update | Note | MissedFrames
 """The journal's records that are news too."""
-News = Doing | Notice | Uncalibrated | Ready | RunBegan | Showing | RunEnded | Health | Logged
+News = Doing | Notice | Uncalibrated | Ready | RunBegan | Showing | RunEnded | RigHealth | Logged
 Tell = Callable[[News], None]

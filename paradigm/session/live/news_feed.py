@@ -13,21 +13,24 @@ from paradigm.plan.items import PlannedPhase
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.live.disk_watch import DiskWatch
 from paradigm.session.live.equipment import Equipment
-from paradigm.session.live.news import Health, News, Ready, Showing, Tell
+from paradigm.session.live.news import News, Ready, RigHealth, Showing, Tell
 from paradigm.session.live.runs import Runs
 from paradigm.store.dataset import Dataset
 
 _HEALTH_EVERY = 0.1
 _DONE_WITH_KEYS = ("continue", "note", "mark_bad", "repeat_run", "skip_run")
-"""To order one of these in the launcher takes the keyboard from the participant."""
+"""A click on one of these in the launcher takes the keyboard, which is then given back."""
 
 
 class NewsFeed:
+    """A sitting's one way to its front end. The engine tells it of each phase as it begins."""
+
     def __init__(self, front_end: Tell, inbox: Inbox, dataset: Dataset) -> None:
         self._front_end, self._inbox, self._dataset = front_end, inbox, dataset
         self._following: tuple[Equipment, Runs, DiskWatch] | None = None
-        self._faults: dict[str, str] = {}
+        self._faults: dict[str, Fault] = {}
         self._left_from: dict[int, float] = {}
+        """The planned seconds from the start of each section to the session's end."""
         self._news: SimpleQueue[News | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._carry, name="news", daemon=True)
         self._thread.start()
@@ -36,6 +39,7 @@ class NewsFeed:
         self._news.put(news)
 
     def follow(self, dry: DryRun, equipment: Equipment, runs: Runs) -> None:
+        """Says that the session is ready, and begins to report the rig's health."""
         left = dry.seconds
         for section in dry.sections:
             self._left_from[section.number] = left
@@ -62,7 +66,7 @@ class NewsFeed:
             # A click on the launcher takes the focus too. That harms only a run that times keys.
             section = self._following and self._following[1].section
             fault = fault._replace(pause=bool(section and section.times_responses))
-            self._faults[fault.origin] = fault.message
+            self._faults[fault.origin] = fault
         elif fault.source == FaultSource.RECORDER and fault.origin in self._faults:
             # The operator has had a pause for it. That it then ends badly needs no second one.
             fault = fault._replace(pause=False)
@@ -70,7 +74,7 @@ class NewsFeed:
             if self._faults.pop(fault.origin, None) is None:
                 return
         elif fault.pause or fault.flag in UNTIL_OVER:
-            self._faults[fault.origin] = fault.message
+            self._faults[fault.origin] = fault
         self._inbox.put(fault)
 
     def showing(self, phase: PlannedPhase, following: PlannedPhase | None, time: float) -> None:
@@ -101,6 +105,10 @@ class NewsFeed:
             with suppress(Empty):
                 if (news := self._news.get(timeout=_HEALTH_EVERY)) is None:
                     return
+                is_alert = isinstance(news, Note) and news.kind == "alert"
+                if is_alert and (following := self._following) is not None:
+                    # The front end then knows whether the alert is of a fault that lasts.
+                    self._pass_on(self._health(*following))
                 self._pass_on(news)
             if (following := self._following) is not None and time.monotonic() >= due:
                 due = time.monotonic() + _HEALTH_EVERY
@@ -114,13 +122,13 @@ class NewsFeed:
         with suppress(OSError):
             self._front_end(news)
 
-    def _health(self, equipment: Equipment, runs: Runs, disk: DiskWatch) -> Health:
+    def _health(self, equipment: Equipment, runs: Runs, disk: DiskWatch) -> RigHealth:
         disk.check_answering()
         streams = equipment.watch.health() if equipment.watch else ()
-        return Health(
+        return RigHealth(
             {stream.name: (stream.ok, stream.rate) for stream in streams},
             runs.recording if equipment.recorder else None,
-            dict(self._faults),
+            tuple(self._faults.values()),
             disk.free,
             equipment.tactors.levels() if equipment.tactors else {},
         )

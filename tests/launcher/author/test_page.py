@@ -19,7 +19,7 @@ def test_a_protocol_is_written_mended_and_tried_with_nothing_added_to_the_data(l
     o.answer("Choose its file…")
     o.name_file(lab.folder / "arrows.yaml")
     o.sees("2 runs  ·  40 trials")
-    trial = page.preview.storyboard.sketch.strips[0]
+    trial = page.preview.storyboard.sketch.storyboard.strips[0]
     assert [panel.name for panel in trial.panels] == ["fixation", "cue", "blank"]
 
     select(page.editor, "present: arrow")
@@ -41,9 +41,9 @@ def test_a_protocol_is_written_mended_and_tried_with_nothing_added_to_the_data(l
 
     # What is tried is the text as it stands, saved or not.
     o.click("Try trial")
-    o.until(lambda: run.progress.showing and run.progress.showing.phase == "blank")
+    o.until(lambda: run.sitting.showing and run.sitting.showing.phase == "blank")
     o.until(lambda: o.window.page is page)
-    assert run.state.text() == "Complete" and run.progress.trial is None
+    assert run.state.text() == "Complete" and run.sitting.trial is None
     assert "present: arrow" in (lab.folder / "arrows.yaml").read_text()
 
     o.click("Rehearse all")

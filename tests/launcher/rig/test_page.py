@@ -13,7 +13,7 @@ def test_a_rig_is_set_up_from_what_is_found_tested_and_saved(lab, open_launcher)
         o = open_launcher()
         o.click("Rig")
         page = o.window.rig
-        fields = {name: section.fields for name, section in page.sections.items()}
+        fields = {name: form.fields for name, form in page.forms.items()}
         o.until(lambda: page.file and page.streams.list.count())
         assert fields["screen"]["index"].entry.currentText() == "0: 800 × 600"
 
@@ -32,7 +32,7 @@ def test_a_rig_is_set_up_from_what_is_found_tested_and_saved(lab, open_launcher)
 
         o.fill(fields["triggers"]["port"], str(lab.folder / "unplugged"))
         o.click(page.tests["triggers"])
-        o.until(lambda: page.sections["triggers"].result.mark.state == "fault")
+        o.until(lambda: page.forms["triggers"].result.mark.state == "fault")
         o.fill(fields["triggers"]["port"], str(lab.folder / "port"))
         o.click(page.tests["triggers"])
         o.sees("The amplifier should show each.")

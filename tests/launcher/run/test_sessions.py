@@ -32,11 +32,11 @@ session:
 
 
 def in_trial(operator, number, run=1):
-    progress = operator.window.run.progress
+    sitting = operator.window.run.sitting
 
     def is_there():
-        showing, name = progress.showing, progress.run.name if progress.run else ""
-        is_running = name.endswith(f"run-{run:02}") and progress.trial == number
+        showing, name = sitting.showing, sitting.run.name if sitting.run else ""
+        is_running = name.endswith(f"run-{run:02}") and sitting.trial == number
         return is_running and showing.phase == "cue"
 
     operator.until(is_there)
@@ -89,10 +89,11 @@ def test_a_session_with_a_pause_a_note_and_a_bad_trial_gives_a_valid_dataset(
             desktop.set_input_focus(focus, X.RevertToNone, X.CurrentTime)
         desktop.sync()
     o.sees("keys do not reach", run.alert)
+    assert run.alert.mark.state == "warning"
     o.click("Continue")
     o.until(run.alert.isHidden)
     in_trial(o, 2)
-    assert run.eeg.plot.markers[-1].name == "cue"
+    assert run.eeg.plot.event_lines[-1].name == "cue"
     o.window.close()
     o.answer("Keep it open")
     o.press("F6")
@@ -156,7 +157,7 @@ def test_a_killed_engine_leaves_the_launcher_saying_what_was_saved_and_able_to_r
     o.activate(o.dialog())
     o.press("Space")
     o.activate(o.window)
-    assert o.window.run.progress.run.name.endswith("run-02")
+    assert o.window.run.sitting.run.name.endswith("run-02")
     o.click("Repeat run…")
     o.answer("Repeat run")
     in_trial(o, 1, run=3)
@@ -175,10 +176,12 @@ def test_a_killed_engine_leaves_the_launcher_saying_what_was_saved_and_able_to_r
     ]
 
 
-def test_a_run_ends_and_is_saved_after_the_launcher_freezes_and_is_killed(lab, desk, amplifier):
+def test_a_run_ends_and_is_saved_after_the_launcher_freezes_and_is_killed(
+    lab, operator_screen, amplifier
+):
     lab.write("study.yaml", PACED)
     command = [sys.executable, "-m", "bench.launcher", "study.yaml", "--rig", "rig.yaml"]
-    options = ["--data", "data", "--display", desk.env["DISPLAY"]]
+    options = ["--data", "data", "--display", operator_screen.env["DISPLAY"]]
     env = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
     with psutil.Popen([*command, *options], env=env, stdout=-1) as launcher:
         try:

@@ -1,13 +1,12 @@
-"""The events, sounds, touches and responses of a take, as the engine played them."""
+"""The events, sounds, touches and responses of an example, as the engine played them."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from paradigm.authoring.storyboard.examples import Shown, Take
-from paradigm.authoring.storyboard.model import Bar
-from paradigm.devices.sound.files import check_sound
+from paradigm.authoring.storyboard.examples import Example, PlayedPhase
+from paradigm.authoring.storyboard.model import TimelineBar
 from paradigm.devices.virtual import Played
 from paradigm.engine.records import Event, Update
 from paradigm.expressions.values import as_text
@@ -32,7 +31,9 @@ def keys_words(response_window: ResponseWindow) -> str:
     return " or ".join(keys) if len(keys) <= 4 else f"one of {len(keys)} keys"
 
 
-class Timeline:
+class BarFinder:
+    """Finds in a dry run's records what belongs on each example's timeline."""
+
     def __init__(self, dry: DryRun) -> None:
         self._dry = dry
         self._durations = {
@@ -42,50 +43,53 @@ class Timeline:
             if type(record) is Update and record.duration is not None
         }
 
-    def bars(self, take: Take) -> tuple[Bar, ...]:
-        zero = take.shown[0].start
-        events = self.events(take)
+    def bars(self, example: Example) -> tuple[TimelineBar, ...]:
+        zero = example.phases[0].start
+        events = self.events(example)
         bars = [
-            Bar("event", e.name, e.time - zero, self._durations.get(e.id, 0.0), _codes(e))
+            TimelineBar("event", e.name, e.time - zero, self._durations.get(e.id, 0.0), _codes(e))
             for e in events
         ]
-        for name, played, start, end in self._signals(take):
-            until = max(start + _INSTANT, min(end, take.shown[-1].end))
+        for name, played, start, end in self._playbacks(example):
+            until = max(start + _INSTANT, min(end, example.phases[-1].end))
             if isinstance(played.percept, Sound):
                 detail = _sound_words(played.percept, end - played.onset)
-                bars.append(Bar("sound", name, start - zero, until - start, detail))
+                bars.append(TimelineBar("sound", name, start - zero, until - start, detail))
             else:
                 bars += _tactors(name, played, start, until, zero)
-        for shown in take.shown:
+        for shown in example.phases:
             if shown.phase.response_window is not None and shown.phase.response_window.logged:
-                bars.append(_window(shown, take, events))
+                bars.append(_window(shown, example, events))
         return tuple(bars)
 
-    def events(self, take: Take) -> list[Event]:
-        first = take.shown[0]
+    def events(self, example: Example) -> list[Event]:
+        first = example.phases[0]
         events = [
-            r for r in take.section.records if type(r) is Event and r.trial == first.phase.trial
+            r for r in example.section.records if type(r) is Event and r.trial == first.phase.trial
         ]
         if first.phase.trial is not None:
             return events
         return [e for e in events if e.phase == first.phase.name and _is_during(e.time, first)]
 
-    def _signals(
-        self, take: Take
+    def _playbacks(
+        self, example: Example
     ) -> Iterator[tuple[str, Played[Sound] | Played[Touch], float, float]]:
-        zero, last = take.shown[0].start, take.shown[-1].end
-        signals = [signal for shown in take.shown for signal in shown.phase.playbacks]
-        # Trials that are alike share their percepts, so a signal is known by its time too.
+        """Each sound and touch of the example, with its name, start and end."""
+        zero, last = example.phases[0].start, example.phases[-1].end
+        playbacks = [playback for shown in example.phases for playback in shown.phase.playbacks]
+        # Trials that are alike share their percepts, so a playback is known by its time too.
         own: dict[int, list[tuple[float, str]]] = defaultdict(list)
-        for shown in take.shown:
-            for signal in shown.phase.playbacks:
-                own[id(signal.percept)].append((shown.start + signal.delay, signal.name))
-        sustained = {signal.percept: signal.name for signal in signals if signal.sustained}
+        for shown in example.phases:
+            for playback in shown.phase.playbacks:
+                own[id(playback.percept)].append((shown.start + playback.delay, playback.name))
+        sustained = {
+            playback.percept: playback.name for playback in playbacks if playback.sustained
+        }
         every: list[Played[Sound] | Played[Touch]] = [
             *self._dry.speaker.played,
-            *take.section.touches,
+            *example.section.touches,
         ]
-        for played in every if signals else ():
+        for played in every if playbacks else ():
             percept = played.percept
             starts = own.get(id(percept), ())
             name = next((n for due, n in starts if abs(played.onset - due) < _SAME_TIME), None)
@@ -95,6 +99,9 @@ class Timeline:
                 continue
             length = percept.duration
             if length is None and (source := file_of(percept)):
+                # It loads NumPy, which would delay the launcher's first storyboard.
+                from paradigm.devices.sound.files import check_sound
+
                 length = check_sound(source)
             end = min(played.end, played.onset + (math.inf if length is None else length))
             end = last if end == math.inf else end
@@ -102,7 +109,7 @@ class Timeline:
                 yield name, played, max(zero, played.onset), end
 
 
-def _is_during(time: float, shown: Shown) -> bool:
+def _is_during(time: float, shown: PlayedPhase) -> bool:
     return shown.start - _INSTANT <= time < shown.end - _INSTANT
 
 
@@ -127,7 +134,7 @@ def _sound_words(sound: Sound, seconds: float) -> str:
 
 def _tactors(
     name: str, played: Played[Touch] | Played[Sound], start: float, end: float, zero: float
-) -> list[Bar]:
+) -> list[TimelineBar]:
     touch = played.percept
     assert isinstance(touch, Touch)
     count = max(2, min(_MOST_LEVELS, round((end - start) * _LEVELS_A_SECOND)))
@@ -137,23 +144,23 @@ def _tactors(
         for tactor, level in touch.levels(time).items():
             levels[tactor][step] = level
     return [
-        Bar("touch", tactor, start - zero, end - start, name, tuple(course))
+        TimelineBar("touch", tactor, start - zero, end - start, name, tuple(course))
         for tactor, course in levels.items()
     ]
 
 
-def _window(opening: Shown, take: Take, events: list[Event]) -> Bar:
-    response_window, zero = opening.phase.response_window, take.shown[0].start
+def _window(opening: PlayedPhase, example: Example, events: list[Event]) -> TimelineBar:
+    response_window, zero = opening.phase.response_window, example.phases[0].start
     assert response_window is not None
     # Response times count from the phase's first event, which a delayed sound may stamp.
     names = [event.name for event in opening.phase.events[:1]]
     stamps = (e.time for e in events if e.name in names and _is_during(e.time, opening))
     start = next(stamps, opening.start)
-    carried_window = [
-        shown.end for shown in take.shown if shown.phase.carried_window is response_window
+    carried_until = [
+        shown.end for shown in example.phases if shown.phase.carried_window is response_window
     ]
     end = (
-        max([opening.end, *carried_window])
+        max([opening.end, *carried_until])
         if response_window.within is None
         else start + response_window.within
     )
@@ -169,4 +176,4 @@ def _window(opening: Shown, take: Take, events: list[Event]) -> Bar:
         name, detail = keys_words(response_window), pressed + outcome
     press = None if delay is None else start + delay - zero
     opens = min(start + response_window.opens, end)
-    return Bar("response", name, opens - zero, end - opens, detail, press=press)
+    return TimelineBar("response", name, opens - zero, end - opens, detail, press=press)

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from pyglet import gl
 
+from paradigm.devices.drawing.kind_painter import KindPainter
 from paradigm.devices.drawing.shader import Shader, feed
+from paradigm.devices.drawing.sprites import Sprites
 from paradigm.plan.percepts import Grating
 
 _VERTEX = """
@@ -46,14 +48,17 @@ _MASKS = ("none", "circle", "gauss")
 _CORNERS = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)], np.float32)
 
 
-class GratingPainter:
+class GratingPainter(KindPainter[Grating]):
     """With no shift, a light bar begins at the centre and lies to its right."""
 
-    def __init__(self, window: tuple[int, int]) -> None:
+    kind = Grating
+
+    def __init__(self, window: tuple[int, int], sprites: Sprites) -> None:
+        super().__init__(window, sprites)
         self._shader = Shader(_VERTEX, _FRAGMENT, ["corner"], window)
         self._uniforms = [self._shader.uniform(n) for n in ("frame", "rotation", "wave", "kind")]
 
-    def draw(self, gratings: Sequence[Grating]) -> None:
+    def draw(self, gratings: Sequence[Grating], /) -> None:
         frame, rotation, wave, kind = self._uniforms
         with self._shader.in_use():
             feed(0, _CORNERS.ctypes.data, (2,))

@@ -1,10 +1,11 @@
-"""Reads the EEG for the launcher's plot, in a child that neither it nor the engine waits for."""
+"""Reads the EEG for the launcher's plot, in a process that neither it nor the engine waits for."""
 
 from collections.abc import Mapping
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import TYPE_CHECKING, NamedTuple
 
-from paradigm.backend import context
+from paradigm.backend import front_end
+from paradigm.backend.priority import lower_priority
 
 if TYPE_CHECKING:
     import numpy as np
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 
 _EVERY = 0.05
 _BINS_PER_SECOND = 100
-"""About one for each pixel across the plot."""
+"""This gives about one bin for each pixel across the plot."""
 _DRIFT = 0.5
 """Seconds over which an electrode's offset is averaged, to be taken off."""
 
@@ -22,15 +23,17 @@ class Trace(NamedTuple):
 
     labels: tuple[str, ...]
     step: float
-    """Seconds in a bin."""
+    """The length of a bin, in seconds."""
     end: float
     """The stamp of its last sample."""
     extremes: bytes
-    """float32, by bin, lowest and highest, and channel."""
+    """A float32 array whose axes are the bin, lowest or highest, and the channel."""
     samples: int
 
 
 class Envelope:
+    """Turns chunks of samples into traces, with each channel's offset removed."""
+
     def __init__(self, labels: tuple[str, ...], rate: float) -> None:
         import numpy as np
 
@@ -63,19 +66,16 @@ class Envelope:
 
 
 def watch(stream: Mapping[str, str]) -> None:
-    """Tells of each `Trace` until the launcher lets go."""
-    import psutil
-
+    """Sends each `Trace` of the stream until the launcher releases this process."""
     from paradigm.devices.lsl.live_signal import LiveSignal
     from paradigm.devices.lsl.loopback import quiet_lsl
     from paradigm.devices.lsl.streams import Selector
 
-    with suppress(psutil.Error):
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
+    lower_priority()
     quiet_lsl()
     envelope = None
     with closing(LiveSignal(Selector(**stream))) as signal:
-        while not context.alone.wait(_EVERY):
+        while not front_end.has_left.wait(_EVERY):
             if (chunk := signal.read()) is None:
                 continue
             count = chunk.samples.shape[1]
@@ -84,4 +84,4 @@ def watch(stream: Mapping[str, str]) -> None:
             if envelope is None or envelope.kind != (labels, chunk.rate):
                 envelope = Envelope(labels, chunk.rate)
             if trace := envelope.add(chunk.samples, float(chunk.times[-1])):
-                context.tell(trace)
+                front_end.tell(trace)

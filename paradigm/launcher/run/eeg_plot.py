@@ -14,7 +14,7 @@ from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtGui import QFont, QFontMetrics, QPen, QResizeEvent, QTransform
 from PyQt6.QtWidgets import QGraphicsItem, QGraphicsLineItem, QGraphicsSimpleTextItem, QWidget
 
-from paradigm.backend.pages.signal import Trace
+from paradigm.backend.pages.eeg import Trace
 from paradigm.launcher import theme
 from paradigm.launcher.widgets import column
 
@@ -22,20 +22,24 @@ SECONDS = 10
 _STRIPS = 40
 _STRIP = SECONDS / _STRIPS
 _AHEAD = 1
-"""Strips that are kept clear in front of the pen."""
+"""This many strips are kept clear in front of the pen."""
 _JUMP = 0.1
-"""Stamps that stray further than this from the count of samples mean a gap."""
+"""Stamps that stray more seconds than this from the count of samples mean a gap."""
 _LABEL_ROWS = 2
 
 
-class Marker(NamedTuple):
+class EventLine(NamedTuple):
+    """An event's line and name in the plot."""
+
     time: float
     name: str
     line: QGraphicsLineItem
     text: QGraphicsSimpleTextItem
 
 
-class SignalPlot(QWidget):
+class EegPlot(QWidget):
+    """Plots traces as they arrive, one channel below another."""
+
     def __init__(self) -> None:
         super().__init__()
         self._view = pg.PlotWidget(enableMenu=False)
@@ -52,9 +56,9 @@ class SignalPlot(QWidget):
         for curve in self._curves:
             curve.setSegmentedLineMode("off")
             self._plot.addItem(curve, ignoreBounds=True)
-        self.markers: deque[Marker] = deque()
+        self.event_lines: deque[EventLine] = deque()
         self._strips: dict[int, tuple[NDArray[np.float64], NDArray[np.float32]]] = {}
-        self._spare: list[Marker] = []
+        self._spare: list[EventLine] = []
         self._named: dict[str, int] = {}
         self.reset()
         self.setLayout(column(self._view))
@@ -66,7 +70,7 @@ class SignalPlot(QWidget):
         self.latest: float | None = None
         """The stamp of the newest bin."""
         self.spacing = 0.0
-        """From one channel to the next, in the stream's own unit."""
+        """The distance from one channel to the next, in the stream's own unit."""
         self._zero: float | None = None
         self._shown = slice(None)
         self._free_from = [-math.inf] * _LABEL_ROWS
@@ -145,13 +149,15 @@ class SignalPlot(QWidget):
         for number in [number for number in self._strips if number <= up_to]:
             del self._strips[number]
             self._curves[number % _STRIPS].hide()
-        while self.markers and self.markers[0].time - (self._zero or 0) < (up_to + 1) * _STRIP:
+        while (
+            self.event_lines and self.event_lines[0].time - (self._zero or 0) < (up_to + 1) * _STRIP
+        ):
             self._unmark()
 
     def _unmark(self) -> None:
         # To remove an item would repaint the whole plot, so it is kept for the next event.
-        self._spare.append(marker := self.markers.popleft())
-        marker.line.hide()
+        self._spare.append(event_line := self.event_lines.popleft())
+        event_line.line.hide()
 
     def _new_items(self) -> tuple[QGraphicsLineItem, QGraphicsSimpleTextItem]:
         """Qt's plain items, since pyqtgraph's own run Python at each repaint."""
@@ -165,7 +171,7 @@ class SignalPlot(QWidget):
         if self._zero is None or time < self._zero:
             return
         # While the signal is away, nothing else clears old marks.
-        while self.markers and self.markers[0].time < time - SECONDS + _STRIP:
+        while self.event_lines and self.event_lines[0].time < time - SECONDS + _STRIP:
             self._unmark()
         x = (time - self._zero) % SECONDS
         line, text = self._spare.pop()[2:] if self._spare else self._new_items()
@@ -181,17 +187,17 @@ class SignalPlot(QWidget):
             text.setText(name)
             down = row * (self.fontMetrics().height() - 4)
             text.setTransform(QTransform.fromTranslate(3 - pixels * flips, down))
-        self.markers.append(Marker(time, name, line, text))
-        self._place(self.markers[-1])
+        self.event_lines.append(EventLine(time, name, line, text))
+        self._place(self.event_lines[-1])
         line.show()
 
-    def _place(self, marker: Marker) -> None:
+    def _place(self, event_line: EventLine) -> None:
         bottom, top = self._plot.viewRange()[1]
-        colour = theme.series(self._number_of(marker.name))
-        marker.line.setLine(0, bottom, 0, top)
-        marker.line.setPen(QPen(colour, 0))
-        marker.text.setY(top)
-        marker.text.setBrush(colour)
+        colour = theme.series(self._number_of(event_line.name))
+        event_line.line.setLine(0, bottom, 0, top)
+        event_line.line.setPen(QPen(colour, 0))
+        event_line.text.setY(top)
+        event_line.text.setBrush(colour)
 
     def _number_of(self, name: str) -> int:
         return self._named.setdefault(name, len(self._named))
@@ -204,8 +210,8 @@ class SignalPlot(QWidget):
         self._plot.getAxis("left").setTicks([ticks])
         top = 0.5 + len(labels) * 1.7 * line / room
         self._plot.setRange(xRange=(0, SECONDS), yRange=(0.2 - len(labels), top), padding=0)
-        for marker in self.markers:
-            self._place(marker)
+        for event_line in self.event_lines:
+            self._place(event_line)
 
     def _recolour(self) -> None:
         self._view.setBackground(theme.now.card)
@@ -216,8 +222,8 @@ class SignalPlot(QWidget):
             axis.setStyle(tickFont=self._font, tickLength=0, hideOverlappingLabels=False)
         for curve in self._curves:
             curve.setPen(pg.mkPen(theme.now.quiet))
-        for marker in self.markers:
-            self._place(marker)
+        for event_line in self.event_lines:
+            self._place(event_line)
 
     def resizeEvent(self, a0: QResizeEvent | None) -> None:
         self._arrange()

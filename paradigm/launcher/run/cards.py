@@ -1,24 +1,59 @@
-"""The Run page's side: the participant's screen, responses, tactors, and the rig's health."""
+"""The Run page's cards: the participant's screen, responses, tactors, and the rig's health."""
 
 from collections.abc import Mapping
 from statistics import median
 
-from PyQt6.QtWidgets import QFrame, QGridLayout, QProgressBar
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PyQt6.QtWidgets import QFrame, QGridLayout, QProgressBar, QWidget
 
+from paradigm.engine.ports import FaultSource
 from paradigm.engine.records import Cell, Update
+from paradigm.launcher import theme
 from paradigm.launcher import widgets as w
-from paradigm.launcher.scene import SceneView
+from paradigm.launcher.thumbnails import Thumbnails
+from paradigm.plan.items import Scene
 from paradigm.problems.prose import counted
-from paradigm.session.live.news import Health, Showing
+from paradigm.session.live.news import RigHealth, Showing
 
 _LOW_DISK = 2e9
 
 
-class ScreenCard(QFrame):
-    def __init__(self) -> None:
+class SceneView(QWidget):
+    """The thumbnail of one scene, or an empty box."""
+
+    def __init__(self, thumbnails: Thumbnails) -> None:
         super().__init__()
-        self.now, self.following = SceneView(), SceneView()
-        self._now_name, self._next_name = w.Line(role="strong"), w.Line(role="quiet")
+        self.scene: Scene | None = None
+        self._thumbnails, self._screen = thumbnails, (16, 9)
+        thumbnails.arrived.connect(self.update)
+
+    def show_scene(self, scene: Scene | None, screen: tuple[int, int]) -> None:
+        if (scene, screen) != (self.scene, self._screen):
+            self.scene, self._screen = scene, screen
+            self.update()
+
+    def resizeEvent(self, a0: QResizeEvent | None) -> None:
+        self.setFixedHeight(self.width() * 9 // 16)
+
+    def paintEvent(self, a0: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            if self.scene is not None:
+                self._thumbnails.paint(painter, QRectF(self.rect()), self.scene, self._screen)
+                return
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(theme.now.page))
+            painter.drawRoundedRect(QRectF(self.rect()), 4, 4)
+
+
+class ScreenCard(QFrame):
+    """The first frame of this phase and of the next."""
+
+    def __init__(self, thumbnails: Thumbnails) -> None:
+        super().__init__()
+        self.now, self.following = SceneView(thumbnails), SceneView(thumbnails)
+        self._now_name, self._next_name = w.ElidedLabel(role="strong"), w.ElidedLabel(role="quiet")
         views = w.row(
             w.column(self._now_name, self.now, None, gap=4),
             w.column(self._next_name, self.following, None, gap=4),
@@ -41,11 +76,11 @@ class ScreenCard(QFrame):
 
 
 class ResponseCard(QFrame):
-    """Of the run under way."""
+    """The score and the latest response of the run under way."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.score, self.latest = w.Line(), w.Line(role="quiet")
+        self.score, self.latest = w.ElidedLabel(), w.ElidedLabel(role="quiet")
         heading = w.row(w.label("Responses", "strong"), self.score, grow=[self.score])
         self.setLayout(w.column(w.card(heading, self.latest, gap=2)))
         self.clear()
@@ -74,6 +109,8 @@ class ResponseCard(QFrame):
 
 
 class TactorCard(QFrame):
+    """Each tactor's level as a bar. It is hidden where there are no tactors."""
+
     def __init__(self) -> None:
         super().__init__()
         self.bars: dict[str, QProgressBar] = {}
@@ -89,7 +126,7 @@ class TactorCard(QFrame):
             for number, (name, bar) in enumerate(self.bars.items()):
                 line, place = divmod(number, 4)
                 bar.setAccessibleName(name)
-                self._grid.addWidget(w.Line(name, "hint"), 2 * line, place)
+                self._grid.addWidget(w.ElidedLabel(name, "hint"), 2 * line, place)
                 self._grid.addWidget(bar, 2 * line + 1, place)
             self.setVisible(bool(levels))
         for name, level in levels.items():
@@ -97,6 +134,8 @@ class TactorCard(QFrame):
 
 
 class HealthCard(QFrame):
+    """The state of the streams, the recorder, the frames, the keyboard's focus and the disk."""
+
     def __init__(self) -> None:
         super().__init__()
         width = self.fontMetrics().horizontalAdvance("Recorder") + 8
@@ -115,8 +154,8 @@ class HealthCard(QFrame):
         state = "ok" if synced and not missed else "warning"
         self.rows["frames"].say(state, text + ("" if synced else ", not synced"))
 
-    def show_health(self, health: Health) -> None:
-        rows, faults = self.rows, health.faults
+    def show_health(self, health: RigHealth) -> None:
+        rows, faults = self.rows, {fault.source for fault in health.faults}
         streams = [
             f"{name}: " + ("no samples" if not ok else f"{rate:.0f} Hz" if rate else "connected")
             for name, (ok, rate) in health.streams.items()
@@ -126,7 +165,7 @@ class HealthCard(QFrame):
         else:
             is_well = all(ok for ok, _ in health.streams.values())
             rows["streams"].say("ok" if is_well else "fault", "\n".join(streams))
-        if "recorder" in faults:
+        if FaultSource.RECORDER in faults:
             rows["recorder"].say("fault", "Not recording")
         elif health.recording is None:
             rows["recorder"].say("unused", "Paradigm drives none")
@@ -134,9 +173,10 @@ class HealthCard(QFrame):
             rows["recorder"].say(
                 *(("ok", "Recording") if health.recording else ("unused", "Between runs"))
             )
-        if "keyboard" in faults:
+        if FaultSource.KEYBOARD in faults:
             rows["focus"].say("warning", "Click on the participant's window")
         else:
             rows["focus"].say("ok", "Keys reach the participant's window")
-        state = "fault" if "disk" in faults else "ok" if health.free_disk > _LOW_DISK else "warning"
+        state = "ok" if health.free_disk > _LOW_DISK else "warning"
+        state = "fault" if FaultSource.DISK in faults else state
         rows["disk"].say(state, f"{health.free_disk / 1e9:,.1f} GB free")

@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pyglet import gl
 
+from paradigm.devices.drawing.kind_painter import KindPainter
 from paradigm.devices.drawing.shader import Shader, feed
+from paradigm.devices.drawing.sprites import Sprites
 from paradigm.plan.percepts import Point, Shape
 
 _VERTEX = """
@@ -50,11 +52,14 @@ class _Mesh:
     extent: Point
 
 
-class ShapePainter:
-    def __init__(self, window: tuple[int, int]) -> None:
+class ShapePainter(KindPainter[Shape]):
+    kind = Shape
+
+    def __init__(self, window: tuple[int, int], sprites: Sprites) -> None:
+        super().__init__(window, sprites)
         self._shader = Shader(_VERTEX, _FRAGMENT, _ATTRIBUTES, window)
 
-    def draw(self, shapes: Sequence[Shape]) -> None:
+    def draw(self, shapes: Sequence[Shape], /) -> None:
         meshes: list[_Mesh] = []
         rows: list[float] = []
         for points, (width, height), fill, outline, line, position, rotation, opacity in shapes:
@@ -130,7 +135,7 @@ def _sliver(ends: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _distinct(points: Sequence[Point], filled: bool) -> list[Point]:
-    """Without repeats. A fill also loses its slits, such as a full pie's, which would show."""
+    """The corners without repeats. A fill also loses slits that would show, as a full pie's."""
     kept: list[Point] = []
     for point in points:
         if filled and len(kept) > 1 and _same(point, kept[-2]):

@@ -1,4 +1,4 @@
-"""The Run page's live EEG: its plot, and the child that reads the stream."""
+"""The Run page's live EEG: its plot, and the process that reads the stream."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -6,25 +6,27 @@ from typing import TYPE_CHECKING
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame
 
-from paradigm.backend.link import Failure
-from paradigm.backend.pages import signal as child_signal
-from paradigm.backend.pages.signal import Trace
-from paradigm.launcher.widgets import Choice, Line, card, column, label, row
+from paradigm.backend.messages import Failure
+from paradigm.backend.pages import eeg as backend_eeg
+from paradigm.backend.pages.eeg import Trace
+from paradigm.launcher.widgets import Dropdown, ElidedLabel, card, column, label, row
 from paradigm.launcher.worker import Worker
 
 if TYPE_CHECKING:
-    from paradigm.launcher.run.signal_plot import SignalPlot
+    from paradigm.launcher.run.eeg_plot import EegPlot
 
 _GROUP = 16
 
 
-class SignalCard(QFrame):
+class EegCard(QFrame):
+    """The plot with its heading and choice of channels, or words in its place."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.plot: SignalPlot | None = None
+        self.plot: EegPlot | None = None
         self.reader = Worker(once=True)
-        self._name, self._facts = "", Line(role="hint")
-        self.channels = Choice()
+        self._name, self._facts = "", ElidedLabel(role="hint")
+        self.channels = Dropdown()
         self.channels.setAccessibleName("Channels shown")
         self.channels.setMinimumContentsLength(13)
         self.channels.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -36,7 +38,7 @@ class SignalCard(QFrame):
         self.setLayout(column(card(heading, self._room, gap=2, grow=[self._room])))
 
     def say(self, text: str) -> None:
-        """In place of the plot."""
+        """Shows these words in place of the plot."""
         self._instead.setText(text)
         self._instead.show()
         self._facts.clear()
@@ -49,14 +51,14 @@ class SignalCard(QFrame):
         self._name = stream.get("name", "")
         self.say(f"Waiting for samples from {self._name}…")
         self.reader.environment = {"LSLAPICFG": lsl_settings} if lsl_settings else {}
-        self.reader.ask(child_signal.watch, stream, done=bool, failed=self._lost, news=self.add)
+        self.reader.ask(backend_eeg.watch, stream, done=bool, failed=self._lost, news=self.add)
 
-    def prepare(self) -> "SignalPlot":
-        """pyqtgraph is loaded only now, so that the window opens sooner."""
+    def prepare(self) -> "EegPlot":
+        """Makes the plot. pyqtgraph is loaded only here, so that the window opens sooner."""
         if self.plot is None:
-            from paradigm.launcher.run.signal_plot import SignalPlot
+            from paradigm.launcher.run.eeg_plot import EegPlot
 
-            self.plot = SignalPlot()
+            self.plot = EegPlot()
             self.plot.hide()
             self._room.addWidget(self.plot, 1)
         return self.plot

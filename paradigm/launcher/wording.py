@@ -3,22 +3,23 @@
 import os
 import re
 
-_FLAG = re.compile(r",? (?:or name it )?with --(?:data|rig|session)\b")
+_OPTION = re.compile(r",? (?:or name it )?with --(?:data|rig|session)\b")
 
 
-def clock(seconds: float) -> str:
+def clock_time(seconds: float) -> str:
+    """A length of time as minutes and seconds, such as '6:09', with hours where it has any."""
     minutes, rest = divmod(max(0, round(seconds)), 60)
     return (
         f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
     )
 
 
-def who(subject: str, session: str | None) -> str:
+def session_name(subject: str, session: str | None) -> str:
     return f"sub-{subject}" + (f", ses-{session}" if session else "")
 
 
-def homely(text: object) -> str:
-    """With ~ for the home folder, since paths are long and the room for them is short."""
+def with_tilde(text: object) -> str:
+    """The text with ~ for the home folder, since there is little room for paths."""
     home = os.path.expanduser("~").rstrip(os.sep)  # noqa: PTH111 (no home: no error)
     if not home or os.name == "nt":
         return str(text)
@@ -26,7 +27,10 @@ def homely(text: object) -> str:
 
 
 def sentence(message: str) -> str:
-    """Messages are written to follow a file's name on a terminal, and may name a flag there."""
-    message = homely(_FLAG.sub("", message))
+    """A message made fit to stand alone in the launcher.
+
+    Messages are written to follow a file's name on a terminal, and may name an option there.
+    """
+    message = with_tilde(_OPTION.sub("", message))
     # The name of a file or a run keeps its spelling.
     return message[:1].upper() + message[1:] if re.match(r"[a-z]+[ ,]", message) else message
