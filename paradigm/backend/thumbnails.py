@@ -4,7 +4,7 @@ from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from paradigm.backend.priority import lower_priority
-from paradigm.plan.items import Scene
+from paradigm.plan.percepts import Scene
 from paradigm.problems.errors import BadInput
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from typing import Any
 from pyglet.window import key
 from pylsl import local_clock
 
-from paradigm.engine.ports import Keyboard, Press
+from paradigm.engine.ports import Press, ResponseDevice
 from paradigm.protocol.keys import OPERATOR_KEYS, PARTICIPANT_KEYS
 
 # pyglet's symbols are X11's keysyms, on every system.
@@ -40,7 +40,7 @@ _X11_OLDEST = 600.0
 _X11_LEVELS = 4
 
 
-def window_keyboard(handle: Any) -> Keyboard:
+def window_keyboard(handle: Any) -> ResponseDevice:
     """Take over the keys of a pyglet window."""
     return X11Keyboard(handle) if sys.platform == "linux" else PortableKeyboard(handle)
 

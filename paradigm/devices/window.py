@@ -15,7 +15,7 @@ from paradigm.devices.monitors import check_screen
 from paradigm.devices.psychopy_start import start_psychopy
 from paradigm.devices.refresh import measure_refresh, settle_refresh, waits_after_gap
 from paradigm.engine.flags import Flag
-from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Keyboard, Report
+from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Report, ResponseDevice
 from paradigm.plan.percepts import Colour, Picture
 
 _log = logging.getLogger(__name__)
@@ -64,7 +64,7 @@ class Window:
         try:
             _log_graphics()
             handle = self._window.winHandle
-            self.keyboard: Keyboard = window_keyboard(handle)
+            self.keyboard: ResponseDevice = window_keyboard(handle)
             handle.push_handlers(
                 on_close=self._asked_to_close,
                 on_activate=lambda: self._focus(lost=False),

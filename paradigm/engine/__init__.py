@@ -1,1 +1,1 @@
-"""Plays a plan against small interfaces, and emits events."""
+"""Plays a plan frame by frame, against the interfaces in `ports.py`, and emits records."""

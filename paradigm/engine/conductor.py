@@ -1,9 +1,9 @@
-"""Takes the engine through a session, part by part."""
+"""Takes the engine through a session, section by section."""
 
 from typing import Protocol
 
 from paradigm.engine.engine import Engine, SectionEnd
-from paradigm.engine.operator import Ending
+from paradigm.engine.records import Ending
 from paradigm.plan.items import RunStart
 from paradigm.plan.replay import ResumePoint, fast_forward
 from paradigm.plan.walk import Walk
@@ -13,21 +13,22 @@ _FRESH_START = 3.0
 
 
 class RunHooks(Protocol):
-    """Does what must be done around each run."""
+    """What a sitting or a dry run does around each run, such as starting the recorder."""
 
     def start_run(self, run: RunStart) -> bool:
-        """False stops the session."""
+        """Prepares the run. Returning False stops the session."""
 
     def end_run(self, run: RunStart, ending: Ending) -> None: ...
 
 
 def conduct(engine: Engine, walk: Walk, hooks: RunHooks, resume_point: ResumePoint) -> SectionEnd:
+    """Plays the session from that point on, and returns how its last section ended."""
     run = fast_forward(walk, resume_point)
     lead_in = _FRESH_START if resume_point.serial else 0.0
     while True:
         if run is not None and not hooks.start_run(run):
-            return SectionEnd("stopped", None)
-        end = SectionEnd("failed", None)
+            return SectionEnd("stopped")
+        end = SectionEnd("failed")
         try:
             end = engine.play(in_run=run is not None, lead_in=lead_in)
         finally:

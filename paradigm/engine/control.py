@@ -12,6 +12,8 @@ Action = Literal[
 
 
 class Command(NamedTuple):
+    """What the operator asks for, with the text of a note or a reason."""
+
     action: Action
     text: str = ""
 

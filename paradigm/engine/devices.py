@@ -1,32 +1,40 @@
 """All that is plugged into the engine. Runs, simulations and plans differ only in this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from paradigm.engine.autopilot import Autopilot
-from paradigm.engine.ports import Clock, Keyboard, Output, Player, Screen
+from paradigm.engine.players import Players
+from paradigm.engine.ports import Clock, Output, ResponseDevice, Screen
 from paradigm.plan.items import PlannedPhase
-from paradigm.plan.percepts import Shape, Sound, Touch
+from paradigm.plan.percepts import Shape
 
 
 class Watcher(Protocol):
+    """Follows the phases as they are played, for a front end or for a dry run's checks."""
+
     def showing(self, phase: PlannedPhase, following: PlannedPhase | None, time: float) -> None:
         """A phase has begun. This is called between flips, so it must be quick."""
 
 
 @dataclass(frozen=True)
 class Devices:
+    """`Equipment` fills this with a rig's devices, and `DryRun` with virtual ones."""
+
     clock: Clock
     screen: Screen
-    keyboard: Keyboard
+    keyboard: ResponseDevice
+    """The window's keyboard, which the operator shares with the participant."""
     output: Output
-    speaker: Player[Sound] | None = None
-    tactors: Player[Touch] | None = None
+    players: Players
+    response_devices: Sequence[ResponseDevice] = ()
+    """The participant's further devices."""
     screen_latency: float = 0.0
-    audio_latency: float = 0.0
+    """Seconds from a flip to its light."""
     photodiode: Shape | None = None
-    """Lit at each event that the screen stamps, and otherwise black."""
+    """The patch that is lit at each event that the screen stamps, and is otherwise black."""
     autopilot: Autopilot | None = None
     watcher: Watcher | None = None
     every_frame: bool = True
-    """If not, frames in which nothing can happen are passed over. For a virtual clock."""
+    """False on a virtual clock, where frames in which nothing can happen are passed over."""

@@ -3,46 +3,47 @@
 from typing import Literal
 
 from paradigm.engine.control import KEYS_HINT, Command, Inbox, action_of_key
+from paradigm.engine.event_log import EventLog
 from paradigm.engine.flags import Flag
-from paradigm.engine.log import EventLog
 from paradigm.engine.ports import Clock, Fault, FaultSource, Output, Press
-from paradigm.engine.records import Note
-from paradigm.plan.percepts import Picture
-from paradigm.plan.stimuli.pictures import Look
+from paradigm.engine.records import Ending, Note, NoteKind
+from paradigm.plan.look import Look
+from paradigm.plan.percepts import Scene
 
-Ending = Literal["complete", "stopped", "skipped", "repeated", "failed"]
 _ENDINGS: dict[str, Ending] = {"stop": "stopped", "repeat_run": "repeated", "skip_run": "skipped"}
 UNTIL_OVER = (Flag.STREAM_LOST, Flag.RECORDER_LOST, Flag.INPUT_LOST)
 """These flags hold for every trial and event until the device reports that it is back."""
-FOCUS_LOST = Flag.FOCUS_LOST
-"""This one holds until then too, but harms only the answers that are awaited."""
 
 
-class Left(Exception):
-    """The operator ended this part of the session."""
+class SectionLeft(Exception):
+    """The operator has stopped the session, or skipped or repeated the run."""
 
     def __init__(self, ending: Ending) -> None:
         self.ending = ending
 
 
 class Operator:
+    """What the operator and the devices want of the session, such as a pause."""
+
     def __init__(self, inbox: Inbox, clock: Clock, output: Output, log: EventLog) -> None:
         self._inbox, self._clock, self._output, self._log = inbox, clock, output, log
         self.in_run = False
         self.paused = False
         self.wants_pause: Literal["no", "soon", "now"] = "no"
+        """With `soon`, the pause begins once the trial is over."""
         self.note: str | None = None
         """A note that is being typed on the participant's screen."""
         self.reason: Fault | None = None
         """What the engine itself has paused for."""
         self.alerts: dict[str, Fault] = {}
-        """The faults that paused the session and are not over, by source."""
-        self.lasting: dict[str, str] = {}
+        """The faults that paused the session and are not over, by origin."""
+        self.lasting: dict[str, Flag] = {}
         """The flag of each source that spoils all that happens until it is back."""
         self.lacks_keys = False
+        """Whether keys do not reach the window. That harms only the answers that are awaited."""
         self._told: set[tuple[str, str | None]] = set()
         self.trial: int | None = None
-        """The one under way."""
+        """The trial under way."""
         self._may_pause = True
         self._latest_trial: int | None = None
 
@@ -59,16 +60,16 @@ class Operator:
         self.paused, self.wants_pause = True, "no"
         self.write("pause")
 
-    def pause_screen(self, look: Look, text: str) -> tuple[Picture, ...]:
+    def pause_screen(self, look: Look, text: str) -> Scene:
         faults = filter(None, (self.reason, *self.alerts.values()))
         lines = [f"{fault.origin}: {fault.message}" for fault in faults]
         if self.note is not None:
             lines = [f"Note: {self.note}_", "Enter keeps it. Esc drops it."]
         below = (look.text("\n".join(lines), -0.2, 0.65),) if lines else ()
-        return (look.text(text), *below, look.hint(KEYS_HINT))
+        return look.blank(look.text(text), *below, look.hint(KEYS_HINT))
 
-    def takes_later(self, press: Press) -> None:
-        """Between parts, where there is nothing to pause yet."""
+    def keep_for_next_section(self, press: Press) -> None:
+        """Takes a key between sections, where there is nothing to pause yet."""
         if action := action_of_key(press.key, self.wants_pause == "now"):
             self._inbox.put(Command(action))
             self.wants_pause = "now" if action == "pause_now" else self.wants_pause
@@ -81,8 +82,8 @@ class Operator:
             for flag in self.lasting.values():
                 self._log.flag_trial(trial, flag)
 
-    def write(self, kind: str, text: str = "") -> None:
-        self._output.send(Note(self._clock.now(), kind, text, self.trial))  # type: ignore[arg-type]
+    def write(self, kind: NoteKind, text: str = "") -> None:
+        self._output.send(Note(self._clock.now(), kind, text, self.trial))
 
     def alert(self, fault: Fault) -> None:
         self.write("recovered" if fault.over else "alert", f"{fault.origin}: {fault.message}")
@@ -93,13 +94,13 @@ class Operator:
             self._told.add((fault.origin, fault.flag))
             self.alert(fault)
 
-    def insist_on_pause(self, fault: Fault) -> None:
+    def pause_now_for(self, fault: Fault) -> None:
         """Pauses at once, with this message. It is over when the operator goes on."""
         self.alert(fault)
         self.reason, self.wants_pause = fault, "now"
 
     def takes(self, press: Press) -> bool:
-        """Whether the key was the operator's. In a pause, all are."""
+        """Acts on a key of the operator's, and returns whether it was one. In a pause, all are."""
         if self.note is not None:
             self._type(press, self.note)
         elif press.key == "f7":
@@ -107,7 +108,7 @@ class Operator:
             self._inbox.put(Command("note", "" if self.paused else "F7 was pressed."))
         elif action := action_of_key(press.key, self.paused or self.wants_pause == "now"):
             self._inbox.put(Command(action))
-            self.attend()
+            self.read_inbox()
         else:
             return self.paused
         return True
@@ -122,8 +123,8 @@ class Operator:
         elif press.text.isprintable():
             self.note = note + press.text
 
-    def attend(self) -> None:
-        """Raises Left."""
+    def read_inbox(self) -> None:
+        """Obeys the commands and notes the faults that are waiting. Raises SectionLeft."""
         while self._inbox.waiting:
             message = self._inbox.waiting.popleft()
             if isinstance(message, Fault):
@@ -144,10 +145,10 @@ class Operator:
         elif action == "mark_bad" and (trial := self._latest_trial) is not None:
             self._output.send(Note(self._clock.now(), "mark_bad", command.text, trial))
             self._log.flag_trial(trial, Flag.MARKED_BAD)
-        elif action == "stop" or (action in _ENDINGS and self.in_run):
+        elif action == "stop" or (action in ("repeat_run", "skip_run") and self.in_run):
             self.write(action, command.text)
             self.wants_pause, self.paused, self.reason = "no", False, None
-            raise Left(_ENDINGS[action])
+            raise SectionLeft(_ENDINGS[action])
 
     def _note_fault(self, fault: Fault) -> None:
         if fault.event is not None and fault.flag is not None:
@@ -160,7 +161,7 @@ class Operator:
             self.lasting.pop(fault.origin, None)
             self.lacks_keys &= fault.source != FaultSource.KEYBOARD
             return
-        if fault.flag == FOCUS_LOST:
+        if fault.flag == Flag.FOCUS_LOST:
             self.lacks_keys = True
         elif fault.flag is not None and self.trial is not None:
             self._log.flag_trial(self.trial, fault.flag)

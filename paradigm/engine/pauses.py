@@ -1,86 +1,127 @@
-"""Makes time stand still, for the operator's pause or for a stall, and flags what that harms."""
+"""What is shown while no track plays: a pause, and the blank before and after phases."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from paradigm.engine import stalls
 from paradigm.engine.devices import Devices
+from paradigm.engine.event_log import EventLog
 from paradigm.engine.flags import Flag
-from paradigm.engine.lineup import Lineup
-from paradigm.engine.log import EventLog
-from paradigm.engine.operator import Left, Operator
-from paradigm.engine.playbacks import Playbacks
-from paradigm.engine.projector import Projector
-from paradigm.engine.responses import Responses
+from paradigm.engine.operator import Operator, SectionLeft
+from paradigm.engine.presenter import Presenter
+from paradigm.engine.track import Track
+from paradigm.plan.look import Look
+from paradigm.plan.percepts import Scene
+
+_SETTLE = 1.0
+"""Seconds of blank screen between a pause and the next trial."""
 
 
 @dataclass(frozen=True)
 class Pauses:
-    """The engine decides when to pause, and moves its own grid by the frames that this returns."""
+    """Makes time stand still for all tracks together, and flags what that harms.
+
+    The engine calls it. Each method that waits goes on polling, and so can raise SectionLeft.
+    """
 
     devices: Devices
-    projector: Projector
-    lineup: Lineup
-    playbacks: Playbacks
-    responses: Responses
-    log: EventLog
+    presenter: Presenter
+    tracks: Sequence[Track]
+    """The main track comes first."""
     operator: Operator
-    show_pause: Callable[[], None]
-    """Shows the pause screen for one frame, and reads the keys."""
+    log: EventLog
+    poll: Callable[[], None]
+    look: Look
+    paused_text: str
 
-    def pause(self) -> int:
-        """Until the operator goes on. Returns how many frames that took."""
-        operator, grid, began = self.operator, self.projector.grid, self.devices.clock.now()
-        self.silence(began)
+    def pause_tracks(self) -> None:
+        """Pauses where the main track stands, and leaves all tracks ready to go on."""
+        if self.tracks[0].is_between_phases:
+            self._pause_between_phases()
+        else:
+            self._pause_in_phase()
+
+    def _pause_between_phases(self) -> None:
+        main, operator = self.tracks[0], self.operator
+        is_in_trial = operator.trial is not None
+        for track in self.tracks:
+            track.call_off()
+        self.clear_screen()
+        if not is_in_trial and operator.wants_pause != "now":
+            self.let_run_out()
+        while operator.must_pause:
+            self.wait_for_operator()
+            if not is_in_trial:
+                self.rest(_SETTLE)
+        if is_in_trial:
+            self._leave_out(main.start, main.soonest_start() - main.start)
+        else:
+            main.start_soon()
+
+    def _pause_in_phase(self) -> None:
+        main, grid = self.tracks[0], self.presenter.grid
+        self.wait_for_operator()
+        # The next phase's sounds need their notice, however little is left of this one.
+        if wait := main.frames_of_notice_lacking():
+            self._leave_out(grid.shown + 1, wait)
+            main.schedule_next_phase()
+            self.presenter.show(self.look.blank(), grid.shown + wait)
+        for track in self.tracks:
+            track.resume_phase()
+
+    def wait_for_operator(self) -> None:
+        """Shows the pause screen until the operator goes on."""
+        operator, grid, began = self.operator, self.presenter.grid, self.devices.clock.now()
+        for track in self.tracks:
+            track.silence(began)
         self.log.flag_lasting(Flag.INTERRUPTED)
-        self.responses.flag_open(Flag.INTERRUPTED, after=self.projector.light_at(grid.shown + 1))
+        for track in self.tracks:
+            track.responses.flag_open(Flag.INTERRUPTED, after=grid.light_at(grid.shown + 1))
         operator.begin_pause()
         try:
-            self.show_pause()
+            self._show(operator.pause_screen(self.look, self.paused_text))
             first = grid.shown
             while operator.paused:
-                self.show_pause()
-        except Left:
+                self._show(operator.pause_screen(self.look, self.paused_text))
+        except SectionLeft:
             # What the pause took off the screen does not come back.
             self.log.end_all(began, (Flag.INTERRUPTED,))
             raise
         operator.write("continue")
-        self.leave_out(first, frames := grid.shown + 1 - first)
-        return frames
+        self._leave_out(first, grid.shown + 1 - first)
 
-    def leave_out(self, first: int, frames: int) -> None:
-        """These frames count for no response time and no length."""
-        seconds = frames * self.projector.grid.period
-        self.responses.postpone(self.projector.light_at(first), seconds)
-        self.log.leave_out(seconds)
-        self.lineup.postpone(frames)
+    def _leave_out(self, first: int, frames: int) -> None:
+        self.log.leave_out(frames * self.presenter.grid.period)
+        for track in self.tracks:
+            track.leave_out(first, frames)
 
-    def take_stall(self, trial: int | None, first: int, frames: int) -> None:
-        """A stall in this trial has taken these frames, and the grid gives way to it."""
-        seconds = frames * self.projector.grid.period
-        if trial is None:
-            self.log.flag_lasting(Flag.INTERRUPTED)
-        else:
-            self.log.flag_trial(trial, Flag.INTERRUPTED)
-        # Keys are kept through a stall, so it costs time only to a window with phases to come.
-        if trial is not None and trial == self.operator.trial:
-            self.responses.postpone(self.projector.light_at(first), seconds, trial)
-        self.lineup.postpone(frames)
-        fault = stalls.fault(seconds, trial)
-        if seconds >= stalls.LONG and self.devices.autopilot is None:
-            self.operator.insist_on_pause(fault)
-        else:
-            self.operator.alert(fault)
+    def rest(self, seconds: float) -> None:
+        """Shows a blank screen for so long, and for at least one frame. A pause cuts it short."""
+        grid = self.presenter.grid
+        end = grid.shown + grid.frames_in(seconds)
+        self._show(self.look.blank())
+        while grid.shown < end and not self.operator.must_pause:
+            self._show(self.look.blank())
 
-    def call_off(self) -> None:
-        """What is queued for the next phases would come at the wrong time."""
-        for name in self.lineup.unqueue(self.devices.clock.now()):
-            self.operator.write("info", f"'{name}' could not be called back, and has no event.")
+    def clear_screen(self) -> None:
+        """Ends the latest phase on time, where no other follows it at once."""
+        main = self.tracks[0]
+        for track in self.tracks:
+            track.end_sustained()
+        stamp = self.presenter.show(self.look.blank(), main.start, main.phase)
+        for track in self.tracks:
+            track.stamp_blank(stamp)
+        self.poll()
 
-    def silence(self, now: float) -> None:
-        """Ends every sound and touch, which breaks into the trial under way."""
-        self.call_off()
-        self.playbacks.cut_off(now)
-        self.lineup.release(now)
-        if self.operator.trial is not None:
-            self.log.flag_trial(self.operator.trial, Flag.INTERRUPTED)
+    def let_run_out(self) -> None:
+        """Gives the last trial as long for its answer, its sound and its touch as any other."""
+        since = self.devices.clock.now()
+        while any(track.is_running_out(since) for track in self.tracks):
+            if self.operator.wants_pause == "now":
+                self.wait_for_operator()
+            self._show(self.look.blank())
+        for track in self.tracks:
+            track.after_poll(None)
+
+    def _show(self, scene: Scene) -> None:
+        self.presenter.show(scene)
+        self.poll()

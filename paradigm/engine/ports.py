@@ -18,6 +18,8 @@ class DeviceError(BadInput):
 
 
 class Clock(Protocol):
+    """LSL's clock, or a virtual one that jumps to the time waited for."""
+
     def now(self) -> float: ...
 
     def wait_until(self, time: float) -> None: ...
@@ -32,24 +34,28 @@ class Display(NamedTuple):
     synced: bool
     """Whether a flip waits for the refresh. If not, the engine paces itself by the clock."""
     can_skip: bool = False
-    """Whether it still waits after a refresh with no flip."""
+    """Whether a flip still waits after a refresh with no flip."""
 
 
 class Screen(Protocol):
+    """The participant's window."""
+
     @property
     def display(self) -> Display: ...
 
     def prepare(self, pictures: Iterable[Picture]) -> None:
-        """Build these and draw them once off-screen, so that their first frame is quick."""
+        """Builds these and draws them once off-screen, so that their first frame is quick."""
 
     def draw(self, pictures: Sequence[Picture], background: Colour) -> None:
-        """Draw the next frame, first picture at the back. Unprepared pictures work too."""
+        """Draws the next frame, from back to front. Unprepared pictures work too."""
 
     def flip(self) -> float:
-        """Show it, and return when that was."""
+        """Shows the frame that was drawn, and returns when that was."""
 
 
 class Press(NamedTuple):
+    """A key or button going down."""
+
     key: str
     """A name from `protocol.keys`, or '' for a key that only types."""
     time: float
@@ -57,11 +63,14 @@ class Press(NamedTuple):
     """What it types, with the keyboard's layout and Shift applied."""
 
 
-class Keyboard(Protocol):
-    def poll(self, fresh: bool = True) -> Sequence[Press]:
-        """Every press since the last call, in order. Holding a key down is one press.
+class ResponseDevice(Protocol):
+    """Something that a participant answers with, such as the window's keyboard."""
 
-        Unless `fresh`, those made during the latest flip may wait for the next call.
+    def poll(self, fresh: bool = True) -> Sequence[Press]:
+        """Returns every press since the last call, in order, without waiting.
+
+        Holding a key down is one press. Unless `fresh`, presses that were made during the latest
+        flip may wait for the next call.
         """
 
 
@@ -77,25 +86,25 @@ class Playing(Protocol):
         """How long it lasts unless it is stopped, which may be for ever."""
 
     def stop(self, at: float) -> bool:
-        """End it then, or as soon after as can be. Returns whether it now never begins."""
+        """Ends it then, or as soon after as can be. Returns whether it now never begins."""
 
 
 class Player(Protocol[Percept_contra]):
-    """A speaker, or the tactors. No method waits."""
+    """A device that plays at a set time: the speaker, or the tactors. No method waits."""
 
     @property
     def lead(self) -> float:
-        """How far ahead `play` must be called to be on time."""
+        """How many seconds ahead `play` must be called to be on time."""
 
     @property
     def reported_until(self) -> float:
         """Every fault in what was due before this time has been reported."""
 
     def play(self, percept: Percept_contra, at: float, report: "Report", /) -> Playing:
-        """`report` is told if this one is late, disturbed or lost."""
+        """Schedules it for the time `at`. `report` is told if it is late, disturbed or lost."""
 
     def silence(self) -> None:
-        """Stop all that is playing or scheduled."""
+        """Stops all that is playing or scheduled."""
 
 
 class Output(Protocol):
@@ -129,12 +138,12 @@ class Fault(NamedTuple):
     source: FaultSource
     message: str
     flag: Flag | None = None
-    """For the sound or touch that it is reported of, or for `event`, or else for the trial."""
+    """It goes on the events of the playback that suffered, or on `event`, or else on the trial."""
     event: int | None = None
     pause: bool = False
-    """Pause at the end of the trial."""
+    """Whether the session must pause at the end of the trial."""
     over: bool = False
-    """The source works again."""
+    """Whether this tells that the source works again."""
     since: float = -math.inf
     """When it began to harm a sound or touch."""
     name: str = ""

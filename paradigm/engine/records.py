@@ -8,6 +8,11 @@ from typing import Literal, NamedTuple
 
 Cell = str | int | float | bool | None
 """One value in a table. Quantities are plain numbers here; the journal's header has the units."""
+Ending = Literal["complete", "stopped", "skipped", "repeated", "failed"]
+NoteKind = Literal[
+    "note", "pause", "continue", "mark_bad", "repeat_run", "skip_run", "stop",
+    "alert", "recovered", "info",
+]  # fmt: skip
 
 
 class Start(NamedTuple):
@@ -26,7 +31,7 @@ class Event(NamedTuple):
     trigger: int | None
     time: float
     planned: float | None
-    """When it was due. None for what the participant did."""
+    """When it was due. It is None for what the participant did."""
     planned_duration: float | None
     trial: int | None
     block: int | None
@@ -47,9 +52,9 @@ class Update(NamedTuple):
     response_time: float | None = None
     correct: bool | None = None
     flags: tuple[str, ...] = ()
-    """Added to those that it has."""
+    """These are added to the event's flags."""
     columns: Mapping[str, Cell] | None = None
-    """Added to those that it has."""
+    """These are added to the event's columns."""
 
 
 class TrialFlag(NamedTuple):
@@ -60,12 +65,12 @@ class TrialFlag(NamedTuple):
 
 
 class Reached(NamedTuple):
-    """All before this phase of the plan is done. Sent after each trial; resuming starts here."""
+    """Sent after each trial. All before this phase is done, and a resume starts here."""
 
     section: int
-    """Parts are the runs and the stretches between them, from 0."""
+    """Sections are the runs and the stretches between them, counted from 0."""
     serial: int
-    """Counts the phases of a part, from 0."""
+    """The index, in its section, of the phase that follows this trial."""
     trial: int | None
     """The trial that has just ended."""
 
@@ -78,7 +83,7 @@ class Answer(NamedTuple):
     response: Cell
     response_time: float | None
     phase: str | None = None
-    """Its name, by which a mended protocol finds its answer."""
+    """The name of the phase, by which a mended protocol finds its answer."""
 
 
 class FormAnswer(NamedTuple):
@@ -103,13 +108,13 @@ class MissedFrames(NamedTuple):
     """Refreshes that went by without a new picture."""
 
     time: float
-    count: int  # type: ignore[assignment]
+    count: int  # type: ignore[assignment]  # A stored key, which hides `tuple.count`.
     trial: int | None
     phase: str
 
 
 class FileShown(NamedTuple):
-    """A picture or sound file was presented for the first time in this part."""
+    """A picture or sound file was presented for the first time in this section."""
 
     label: str
     """Its name in the log, as in an event's `stim_file`."""
@@ -119,10 +124,7 @@ class Note(NamedTuple):
     """What the operator did or wrote, or what a device reported."""
 
     time: float
-    kind: Literal[
-        "note", "pause", "continue", "mark_bad", "repeat_run", "skip_run", "stop",
-        "alert", "recovered", "info",
-    ]  # fmt: skip
+    kind: NoteKind
     text: str = ""
     trial: int | None = None
 
@@ -131,7 +133,7 @@ class End(NamedTuple):
     """The last frame. A journal without one was cut short by a crash."""
 
     time: float
-    state: Literal["complete", "stopped", "skipped", "repeated", "failed"]
+    state: Ending
     frames: int
 
 

@@ -1,35 +1,42 @@
-"""Keeps the response windows that are open, and gives each key press to the right one."""
+"""Keeps the response windows that are open, and gives each press to the right one."""
 
 import math
 from dataclasses import dataclass, field
 
 from paradigm.engine.autopilot import Autopilot
+from paradigm.engine.event_log import EventLog, SentEvent
 from paradigm.engine.flags import Flag
-from paradigm.engine.log import EventLog
 from paradigm.engine.ports import Output, Press
 from paradigm.engine.records import Answer, FormAnswer, KeyPress, Update
 from paradigm.plan.items import Cell, PlannedPhase, ResponseWindow
+from paradigm.plan.questions import Question
 
-_OUTCOME_FLAGS = ("premature", "miss")
+_OUTCOME_FLAGS = {"premature": Flag.PREMATURE, "miss": Flag.MISS}
+_MOST_UNCLAIMED = 1000
 
 
 @dataclass(eq=False, slots=True)
-class _Window:
-    response_window: ResponseWindow
+class OpenWindow:
+    """A response window while it is open. Times are seconds on LSL's clock."""
+
+    planned: ResponseWindow
     phase: PlannedPhase
     opened: float
     """The stamp of its phase."""
     zero: float
     """Response times count from here."""
     closes: float
-    event: int | None
-    """The row that takes the answer."""
-    pilot: list[Press] = field(default_factory=list)
+    row: int | None
+    """The id of the event that takes the answer."""
+    question: Question | None
+    """Its question, with what has been entered so far."""
+    autopilot_presses: list[Press] = field(default_factory=list)
+    """The presses that the autopilot has yet to make, in order."""
     pauses: list[tuple[float, float]] = field(default_factory=list)
-    """The start and length of each, which count for no response time."""
+    """The start and length of each pause, which counts for no response time."""
     has_ended: bool = False
     """Whether its last phase is over, so that it waits only for keys that are already pressed."""
-    flags: tuple[str, ...] = ()
+    flags: tuple[Flag, ...] = ()
     """What has hindered the answer so far."""
 
     def elapsed(self, time: float) -> float:
@@ -38,77 +45,121 @@ class _Window:
 
 
 class Responses:
+    """Turns presses into answers for one track. `_settle` is the engine's one way to the plan."""
+
     def __init__(self, output: Output, log: EventLog, autopilot: Autopilot | None) -> None:
         self._output, self._log, self._autopilot = output, log, autopilot
-        self.open: list[_Window] = []
-        self.released: ResponseWindow | None = None
-        """The latest window that got a press in time. It may end phases."""
+        self.open: list[OpenWindow] = []
+        """The windows that are open, oldest first."""
+        self._latest_answered: ResponseWindow | None = None
+        """The latest window that got a press in time."""
+        self._row: int | None = None
+        """The id of the event that would take an answer now: the first of the latest to be sent."""
         self._unclaimed: list[Press] = []
-        """Presses in this trial that no window took."""
+        """The presses in this trial that no window took."""
         self._pauses: list[tuple[float, float]] = []
-        """The start and length of each pause since then."""
+        """The start and length of each pause in this trial."""
         self._trial_began = -math.inf
 
-    def new_trial(self, time: float) -> None:
-        self._unclaimed, self._pauses, self._trial_began = [], [], time
+    def start_trial(self, time: float) -> None:
+        """A trial has begun, or a phase outside any."""
+        self._row, self._unclaimed, self._pauses, self._trial_began = None, [], [], time
 
-    def begin(self, phase: PlannedPhase, stamp: float, zero: float, event: int | None) -> None:
-        response_window = phase.response_window
-        assert response_window is not None
-        closes = math.inf if response_window.within is None else zero + response_window.within
-        window = _Window(response_window, phase, stamp, zero, closes, event)
+    def phase_began(
+        self, phase: PlannedPhase, stamp: float, first: SentEvent | None
+    ) -> OpenWindow | None:
+        """Opens the phase's window, if it has one. Response times count from its `first` event."""
+        if first is not None:
+            self._row = first.id
+        if (planned := phase.response_window) is None:
+            if phase.frames is None and phase.carried_window is not None:
+                self._have_autopilot_answer(phase.carried_window, stamp)
+            return None
+        zero = stamp if first is None else first.time
+        closes = math.inf if planned.within is None else zero + planned.within
+        window = OpenWindow(planned, phase, stamp, zero, closes, self._row, planned.question)
         self.open.append(window)
+        if planned.logged:
+            self._row = None  # A row holds one answer.
         if self._autopilot is not None:
-            may_withhold = response_window.within is not None or phase.frames is not None
-            window.pilot = self._autopilot.presses(
-                response_window, zero + response_window.opens, may_withhold
-            )
-        if response_window.premature:
-            early = next((p for p in self._unclaimed if p.key in response_window.keys), None)
+            may_withhold = planned.within is not None or phase.frames is not None
+            opens = zero + planned.opens
+            window.autopilot_presses = self._autopilot.presses(planned, opens, may_withhold)
+        if planned.premature:
+            early = next((press for press in self._unclaimed if press.key in planned.keys), None)
             self._unclaimed = []
             if early is not None:
                 window.zero -= sum(length for began, length in self._pauses if began >= early.time)
                 self._settle(window, early.key, early.time)
                 window.zero = zero
+        return window
 
-    def insist(self, response_window: ResponseWindow, now: float) -> None:
-        """Has the autopilot answer this window, for which a phase may wait without end."""
+    def _have_autopilot_answer(self, planned: ResponseWindow, now: float) -> None:
+        """A phase may wait for this window without end, so the autopilot cannot withhold."""
         for window in self.open:
-            if window.response_window is response_window and self._autopilot and not window.pilot:
-                window.pilot = self._autopilot.presses(response_window, now, may_withhold=False)
+            if window.planned is planned and self._autopilot and not window.autopilot_presses:
+                window.autopilot_presses = self._autopilot.presses(planned, now, may_withhold=False)
 
     def next_moment(self) -> float:
         """When the autopilot next presses, or a window runs out."""
-        moments = (min(w.closes, w.pilot[0].time) if w.pilot else w.closes for w in self.open)
+        moments = [window.closes for window in self.open]
+        moments += [press.time for window in self.open for press in window.autopilot_presses[:1]]
         return min(moments, default=math.inf)
 
-    def press(self, press: Press) -> None:
+    def take(self, press: Press) -> None:
+        """Logs a press of the participant's, and gives it to the window that it is meant for."""
         if press.key:
             self._output.send(KeyPress(press.time, press.key))
         # Where windows overlap, the oldest that waits for a key takes it. If none does, the press
         # is a false alarm to the latest stimulus.
-        waiting = [window for window in self.open if window.response_window.right != ()]
-        withholding = [window for window in self.open if window.response_window.right == ()]
+        waiting = [window for window in self.open if window.planned.right != ()]
+        withholding = [window for window in self.open if window.planned.right == ()]
         for window in (*waiting, *reversed(withholding)):
-            if press.time <= window.closes and self._takes(window, press):
+            if press.time <= window.closes and self._offer(window, press):
                 return
-        if press.time >= self._trial_began and len(self._unclaimed) < 1000:
+        if press.time >= self._trial_began and len(self._unclaimed) < _MOST_UNCLAIMED:
             self._unclaimed.append(press)
 
+    def _offer(self, window: OpenWindow, press: Press) -> bool:
+        """Returns whether the window took the press."""
+        planned, question = window.planned, window.question
+        is_early = window.elapsed(press.time) < planned.opens
+        if is_early and not (planned.premature and press.time >= self._trial_began):
+            return False
+        if question is None and press.key not in planned.keys:
+            return False
+        if question is not None and not question.is_answered_by(press.key):
+            window.question = question.after(press.key, press.text)
+            return True
+        if not planned.settled:
+            self._settle(window, question.value if question else press.key, press.time)
+        if not is_early:
+            self.open.remove(window)
+            self._latest_answered = planned
+        return True
+
     def advance(self, now: float) -> None:
+        """Makes the autopilot's presses that are due, and closes the windows that have run out."""
         for window in list(self.open):
-            while window.pilot and window.pilot[0].time <= min(now, window.closes):
+            until = min(now, window.closes)
+            while window.autopilot_presses and window.autopilot_presses[0].time <= until:
                 if window not in self.open:
                     break
-                self.press(press := window.pilot.pop(0))
+                self.take(press := window.autopilot_presses.pop(0))
                 # As a person would, it tries again if an earlier window took its key.
-                if window.closes == math.inf and not window.response_window.settled:
-                    self.insist(window.response_window, press.time)
-            if window.closes <= now and window in self.open:
-                self.close(window.response_window)
+                if window.closes == math.inf and not window.planned.settled:
+                    self._have_autopilot_answer(window.planned, press.time)
+            if window.closes <= now:
+                self._close(window)
 
-    def is_open(self, response_window: ResponseWindow) -> bool:
-        return any(window.response_window is response_window for window in self.open)
+    def has_ended_window_of(self, phase: PlannedPhase) -> bool:
+        """Whether the window that ends this phase has had its press."""
+        return (ending := phase.ending_window) is not None and ending is self._latest_answered
+
+    def has_run_out_for(self, phase: PlannedPhase) -> bool:
+        """Whether this phase has no set length, and the window that it waits for is closed."""
+        ending = phase.ending_window
+        return phase.frames is None and not any(each.planned is ending for each in self.open)
 
     def will_close(self) -> bool:
         """Whether a window is open that has a set end."""
@@ -118,32 +169,31 @@ class Responses:
         return any(window.phase.trial == trial for window in self.open)
 
     def force_oldest(self, due: float, period: float) -> None:
-        """A phase that is due needs an answer now."""
+        """Closes the oldest window, since the phase that is due at that time needs its answer."""
         oldest = self.open[0]
         self.advance(min(due, oldest.closes))
-        self.close(
-            oldest.response_window, () if oldest.closes <= due + period else (Flag.WINDOW_CUT,)
-        )
+        self._close(oldest, () if oldest.closes <= due + period else (Flag.WINDOW_CUT,))
 
-    def close_at(self, response_window: ResponseWindow, time: float) -> None:
+    def close_at(self, planned: ResponseWindow, time: float) -> None:
+        """The window's last phase ends at that time."""
         for window in self.open:
-            if window.response_window is response_window:
+            if window.planned is planned:
                 window.closes, window.has_ended = min(window.closes, time), True
 
-    def close(self, response_window: ResponseWindow, flags: tuple[str, ...] = ()) -> None:
-        for window in [window for window in self.open if window.response_window is response_window]:
+    def _close(self, window: OpenWindow, flags: tuple[Flag, ...] = ()) -> None:
+        if window in self.open:
             self.open.remove(window)
-            if not response_window.settled:
+            if not window.planned.settled:
                 self._settle(window, None, None, flags)
 
-    def close_all(self, flags: tuple[str, ...] = ()) -> None:
+    def close_all(self) -> None:
         for window in list(self.open):
-            self.close(window.response_window, flags)
+            self._close(window)
 
     def abandon(self) -> None:
         """Nobody missed a window that a stop took away, so it gets no answer at all."""
         for window in self.open:
-            if window.phase.trial is not None and not window.response_window.settled:
+            if window.phase.trial is not None and not window.planned.settled:
                 self._log.flag_trial(window.phase.trial, Flag.INTERRUPTED)
         self.open, self._unclaimed = [], []
 
@@ -155,55 +205,38 @@ class Responses:
             if window.closes > began and not window.has_ended and (trial is None or stalled_in_it):
                 window.pauses.append((began, seconds))
                 window.closes += seconds
-                window.pilot = [press._replace(time=press.time + seconds) for press in window.pilot]
+                window.autopilot_presses = [
+                    press._replace(time=press.time + seconds) for press in window.autopilot_presses
+                ]
 
-    def flag_open(self, flag: str, after: float = -math.inf) -> None:
+    def flag_open(self, flag: Flag, after: float = -math.inf) -> None:
         """Flags each answer that is still awaited after that time."""
         for window in self.open:
-            response_window = window.response_window
-            is_awaited = (
-                response_window.logged and not response_window.settled and window.closes > after
-            )
+            planned = window.planned
+            is_awaited = planned.logged and not planned.settled and window.closes > after
             if is_awaited and flag not in window.flags:
                 window.flags += (flag,)
-                rows = () if window.event is None else (window.event,)
+                rows = () if window.row is None else (window.row,)
                 self._log.flag(rows, window.phase.trial, flag)
 
-    def _takes(self, window: _Window, press: Press) -> bool:
-        response_window, question = window.response_window, window.response_window.question
-        is_early = window.elapsed(press.time) < response_window.opens
-        if is_early and not (response_window.premature and press.time >= self._trial_began):
-            return False
-        if question is not None:
-            if not question.press(press.key, press.text):
-                return True
-        elif press.key not in response_window.keys:
-            return False
-        if not response_window.settled:
-            self._settle(window, question.value if question else press.key, press.time)
-        if not is_early:
-            self.open.remove(window)
-            self.released = response_window
-        return True
-
     def _settle(
-        self, window: _Window, response: Cell, time: float | None, flags: tuple[str, ...] = ()
+        self, window: OpenWindow, response: Cell, time: float | None, flags: tuple[Flag, ...] = ()
     ) -> None:
-        response_window, phase = window.response_window, window.phase
+        """Gives the answer to the plan and to the journal, and puts it on its event's row."""
+        planned, phase, question = window.planned, window.phase, window.question
         delay = None if time is None else window.elapsed(time)
-        response_window.settle(response, delay)
+        planned.settle(response, delay)
         send = self._output.send
         send(Answer(phase.section, phase.serial, response, delay, phase.name))
-        question = response_window.question
         if question is not None and question.form is not None:
             levels = {str(value): label or str(value) for value, label in question.levels.items()}
             send(FormAnswer(question.form, question.name, question.text, response, levels))
-        rows = [] if window.event is None or not response_window.logged else [window.event]
-        if time is not None and response_window.events is not None:
-            pressed = [self._log.send(event, phase, time) for event in response_window.events()]
+        rows = [] if window.row is None or not planned.logged else [window.row]
+        if time is not None and planned.events is not None:
+            pressed = [self._log.send(event, phase, time) for event in planned.events()]
             rows = rows or pressed[:1]
-        if response_window.outcome in _OUTCOME_FLAGS and question is None:
-            flags = (response_window.outcome, *flags)
+        if planned.outcome in _OUTCOME_FLAGS and question is None:
+            flags = (_OUTCOME_FLAGS[planned.outcome], *flags)
         for row in rows:
-            send(Update(row, None, response, delay, response_window.correct, flags))
+            send(Update(row, None, response, delay, planned.correct, flags))
         self._log.fill_in()

@@ -1,15 +1,16 @@
 """Which stalls the grid of frames absorbs. Any other becomes a pause."""
 
 from paradigm.engine import onsets
-from paradigm.engine.lineup import Entry
-from paradigm.engine.log import NOTICEABLE
+from paradigm.engine.event_log import NOTICEABLE
+from paradigm.engine.phase_queue import QueuedPhase
 from paradigm.engine.ports import Fault, FaultSource
-from paradigm.plan.items import PlannedPhase, Scene
+from paradigm.plan.items import PlannedPhase
+from paradigm.plan.percepts import Scene
 
 LONG = 2.0
 """After a stall of this many seconds, the session waits for the operator."""
 _MISSED_FRAMES = 2
-"""So few never move the grid."""
+"""A phase that is late by no more frames than this never moves the grid."""
 
 
 def fault(seconds: float, trial: int | None) -> Fault:
@@ -22,7 +23,7 @@ def fault(seconds: float, trial: int | None) -> Fault:
 
 
 def can_absorb(
-    entry: Entry,
+    queued: QueuedPhase,
     before: Scene,
     following: PlannedPhase | None,
     late: int,
@@ -31,11 +32,11 @@ def can_absorb(
     begins_trial: bool,
 ) -> bool:
     """Whether a phase that starts `late` frames after its time can keep its planned end."""
-    phase, seconds = entry.phase, late * period
+    phase, seconds = queued.phase, late * period
     if late <= _MISSED_FRAMES:
         return True
     frames = phase.frames
-    if frames is not None and late < frames and seconds < LONG and entry.has_begun_within(seconds):
+    if frames is not None and late < frames and seconds < LONG and queued.has_begun_within(seconds):
         # To start it anew would give its sound or touch twice.
         return True
     if begins_trial and seconds > NOTICEABLE:

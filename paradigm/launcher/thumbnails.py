@@ -9,7 +9,7 @@ from paradigm.devices.cache import Cache
 from paradigm.launcher import theme
 from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.worker import Worker
-from paradigm.plan.items import Scene
+from paradigm.plan.percepts import Scene
 
 _KEPT_BYTES = 2**27
 _BYTES_OF_A_PICTURE = 400

@@ -8,7 +8,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from paradigm.expressions.values import as_text
-from paradigm.plan.items import Cell, PlannedEvent, PlannedPhase, RunEnd, RunStart, TrialEnd
+from paradigm.plan.items import (
+    Cell,
+    PlannedEvent,
+    PlannedPhase,
+    RunEnd,
+    RunStart,
+    TrialEnd,
+    WindowEnd,
+)
 from paradigm.plan.replay import ResumePoint
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
@@ -72,6 +80,8 @@ def find_resume_point(walk: Walk, history: History, *, is_mended: bool) -> Resum
             if item.response_window is not None:
                 answers[section, item.serial] = _take(given, item, is_mended)
                 item.response_window.settle(*answers[section, item.serial])
+            continue
+        if isinstance(item, WindowEnd):
             continue
         if isinstance(item, RunStart | RunEnd):
             section, ended, serial, latest_trial = item.section, 0, 0, None

@@ -2,22 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Later, NotYet, as_text
-from paradigm.plan.percepts import Colour, Picture, Sound, Touch
+from paradigm.plan.percepts import Scene, Sound, Touch
+from paradigm.plan.questions import Question
 from paradigm.problems.errors import Place
 
-if TYPE_CHECKING:
-    from paradigm.plan.questions import Question
-
 Cell = str | int | float | bool | None
-
-
-class Scene(NamedTuple):
-    pictures: tuple[Picture, ...]
-    background: Colour
 
 
 class PlannedPlayback(NamedTuple):
@@ -29,6 +22,8 @@ class PlannedPlayback(NamedTuple):
     sustained: bool
     """Whether it lasts while phases present it, having no length of its own."""
     stim_file: str | None
+    is_steady: bool
+    """Whether it is the same throughout its phase, as a masking noise is, and can be resumed."""
 
 
 class PlannedEvent(NamedTuple):
@@ -63,7 +58,7 @@ class ResponseWindow:
     premature: bool = False
     logged: bool = True
     """False for a key that only turns a page."""
-    question: "Question | None" = None
+    question: Question | None = None
     events: Callable[[], list[PlannedEvent]] | None = None
     """For the press itself, once it is settled."""
 
@@ -154,7 +149,7 @@ class PlannedPhase:
         """With its question on top, as far as that has been answered."""
         if self.response_window is None or self.response_window.question is None:
             return scene
-        return scene._replace(pictures=scene.pictures + self.response_window.question.pictures())
+        return scene.under(self.response_window.question.pictures())
 
     @property
     def ending_window(self) -> ResponseWindow | None:
@@ -163,6 +158,12 @@ class PlannedPhase:
             if response_window is not None and (response_window.ends or self.frames is None):
                 return response_window
         return None
+
+
+class WindowEnd(NamedTuple):
+    """A window was to close with a phase that is left out, so it closes with the one before."""
+
+    window: ResponseWindow
 
 
 class TrialEnd(NamedTuple):
@@ -189,4 +190,4 @@ class Wait:
 
 
 WAIT = Wait()
-Item = PlannedPhase | TrialEnd | RunStart | RunEnd | Wait
+Item = PlannedPhase | WindowEnd | TrialEnd | RunStart | RunEnd | Wait

@@ -8,15 +8,13 @@ _ROUNDING = 1e-6
 
 
 class Numbering:
-    def __init__(self, task: str) -> None:
-        self._task = task
+    def __init__(self) -> None:
         self.start_section(0)
 
     def start_section(self, section: int) -> None:
         self.section = section
         self.serial = self._trials = self._blocks = 0
         self._window: tuple[ResponseWindow, str] | None = None
-        self._latest: PlannedPhase | None = None
         self._timed_window: tuple[ResponseWindow, float] | None = None
         """One that a press ends, with how many of its seconds are left."""
         self._has_event = self._is_answered = False
@@ -34,10 +32,12 @@ class Numbering:
             message = f"no phase named '{name}' follows in this trial. Check 'through'."
             raise BadInput(message, response_window.place)
 
-    def pass_by(self, name: str) -> None:
-        """A phase is left out. A window that was to end with it ends with the one before."""
-        if self._window is not None and self._window[1] == name and self._latest is not None:
-            self._latest.closing_window, self._window = self._window[0], None
+    def pass_by(self, name: str) -> ResponseWindow | None:
+        """Notes that a phase is left out, and returns the window that was to close with it."""
+        if self._window is None or self._window[1] != name:
+            return None
+        (window, _), self._window = self._window, None
+        return window
 
     def place(self, phase: PlannedPhase, context: Context, through: str | None) -> PlannedPhase:
         phase.section, phase.serial = self.section, self.serial
@@ -50,7 +50,6 @@ class Numbering:
             phase.block = block.number
         self._place_window(phase, through)
         self._place_timed_window(phase)
-        self._latest = phase
         if phase.frames is None and phase.ending_window is None:
             message = "this phase would never end. Give it 'for', or a 'response' to wait for."
             raise BadInput(message, phase.place)
@@ -103,12 +102,8 @@ class Numbering:
         self, response_window: ResponseWindow, context: Context, turns_page: bool
     ) -> None:
         """Every answer must land in the dataset: on an event's row, or in a questionnaire."""
-        if response_window.question is not None:
-            response_window.question.form = context.form or (
-                self._task if context.run is None else None
-            )
-            if response_window.question.form is not None:
-                return
+        if response_window.question is not None and response_window.question.form is not None:
+            return
         needs_row = context.run is not None and (
             response_window.question or context.trial is not None
         )

@@ -79,6 +79,17 @@ class Grating(NamedTuple):
 Picture = Shape | Text | Image | Grating
 
 
+class Scene(NamedTuple):
+    """All that is on the screen in one frame, with the first picture at the back."""
+
+    pictures: tuple[Picture, ...]
+    background: Colour
+
+    def under(self, pictures: tuple[Picture, ...]) -> "Scene":
+        """This scene with those pictures on top."""
+        return Scene(self.pictures + pictures, self.background)
+
+
 class Sound(NamedTuple):
     """A tone, noise or file."""
 

@@ -1,5 +1,6 @@
 """Phases, texts and questions become what the engine plays."""
 
+from dataclasses import replace
 from typing import Any
 
 from paradigm.expressions.evaluation import RNG_NAME
@@ -7,14 +8,14 @@ from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, as_cell, as_text
 from paradigm.plan.context import HISTORY_NAMES, Context, State
 from paradigm.plan.events import CodeTable
-from paradigm.plan.items import NO_REPLY, PlannedEvent, PlannedPhase, ResponseWindow, Scene
-from paradigm.plan.percepts import Colour, Picture
+from paradigm.plan.items import NO_REPLY, PlannedEvent, PlannedPhase, ResponseWindow
+from paradigm.plan.percepts import Colour, Picture, Scene
 from paradigm.plan.questions import Choice, Question, Scale, Typed
 from paradigm.plan.setup import Setup
 from paradigm.plan.stimuli.staging import Stage, Staged
 from paradigm.problems.errors import BadInput, suggest
 from paradigm.protocol.model.phases import Ask, Mark, Phase, Response, Say
-from paradigm.protocol.model.top import Wording
+from paradigm.protocol.model.top import Protocol
 from paradigm.protocol.setting import Setting
 
 
@@ -22,10 +23,10 @@ class PhaseMaker:
     """No method changes the state, so each can be tried again after NotYet."""
 
     def __init__(
-        self, setup: Setup, stage: Stage, code_table: CodeTable, wording: Wording, state: State
+        self, setup: Setup, stage: Stage, code_table: CodeTable, protocol: Protocol, state: State
     ) -> None:
         self._setup, self._stage, self._code_table = setup, stage, code_table
-        self._wording, self._state = wording, state
+        self._wording, self._task, self._state = protocol.wording, protocol.task, state
 
     def phase(self, step: Phase, context: Context, scope: Scope) -> PlannedPhase | None:
         if step.ends_at and context.trial is None:
@@ -66,13 +67,13 @@ class PhaseMaker:
             words: tuple[Picture, ...] = (
                 (text,) if hinted is None or time < hinted else (text, hint)
             )
-            return scene._replace(pictures=scene.pictures + words)
+            return scene.under(words)
 
         phase.scene, phase.animate = scene_at(0.0), scene_at if below or hinted else None
         return phase
 
     def ask(self, step: Ask, context: Context, scope: Scope) -> PlannedPhase:
-        question = self._question(step, scope)
+        question = self._question(step, context, scope)
         if question.name in context.columns and context.form is None:
             raise step.ask.fail(f"'{question.name}' is both a column and an answer. Rename one.")
         response_window = ResponseWindow(
@@ -88,26 +89,30 @@ class PhaseMaker:
                 raise step.correct.fail(f"'{as_text(right)}' is not among the answers. {hint}")
         return self._planned(question.name, step, None, None, response_window, context, scope)
 
-    def _question(self, step: Ask, scope: Scope) -> Question:
+    def _question(self, step: Ask, context: Context, scope: Scope) -> Question:
         wording = self._wording
         kind = Choice if step.choices else Scale if step.scale else Typed
-        question = kind(
+        question: Question = kind(
             step.ask.get(scope),
             step.text.get(scope).strip(),
             self._stage.look,
             (wording.type if kind is Typed else wording.choose).get(scope),
             optional=step.optional.get(scope),
             crowded=bool(step.present),
+            form=context.form or (self._task if context.run is None else None),
         )
         if step.choices:
-            question.levels = {as_cell(v): label for v, label in step.choices.get(scope).items()}
-        elif step.scale:
-            question.levels = _scale_levels(step.scale.get(scope), step.labels, scope)
-        elif isinstance(question, Typed) and step.type == "number":
+            choices = step.choices.get(scope)
+            return replace(question, levels={as_cell(v): label for v, label in choices.items()})
+        if step.scale:
+            return replace(
+                question, levels=_scale_levels(step.scale.get(scope), step.labels, scope)
+            )
+        if isinstance(question, Typed) and step.type == "number":
             low, high = (end.get(scope) if end else None for end in (step.least, step.most))
             if low is not None and high is not None and low > high:
                 raise BadInput("'min' is above 'max', so no answer fits. Swap them.", step.place)
-            question.bounds = (low, high)
+            return replace(question, bounds=(low, high))
         return question
 
     def _window(self, response: Response, context: Context, scope: Scope) -> ResponseWindow:

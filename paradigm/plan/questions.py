@@ -2,40 +2,54 @@
 
 import re
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from paradigm.expressions.quantities import plain
 from paradigm.expressions.values import as_text
+from paradigm.plan.look import Look
+from paradigm.plan.outlines import DISC, SQUARE
 from paradigm.plan.percepts import Picture, Shape
-from paradigm.plan.stimuli.pictures import DISC, SQUARE, Look
 
 _LONGEST_ANSWER = 500
 
 
+@dataclass(frozen=True, eq=False)
 class Question(ABC):
-    """It holds what has been entered so far. Enter gives the answer."""
+    """A question with what has been entered so far, which is nothing as the plan makes it.
 
-    def __init__(
-        self, name: str, text: str, look: Look, hint: str, *, optional: bool, crowded: bool
-    ) -> None:
-        self.name = name
-        self.text = text
-        self.form: str | None = None
-        """The questionnaire that it belongs to."""
-        self.levels: dict[Any, str] = {}
-        self.optional = optional
-        self._look = look
-        self._hint = hint
-        # With stimuli in the middle, the question goes above them and the answer below.
-        self._text_y, self._answer_y = (0.36, -0.27) if crowded else (0.2, -0.05)
+    Each key gives a new one, through `after`. The engine keeps the latest until Enter ends it.
+    """
+
+    name: str
+    text: str
+    look: Look
+    hint: str
+    optional: bool
+    crowded: bool
+    """Whether stimuli are in the middle, so that the question goes above and the answer below."""
+    form: str | None
+    """The questionnaire that it belongs to."""
+    levels: Mapping[Any, str] = field(default_factory=dict)
+    """Each answer that can be chosen, with its label."""
+
+    @property
+    def _text_y(self) -> float:
+        return 0.36 if self.crowded else 0.2
+
+    @property
+    def _answer_y(self) -> float:
+        return -0.27 if self.crowded else -0.05
 
     @property
     @abstractmethod
     def value(self) -> Any:
-        """None until what has been entered is an answer."""
+        """The answer, or None until what has been entered is one."""
 
     @abstractmethod
-    def _take(self, key: str, text: str) -> None: ...
+    def after(self, key: str, text: str) -> Self:
+        """The question once this key has been pressed, which types this text."""
 
     @abstractmethod
     def _answer_pictures(self) -> list[Picture]: ...
@@ -51,28 +65,25 @@ class Question(ABC):
     def _is_blank(self) -> bool:
         return self.value is None
 
-    def press(self, key: str, text: str) -> bool:
-        """Whether that answered it."""
-        if key == "return":
-            return self.value is not None or (self.optional and self._is_blank())
-        self._take(key, text)
-        return False
+    def is_answered_by(self, key: str) -> bool:
+        return key == "return" and (self.value is not None or (self.optional and self._is_blank()))
 
     def pictures(self) -> tuple[Picture, ...]:
-        look = self._look
-        return (look.text(self.text, self._text_y), *self._answer_pictures(), look.hint(self._hint))
+        look = self.look
+        return (look.text(self.text, self._text_y), *self._answer_pictures(), look.hint(self.hint))
 
 
+@dataclass(frozen=True, eq=False)
 class Typed(Question):
     """Text, or a number within bounds."""
 
     bounds: tuple[float | None, float | None] | None = None
-    """Given for a number."""
-    _typed = ""
+    """The least and the greatest answer, if a number is asked for."""
+    typed: str = ""
 
     @property
     def value(self) -> Any:
-        return self.value_of(self._typed)
+        return self.value_of(self.typed)
 
     def value_of(self, typed: str) -> Any:
         typed = typed.strip()
@@ -87,25 +98,24 @@ class Typed(Question):
         return int(number) if number.is_integer() else number
 
     def _is_blank(self) -> bool:
-        return not self._typed.strip()
+        return not self.typed.strip()
 
-    def _take(self, key: str, text: str) -> None:
+    def after(self, key: str, text: str) -> Self:
         if key == "backspace":
-            self._typed = self._typed[:-1]
-            return
+            return replace(self, typed=self.typed[:-1])
         text = text or (key if key.isdecimal() else "")
         fits = text.isprintable() and (self.bounds is None or text in "0123456789-.,")
-        if fits and len(self._typed) < _LONGEST_ANSWER:
-            self._typed += text
+        has_room = len(self.typed) < _LONGEST_ANSWER
+        return replace(self, typed=self.typed + text) if fits and has_room else self
 
     def _answer_pictures(self) -> list[Picture]:
-        look, y = self._look, self._answer_y
-        answer = look.text(self._typed, y)
-        lines = 1 + int(len(self._typed) * 0.55 * look.text_size / answer.wrap)
+        look, y = self.look, self._answer_y
+        answer = look.text(self.typed, y)
+        lines = 1 + int(len(self.typed) * 0.55 * look.text_size / answer.wrap)
         width = 9 * look.text_size if self.bounds else answer.wrap + look.text_size
         size = (width, look.text_size * (0.8 + 1.3 * lines))
         pictures: list[Picture] = [Shape(SQUARE, size, None, look.faded(0.6), 2, answer.position)]
-        if self._typed.strip():
+        if self.typed.strip():
             pictures.append(answer)
         if self.bounds and any(end is not None for end in self.bounds):
             low, high = (None if end is None else plain(end) for end in self.bounds)
@@ -117,16 +127,18 @@ class Typed(Question):
         return [("", letter) for letter in (value if isinstance(value, str) else plain(value))]
 
 
+@dataclass(frozen=True, eq=False)
 class Choice(Question):
     """One of a list. Nothing is chosen at first, so that no answer is the easy one."""
 
     _FORWARD = ("down", "right")
     _BACK = ("up", "left")
-    _chosen: int | None = None
+    chosen: int | None = None
+    """The index among `levels` of the answer that is marked."""
 
     @property
     def value(self) -> Any:
-        return None if self._chosen is None else list(self.levels)[self._chosen]
+        return None if self.chosen is None else list(self.levels)[self.chosen]
 
     def value_of(self, typed: str) -> Any:
         values = {as_text(value): value for value in self.levels}
@@ -143,21 +155,20 @@ class Choice(Question):
     def _first(self, step: int) -> int:
         return 0 if step > 0 else len(self.levels) - 1
 
-    def _take(self, key: str, text: str) -> None:
+    def after(self, key: str, text: str) -> Self:
         if step := (key in self._FORWARD) - (key in self._BACK):
-            wanted = self._first(step) if self._chosen is None else self._chosen + step
-            self._chosen = max(0, min(wanted, len(self.levels) - 1))
-        elif key in self._numbers():
-            self._chosen = self._numbers().index(key)
-        elif key == "backspace":
-            self._chosen = None
+            wanted = self._first(step) if self.chosen is None else self.chosen + step
+            return replace(self, chosen=max(0, min(wanted, len(self.levels) - 1)))
+        if key in self._numbers():
+            return replace(self, chosen=self._numbers().index(key))
+        return replace(self, chosen=None) if key == "backspace" else self
 
     def _button(self, index: int, x: float, y: float, size: float) -> Shape:
-        fill = self._look.colour if index == self._chosen else None
-        return Shape(DISC, (size, size), fill, self._look.colour, 2, (x, y))
+        fill = self.look.colour if index == self.chosen else None
+        return Shape(DISC, (size, size), fill, self.look.colour, 2, (x, y))
 
     def _answer_pictures(self) -> list[Picture]:
-        look, count = self._look, len(self.levels)
+        look, count = self.look, len(self.levels)
         top = self._text_y - 0.14 if self._text_y < 0.3 else -0.16
         step = min(1.8 * look.text_size / look.geometry.height, (top + 0.38) / count)
         scale = min(1.0, step * look.geometry.height / look.text_size / 1.3)
@@ -199,7 +210,7 @@ class Scale(Choice):
         return len(self.levels) // 2
 
     def _answer_pictures(self) -> list[Picture]:
-        look, count = self._look, len(self.levels)
+        look, count = self.look, len(self.levels)
         width = min(0.7 * look.geometry.width, 7 * look.text_size * (count - 1))
         step, y = width / (count - 1), self._answer_y * look.geometry.height
         labelled = sum(1 for label in self.levels.values() if label)
@@ -208,7 +219,7 @@ class Scale(Choice):
         for index, (value, label) in enumerate(self.levels.items()):
             x = index * step - width / 2
             pictures.append(self._button(index, x, y, min(0.8 * look.text_size, 0.8 * step)))
-            if count <= 21 or index == self._chosen:
+            if count <= 21 or index == self.chosen:
                 number = look.text(str(value), 0, 0.8)
                 pictures.append(number._replace(position=(x, y + 1.3 * look.text_size)))
             if label:

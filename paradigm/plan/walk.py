@@ -24,7 +24,7 @@ from paradigm.plan.context import (
 from paradigm.plan.coverage import Coverage
 from paradigm.plan.doubts import Doubts
 from paradigm.plan.events import CodeTable
-from paradigm.plan.items import NO_REPLY, Item, PlannedPhase, RunEnd, RunStart, TrialEnd
+from paradigm.plan.items import NO_REPLY, Item, PlannedPhase, RunEnd, RunStart, TrialEnd, WindowEnd
 from paradigm.plan.needs.survey import COUNTERBALANCED
 from paradigm.plan.numbering import Numbering
 from paradigm.plan.phases import PhaseMaker
@@ -73,9 +73,9 @@ class Walk:
         self.end: tuple[int, int] | None = None
         """The part and serial of a phase before which to stop."""
         self._watch = Stopwatch(setup)
-        self._maker = PhaseMaker(setup, self.stage, self.code_table, protocol.wording, self._state)
+        self._maker = PhaseMaker(setup, self.stage, self.code_table, protocol, self._state)
         self._repeater = DesignWalker(setup, self._state, self.code_table, self._watch)
-        self._numbering = Numbering(protocol.task)
+        self._numbering = Numbering()
         self._held_back: list[PlannedPhase] = []
         self._steps_taken = self._trials_taken = 0
         self._items = self._session()
@@ -207,8 +207,8 @@ class Walk:
 
         phase = yield from once_known(make)
         if phase is None:
-            if isinstance(step, Phase):
-                self._numbering.pass_by(step.phase)
+            if isinstance(step, Phase) and (cut := self._numbering.pass_by(step.phase)):
+                yield WindowEnd(cut)
             return
         self.coverage.steps.add(id(step))
         response_window = phase.response_window

@@ -5,8 +5,7 @@ import pytest
 from PIL import Image as Bitmap
 
 from paradigm.backend.thumbnails import draw_thumbnail
-from paradigm.plan.items import Scene
-from paradigm.plan.percepts import Image, Shape
+from paradigm.plan.percepts import Image, Scene, Shape
 from tests.backend.calling import backend
 from tests.bench import colour_profiles
 from tests.bench.display import xvfb

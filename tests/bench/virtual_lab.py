@@ -14,6 +14,7 @@ from paradigm.engine.conductor import conduct
 from paradigm.engine.control import Inbox
 from paradigm.engine.devices import Devices
 from paradigm.engine.engine import Engine
+from paradigm.engine.players import players
 from paradigm.engine.ports import Display, Press
 from paradigm.engine.records import Start
 from paradigm.plan.percepts import Text
@@ -89,6 +90,7 @@ class Lab:
         can_skip=True,
         sync_ends=math.inf,
         lead=0.08,
+        audio_latency=0.0,
         **wiring,
     ):
         self.clock, self.inbox = VirtualClock(), Inbox()
@@ -101,7 +103,8 @@ class Lab:
         self._rate, self._sync_ends = rate, sync_ends if synced else -math.inf
         loaded = load("test.yaml", "format: 1\ntask: test\n" + textwrap.dedent(body))
         self.walk = Walk(loaded, Request("test.yaml").setup(loaded, self.display.refresh))
-        devices = Devices(self.clock, self, self, self, self.speaker, self.tactors, **wiring)
+        table = players(self.speaker, self.tactors, audio_latency)
+        devices = Devices(self.clock, self, self, self, table, **wiring)
         self._latency = devices.screen_latency
         self._engine = Engine(self.walk, devices, self.inbox)
 

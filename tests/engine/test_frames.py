@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from paradigm.engine.records import End, MissedFrames, Note
+from paradigm.plan.outlines import SQUARE
 from paradigm.plan.percepts import Shape
-from paradigm.plan.stimuli.pictures import SQUARE
 from tests.bench.virtual_lab import FRAME, Lab, play, protocol
 
 FLASH = "{phase: flash, for: 200 ms, present: a, mark: a}"

@@ -64,7 +64,7 @@ Window.flip = ends_frame(Window.flip)
 pylsl.StreamOutlet.push_sample = starts_counting(pylsl.StreamOutlet.push_sample)
 if sys.argv[0] == "paradigm":
     from paradigm.devices import window
-    from paradigm.engine.grid import FrameGrid
+    from paradigm.engine.frame_grid import FrameGrid
 
     window.Window.draw = not_counted(window.Window.draw)
     FrameGrid.wait_to_flip = not_counted(FrameGrid.wait_to_flip)

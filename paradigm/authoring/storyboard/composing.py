@@ -16,7 +16,7 @@ from paradigm.authoring.storyboard.model import (
     TimelineBar,
 )
 from paradigm.expressions.values import as_text
-from paradigm.plan.items import Scene
+from paradigm.plan.percepts import Scene
 from paradigm.plan.setup import ASSUMED_WORDS
 from paradigm.problems.prose import counted, rough_length
 from paradigm.session.dry.dry_run import Section

@@ -8,8 +8,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from paradigm.engine.autopilot import Autopilot
-from paradigm.plan.items import Cell, PlannedPhase, Scene
-from paradigm.plan.percepts import Text
+from paradigm.plan.items import Cell, PlannedPhase
+from paradigm.plan.percepts import Scene, Text
 from paradigm.plan.setup import Setup
 from paradigm.problems.errors import Place
 from paradigm.protocol.loading import Loaded

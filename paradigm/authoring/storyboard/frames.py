@@ -5,8 +5,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from paradigm.authoring.storyboard.examples import PlayedPhase
-from paradigm.plan.items import Scene
-from paradigm.plan.percepts import Grating, Picture, Shape
+from paradigm.plan.percepts import Grating, Picture, Scene, Shape
 from paradigm.problems.errors import BadInput
 
 _FRAMES = 4

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from paradigm.plan.items import Scene
+from paradigm.plan.percepts import Scene
 
 
 @dataclass(frozen=True)

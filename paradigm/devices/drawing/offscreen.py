@@ -10,7 +10,7 @@ import PIL.Image
 from paradigm.devices.monitors import screens
 from paradigm.devices.virtual_display import has_display, virtual_display
 from paradigm.engine.ports import DeviceError
-from paradigm.plan.items import Scene
+from paradigm.plan.percepts import Scene
 
 _TEXTURE_BYTES = 2**26
 """Few textures are kept, since a session may need the graphics card's memory at the same time."""

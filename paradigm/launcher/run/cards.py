@@ -12,7 +12,7 @@ from paradigm.engine.records import Cell, Update
 from paradigm.launcher import theme
 from paradigm.launcher import widgets as w
 from paradigm.launcher.thumbnails import Thumbnails
-from paradigm.plan.items import Scene
+from paradigm.plan.percepts import Scene
 from paradigm.problems.prose import counted
 from paradigm.session.live.news import RigHealth, Showing
 

@@ -2,51 +2,20 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from paradigm.expressions import limits
 from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import ABSENT, Scope, identity, known
-from paradigm.plan import percepts, rng_names
-from paradigm.plan.percepts import Colour, Picture, Point, Shape
-from paradigm.plan.setup import Geometry
+from paradigm.plan import outlines, percepts, rng_names
+from paradigm.plan.look import Look
+from paradigm.plan.percepts import Picture, Point, Shape
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.model import stimuli as s
 from paradigm.protocol.setting import Setting
 
-SQUARE = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
-_ARROW = ((0, 0.5), (0.5, 0.1), (0.17, 0.1), (0.17, -0.5), (-0.17, -0.5), (-0.17, 0.1), (-0.5, 0.1))
-_CIRCLE_EDGES = 72
 _REMEMBERED = 4096
-
-
-class Look(NamedTuple):
-    """The protocol's appearance, worked out."""
-
-    background: Colour
-    colour: Colour
-    text_size: float
-    font: str | None
-    geometry: Geometry
-
-    def text(self, text: str, y: float = 0.0, scale: float = 1.0) -> percepts.Text:
-        """Centred, `y` screen heights above the middle."""
-        wrap = min(0.9 * self.geometry.width, 34 * self.text_size)
-        position = (0.0, y * self.geometry.height)
-        size = self.text_size * scale
-        return percepts.Text(text, size, self.colour, wrap, font=self.font, position=position)
-
-    def faded(self, part: float) -> Colour:
-        """That far from the background towards the colour."""
-        red, green, blue = (
-            b + (c - b) * part for b, c in zip(self.background, self.colour, strict=True)
-        )
-        return (red, green, blue)
-
-    def hint(self, text: str) -> percepts.Text:
-        return self.text(text, -0.42, 0.65)._replace(colour=self.faded(0.65))
 
 
 class _Spot(NamedTuple):
@@ -194,7 +163,7 @@ class PictureMaker:
     def cross(self, cross: s.Cross, scope: Scope, spot: _Spot) -> Picture:
         size = self._pixels(cross.size, scope)
         thickness = self._pixels(cross.thickness, scope) if cross.thickness else max(size / 10, 1)
-        points = _cross(min(0.5, thickness / size / 2) if size else 0.5)
+        points = outlines.cross(min(0.5, thickness / size / 2) if size else 0.5)
         return self._figure(cross, scope, spot, points, (size, size))
 
     def arrow(self, arrow: s.Arrow, scope: Scope, spot: _Spot) -> Picture:
@@ -203,14 +172,16 @@ class PictureMaker:
         spot = spot.moved(0, 0, arrow.direction.get(scope))
         if arrow.gap is not None:
             spot = spot.moved(0, self._pixels(arrow.gap, scope) + length / 2)
-        return self._figure(arrow, scope, spot, _ARROW, (width, length))
+        return self._figure(arrow, scope, spot, outlines.ARROW, (width, length))
 
     def circle(self, circle: s.Circle, scope: Scope, spot: _Spot) -> Picture:
-        points = _wedge(max(-360.0, min(360.0, circle.sweep.get(scope))))
+        points = outlines.wedge(max(-360.0, min(360.0, circle.sweep.get(scope))))
         return self._figure(circle, scope, spot, points, self._sizes(circle.size, scope))
 
     def rectangle(self, rectangle: s.Rectangle, scope: Scope, spot: _Spot) -> Picture:
-        return self._figure(rectangle, scope, spot, SQUARE, self._sizes(rectangle.size, scope))
+        return self._figure(
+            rectangle, scope, spot, outlines.SQUARE, self._sizes(rectangle.size, scope)
+        )
 
     def polygon(self, polygon: s.Polygon, scope: Scope, spot: _Spot) -> Picture:
         corners = polygon.points.get(scope)
@@ -224,7 +195,7 @@ class PictureMaker:
         spot = spot.moved((x1 + x2) / 2, (y1 + y2) / 2, math.degrees(math.atan2(x2 - x1, y2 - y1)))
         size = (self._pixels(line.thickness, scope), math.hypot(x2 - x1, y2 - y1))
         colour = line.colour.get(scope) if line.colour else self.look.colour
-        return Shape(SQUARE, size, colour, None, 0.0, *spot)
+        return Shape(outlines.SQUARE, size, colour, None, 0.0, *spot)
 
     def image(self, image: s.Image, scope: Scope, spot: _Spot) -> Picture:
         size = self._sizes(image.size, scope) if image.size else None
@@ -275,24 +246,3 @@ def _converted(
         return [convert(length) for length in lengths]
     except ValueError as error:
         raise setting.fail(str(error)) from None
-
-
-@lru_cache(maxsize=64)
-def _cross(half: float) -> tuple[Point, ...]:
-    arm = ((-half, 0.5), (half, 0.5), (half, half))
-    points: list[Point] = []
-    for _ in range(4):
-        points += arm
-        arm = tuple((y, -x) for x, y in arm)  # type: ignore[assignment]
-    return tuple(points)
-
-
-@lru_cache(maxsize=64)
-def _wedge(sweep: float) -> tuple[Point, ...]:
-    edges = max(1, math.ceil(abs(sweep) / 360 * _CIRCLE_EDGES))
-    turns = [math.radians(sweep * edge / edges) for edge in range(edges + 1)]
-    rim = tuple((math.sin(turn) / 2, math.cos(turn) / 2) for turn in turns)
-    return rim[:-1] if abs(sweep) == 360 else ((0.0, 0.0), *rim)
-
-
-DISC = _wedge(360.0)

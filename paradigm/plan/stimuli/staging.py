@@ -7,11 +7,12 @@ from paradigm.expressions.evaluation import RNG_NAME, NeedsRng
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, known
 from paradigm.plan import rng_names
-from paradigm.plan.items import PlannedPlayback, Scene
-from paradigm.plan.percepts import Colour, Image, Picture, Sound, Text, Touch, file_of
+from paradigm.plan.items import PlannedPlayback
+from paradigm.plan.look import Look
+from paradigm.plan.percepts import Colour, Image, Picture, Scene, Sound, Text, Touch, file_of
 from paradigm.plan.setup import Setup
 from paradigm.plan.stimuli import playbacks as signals
-from paradigm.plan.stimuli.pictures import Look, PictureMaker, members
+from paradigm.plan.stimuli.pictures import PictureMaker, members
 from paradigm.protocol.fields import Model
 from paradigm.protocol.loading import Loaded
 from paradigm.protocol.model import stimuli as s
@@ -170,9 +171,9 @@ class Stage:
             percept = signals.touch(stimulus, lambda time: in_phase(time + delay), setup)
         source = file_of(percept)
         file = self.labels[source] if source else None
-        return PlannedPlayback(
-            name, percept, delay, percept.duration is None and file is None, file
-        )
+        sustained = percept.duration is None and file is None
+        is_steady = sustained and isinstance(stimulus, s.Audible) and not (needs.moves or delay)
+        return PlannedPlayback(name, percept, delay, sustained, file, is_steady)
 
     def _needs_of(self, thing: s.Kind | s.Presented | Setting[Any]) -> _Needs:
         if (needs := self._needs.get(id(thing))) is None:

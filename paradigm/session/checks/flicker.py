@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from paradigm.plan.items import Scene
-from paradigm.plan.percepts import Grating, Shape
+from paradigm.plan.percepts import Grating, Scene, Shape
 from paradigm.problems.errors import BadInput
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.session.dry.dry_run import DryRun

@@ -9,9 +9,9 @@ from paradigm.engine.conductor import conduct
 from paradigm.engine.devices import Devices
 from paradigm.engine.engine import Engine
 from paradigm.engine.flags import Flag
-from paradigm.engine.operator import Ending
+from paradigm.engine.players import players
 from paradigm.engine.ports import Display
-from paradigm.engine.records import Event, Record, Start, Update
+from paradigm.engine.records import Ending, Event, Record, Start, Update
 from paradigm.plan.items import PlannedPhase, RunStart
 from paradigm.plan.percepts import Picture, Sound, Touch
 from paradigm.plan.replay import ResumePoint
@@ -126,8 +126,7 @@ class DryRun:
             VirtualScreen(self._clock, display),
             NoKeys(),
             output=self,
-            speaker=self.speaker,
-            tactors=self._tactors,
+            players=players(self.speaker, self._tactors),
             autopilot=autopilot,
             watcher=self,
             every_frame=False,

@@ -8,8 +8,8 @@ from pathlib import Path
 from paradigm.engine.records import Event
 from paradigm.expressions.quantities import Quantity
 from paradigm.plan.contents import contents
-from paradigm.plan.items import PlannedPhase, PlannedPlayback, Scene
-from paradigm.plan.percepts import Image, Picture, Sound, Text, Touch, file_of
+from paradigm.plan.items import PlannedPhase, PlannedPlayback
+from paradigm.plan.percepts import Image, Picture, Scene, Sound, Text, Touch, file_of
 from paradigm.plan.stimuli.staging import Stage
 from paradigm.problems.errors import Place
 from paradigm.protocol.model.phases import Ask, Phase, Say

@@ -16,8 +16,7 @@ from paradigm.devices.tactors.calibration import Calibration
 from paradigm.engine.conductor import conduct
 from paradigm.engine.control import Command, Inbox
 from paradigm.engine.engine import Engine
-from paradigm.engine.operator import Ending
-from paradigm.engine.records import Event, Record
+from paradigm.engine.records import Ending, Event, Record
 from paradigm.expressions.values import known
 from paradigm.plan.items import RunStart
 from paradigm.plan.replay import ResumePoint

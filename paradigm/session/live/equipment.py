@@ -20,9 +20,10 @@ from paradigm.devices.tactors.driver import Driver, VirtualDriver
 from paradigm.devices.tactors.player import TactorPlayer
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.devices import Devices, Watcher
+from paradigm.engine.players import players
 from paradigm.engine.ports import DeviceError, Display, Fault, Output, Player, Report
+from paradigm.plan.outlines import SQUARE
 from paradigm.plan.percepts import Shape, Sound
-from paradigm.plan.stimuli.pictures import SQUARE
 from paradigm.problems.errors import Place
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.model.top import Input
@@ -267,15 +268,14 @@ class Equipment(ExitStack):
         """Wire the open devices for the engine. To measure the latencies, leave the rig's out."""
         assert self.window is not None
         rig = self.rig
+        audio_latency = rig.audio.latency if rig.audio and with_latencies else 0.0
         return Devices(
             self.clock,
             self.window,
             self.window.keyboard,
             output,
-            speaker=self.speaker or self.speaker_stand_in,
-            tactors=self.tactors,
+            players(self.speaker or self.speaker_stand_in, self.tactors, audio_latency),
             screen_latency=rig.screen.latency if with_latencies else 0.0,
-            audio_latency=rig.audio.latency if rig.audio and with_latencies else 0.0,
             photodiode=self._photodiode_patch(),
             autopilot=autopilot,
             watcher=watcher,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from paradigm.engine.ports import Display, Fault
 from paradigm.engine.records import Event, MissedFrames, Note, Update
-from paradigm.plan.items import Scene
+from paradigm.plan.percepts import Scene
 
 
 class Doing(NamedTuple):

@@ -8,9 +8,8 @@ from typing import TypeVar
 
 from paradigm.devices.lsl.streams import LslStream
 from paradigm.engine.engine import Engine
-from paradigm.engine.operator import Ending
 from paradigm.engine.ports import DeviceError, Fault, FaultSource
-from paradigm.engine.records import Note
+from paradigm.engine.records import Ending, Note
 from paradigm.plan.items import RunStart
 from paradigm.problems.errors import BadInput
 from paradigm.session import headers

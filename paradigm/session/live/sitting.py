@@ -10,8 +10,7 @@ from paradigm.devices.rig_file import load_rig
 from paradigm.engine.conductor import conduct
 from paradigm.engine.control import Inbox, protocol_fault
 from paradigm.engine.engine import Engine, SectionEnd
-from paradigm.engine.operator import Ending
-from paradigm.engine.records import End, Note
+from paradigm.engine.records import End, Ending, Note
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
 from paradigm.session.live.diagnostics.entries import logged_sitting

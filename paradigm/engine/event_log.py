@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Output
-from paradigm.engine.records import Event, TrialFlag, Update
+from paradigm.engine.records import Event, FileShown, Start, TrialFlag, Update
 from paradigm.expressions.values import Later, NotYet
 from paradigm.plan.items import PlannedEvent, PlannedPhase
 
@@ -13,20 +14,34 @@ NOTICEABLE = 0.1
 """A picture that is frozen, prolonged or cut by more seconds than this is flagged `stalled`."""
 
 
+class SentEvent(NamedTuple):
+    """An event that was sent as its phase began."""
+
+    id: int
+    time: float
+    planned: PlannedEvent
+    stamped_by: str | None
+    """The name of the sound or touch that stamped it, or None if the flip did."""
+
+
 @dataclass(slots=True)
 class _Lasting:
+    """An event whose real length is not known yet."""
+
     id: int
     began: float
     """The stamp of its phase."""
     frames: int | None
-    """Still to go; None ends with the phase."""
+    """How many frames it has still to go. With None it ends with its phase."""
     seconds: float | None
-    """Of a sound or touch, which does not end with a flip."""
+    """Its length, if a sound or touch stamped it, since that does not end with a flip."""
     planned: int = 0
     """The frames that the plan has given it so far."""
 
 
 class EventLog:
+    """Numbers and sends the events of a sitting, and all that is learnt about them later."""
+
     def __init__(self, output: Output, period: float) -> None:
         self._output, self._period = output, period
         self._count = 0
@@ -34,6 +49,24 @@ class EventLog:
         self._fresh: list[_Lasting] = []
         self._unfinished: list[tuple[int, dict[str, Later]]] = []
         self._flagged: set[tuple[int, str]] = set()
+        self._files: set[str] = set()
+        self._needs_start = False
+
+    def start_section(self, in_run: bool) -> None:
+        self._files.clear()
+        self._needs_start = in_run
+
+    def note_start(self, time: float) -> None:
+        """Sends the run's `Start`, unless that has been done."""
+        if self._needs_start:
+            self._needs_start = False
+            self._output.send(Start(time))
+
+    def note_file(self, label: str) -> None:
+        """Tells that a picture or sound file was presented, once in each section."""
+        if label not in self._files:
+            self._files.add(label)
+            self._output.send(FileShown(label))
 
     def send(
         self,
@@ -45,16 +78,17 @@ class EventLog:
         began: float | None = None,
         late: bool = False,
         stim_file: str | None = None,
-        signal: str | None = None,
+        stamped_by: str | None = None,
     ) -> int:
-        """`began` is the stamp of its phase; without one it is an instant, such as a key press.
+        """Sends an event with the stamp `time`, and returns its id.
 
-        `signal` names the sound or touch that stamps it, where the screen does not.
+        `began` is the stamp of its phase. Without one it is an instant, such as a key press.
+        `stamped_by` names the sound or touch that stamps it, where the screen does not.
         """
         self._count += 1
         frames = phase.frames if event.frames is None and began is not None else event.frames
         length = None if frames is None else frames * self._period
-        exact = event.seconds if began is None or signal else None
+        exact = event.seconds if began is None or stamped_by else None
         length = length if exact is None else exact
         self._output.send(
             Event(
@@ -71,7 +105,7 @@ class EventLog:
                 (*event.flags, Flag.LATE) if late else event.flags,
                 stim_file,
                 event.columns,
-                signal or ("key" if began is None else "screen"),
+                stamped_by or ("key" if began is None else "screen"),
             )
         )
         if began is None or event.frames == 0:
@@ -104,7 +138,8 @@ class EventLog:
             self._output.send(Update(event.id, event.seconds or length, flags=flags))
         self._lasting = going_on
 
-    def end_all(self, stamp: float, flags: tuple[str, ...]) -> None:
+    def end_all(self, stamp: float, flags: tuple[Flag, ...]) -> None:
+        """Ends every event that still lasts, since the section does."""
         for event in (*self._lasting, *self._fresh):
             self._output.send(Update(event.id, max(0.0, stamp - event.began), flags=flags))
         self._lasting, self._fresh, self._unfinished = [], [], []
@@ -115,7 +150,7 @@ class EventLog:
         for event in self._lasting:
             event.began += seconds
 
-    def flag(self, rows: Iterable[int], trial: int | None, flag: str) -> None:
+    def flag(self, rows: Iterable[int], trial: int | None, flag: Flag) -> None:
         """Flags these events. Where there are none, it flags the trial in their place."""
         updates = [Update(row, flags=(flag,)) for row in rows]
         for update in updates:
@@ -123,11 +158,12 @@ class EventLog:
         if not updates and trial is not None:
             self.flag_trial(trial, flag)
 
-    def flag_lasting(self, flag: str) -> None:
+    def flag_lasting(self, flag: Flag) -> None:
+        """Flags the events that still last."""
         self.flag((event.id for event in self._lasting), None, flag)
 
     def fill_in(self) -> None:
-        """Send the columns that were waiting for a response."""
+        """Sends the columns that were waiting for a response."""
         waiting = []
         for number, columns in self._unfinished:
             try:
@@ -136,7 +172,7 @@ class EventLog:
                 waiting.append((number, columns))
         self._unfinished = waiting
 
-    def flag_trial(self, trial: int, flag: str) -> None:
+    def flag_trial(self, trial: int, flag: Flag) -> None:
         if (trial, flag) not in self._flagged:
             self._flagged.add((trial, flag))
             self._output.send(TrialFlag(trial, flag))

@@ -12,17 +12,26 @@ _HEAD_START = 0.9
 _DID_NOT_WAIT = 0.6
 _LARGEST_ERROR = 0.1
 
+# These are the shares of a flip's error by which the grid follows it.
 _PULL_LATER = 0.05
 _PULL_EARLIER = 0.3
 _SYNC_LOST_AFTER = 10
-"""Flips in a row that did not wait."""
+"""Sync counts as lost after this many flips in a row that did not wait."""
 
 
 class FrameGrid:
-    def __init__(self, display: Display, flips: Sequence[float]) -> None:
-        """The last of these flips is frame 0."""
+    """Knows when each refresh comes. The presenter tells it of every flip, and tracks read it."""
+
+    def __init__(self, display: Display, latency: float, now: float) -> None:
+        self._display = display
         self.period = 1 / display.refresh
-        self.synced = display.synced
+        self.latency = latency
+        """Seconds from a flip to its light."""
+        self.restart([now])
+
+    def restart(self, flips: Sequence[float]) -> None:
+        """Numbers the refreshes anew, with the last of these flips as frame 0."""
+        self.synced = self._display.synced
         self.shown = 0
         """The refresh that took the latest picture."""
         self._hasty_flips = 0
@@ -36,11 +45,16 @@ class FrameGrid:
     def time_of(self, frame: int) -> float:
         return self._origin + frame * self.period
 
+    def light_at(self, frame: int) -> float:
+        """When that frame's picture reaches the participant."""
+        return self.time_of(frame) + self.latency
+
     def frames_in(self, seconds: float) -> int:
-        """Rounded up."""
+        """How many frames it takes to cover so many seconds."""
         return math.ceil(seconds / self.period - 1e-6)
 
     def first_within_reach(self, now: float) -> int:
+        """The first frame for which a picture drawn now can still be in time."""
         return max(self.shown, self._frame_at(now)) + 1
 
     def wait_to_flip(self, clock: Clock, frame: int) -> None:
@@ -56,7 +70,7 @@ class FrameGrid:
         self.shown, self._in_step = frame, False
 
     def note_flip(self, frame: int, stamp: float) -> int:
-        """Returns how many refreshes after `frame` it came."""
+        """Takes in the flip that was meant for `frame`. Returns how many refreshes late it came."""
         error = (stamp - self._origin) / self.period - frame
         if error >= 1 - _NEARLY_DUE:
             self.shown, self._in_step = self._frame_at(stamp), False

@@ -1,0 +1,49 @@
+"""Presses from a further device answer as keys do, and never reach the operator."""
+
+from pytest import approx
+
+from paradigm.engine.control import Command
+from paradigm.engine.ports import Press
+from paradigm.engine.records import KeyPress, Note
+from tests.bench.virtual_lab import Lab, protocol
+
+LISTENING = protocol("{phase: a, for: 1 s, mark: a, response: [f, j]}", times=2)
+
+
+class Box:
+    """A button box that is pressed at set times."""
+
+    def __init__(self, *presses):
+        self.waiting, self.lab = list(presses), None
+
+    def poll(self, fresh=True):
+        zero, now = self.lab.zero, self.lab.clock.now()
+        due = [] if zero is None else [each for each in self.waiting if zero + each[0] <= now]
+        del self.waiting[: len(due)]
+        return [Press(key, zero + time) for time, key in due]
+
+
+def play(box, script=()):
+    box.lab = Lab(LISTENING, script, response_devices=[box])
+    return box.lab.play()
+
+
+def answers(lab):
+    return [(row.response, row.response_time) for row in lab.rows()]
+
+
+def test_of_two_presses_in_one_frame_the_earlier_answers_whichever_device_it_is_from():
+    lab = play(Box((0.302, "f"), (1.308, "f")), [(0.308, "j"), (1.302, "j")])
+    assert answers(lab) == [("f", approx(0.302)), ("j", approx(0.302))]
+    assert [press.key for press in lab.of_kind(KeyPress)] == ["f", "j", "j", "f"]
+
+
+def test_a_button_that_is_named_like_an_operators_key_does_not_pause():
+    lab = play(Box((0.3, "escape"), (0.4, "escape"), (0.5, "f5")))
+    assert (lab.end.ending, lab.of_kind(Note)) == ("complete", [])
+
+
+def test_a_press_in_a_pause_is_no_answer():
+    lab = play(Box((0.6, "f")), [(0.3, Command("pause_now")), (1.0, Command("continue"))])
+    assert answers(lab) == [(None, None)] * 2
+    assert lab.of_kind(KeyPress) == []
