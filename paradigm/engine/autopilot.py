@@ -25,43 +25,42 @@ class Reply(NamedTuple):
     question: str | None = None
     """The name of the question, or None for a response window."""
 
-    def is_word_in(self, response_window: ResponseWindow) -> bool:
+    def is_word_in(self, window: ResponseWindow) -> bool:
         """Whether it is `correct`, `wrong` or `auto`, and the question has no such choice."""
-        choices = (
-            response_window.question.levels if self.question and response_window.question else ()
-        )
+        choices = window.question.levels if self.question and window.question else ()
         return self.answer in (CORRECT, WRONG, AUTO) and self.answer not in choices
 
 
 @dataclass(frozen=True)
 class Autopilot:
+    """Answers every window, by random numbers of that window's own. `Responses` asks it."""
+
     accuracy: float = 0.9
     response_time: float = 0.4
-    """Its times are spread evenly from 0.7 to 1.3 times this."""
+    """Its response times are spread evenly from 0.7 to 1.3 times these seconds."""
     lapses: float = 0.0
     """How often it lets a window go by."""
     script: tuple[tuple[Reply, int | None], ...] = ()
     """Replies that a dry run gives first, each with its count. None is the whole session."""
 
-    def presses(
-        self, response_window: ResponseWindow, opened: float, may_withhold: bool
-    ) -> list[Press]:
-        return self.presses_for(Reply(AUTO), response_window, opened, may_withhold)
+    def presses(self, window: ResponseWindow, opened: float, may_withhold: bool) -> list[Press]:
+        """The presses that answer a window which opened at that time, or none for a miss."""
+        return self.presses_for(Reply(AUTO), window, opened, may_withhold)
 
     def presses_for(
-        self, reply: Reply, response_window: ResponseWindow, opened: float, may_withhold: bool
+        self, reply: Reply, window: ResponseWindow, opened: float, may_withhold: bool
     ) -> list[Press]:
         """The presses that give this reply. What it leaves open is drawn as for any other."""
-        rng = rng_names.autopilot_rng(response_window.rng_name)
+        rng = rng_names.autopilot_rng(window.rng_name)
         delay = self.response_time * (0.7 + 0.6 * rng.random())
         time = opened + (delay if reply.time is None else reply.time)
         is_right = rng.random() < self.accuracy
-        is_open = reply.is_word_in(response_window)
+        is_open = reply.is_word_in(window)
         if is_open and reply.answer != AUTO:
             is_right = reply.answer == CORRECT
-        if (question := response_window.question) is not None:
+        if (question := window.question) is not None:
             if is_open:
-                answer = _answer(question, response_window.right, is_right, rng)
+                answer = _answer(question, window.right, is_right, rng)
             else:
                 answer = question.value_of(reply.answer)
             keys = [*(question.keys_for(answer) if answer is not None else ()), ("return", "")]
@@ -70,14 +69,14 @@ class Autopilot:
             ]
         if not is_open:
             return [] if reply.answer == MISS else [Press(reply.answer, time)]
-        options: list[str] = list(response_window.keys)
-        if response_window.right is not None:
-            options = [key for key in options if (key in response_window.right) == is_right]
+        options: list[str] = list(window.keys)
+        if window.right is not None:
+            options = [key for key in options if (key in window.right) == is_right]
         if self.lapses and rng.random() < self.lapses:
             options = []
         if not options and may_withhold:
             return []
-        options = options or list(response_window.keys)
+        options = options or list(window.keys)
         return [Press(options[rng.below(len(options))], time)]
 
 

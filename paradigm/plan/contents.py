@@ -1,4 +1,4 @@
-"""Goes through all that a part of a protocol holds."""
+"""Goes through all that a protocol, or a piece of one, holds."""
 
 from collections.abc import Iterator
 from typing import Any, TypeVar

@@ -83,11 +83,11 @@ class BlockState:
 
 
 class Context(NamedTuple):
-    """What the steps around a step give it."""
+    """Where a step stands: its blocks, run and trial, and the names that they give it."""
 
     built_in: Scope
     names: Scope
-    """Parameters, tables, definitions and columns. They hide built-in names."""
+    """The parameters, tables, definitions and columns. They hide built-in names."""
     blocks: tuple[BlockState, ...]
     columns: Scope
     cells: dict[str, Cell]
@@ -96,7 +96,9 @@ class Context(NamedTuple):
     trial: int | None = None
     trial_name: str | None = None
     form: str | None = None
+    """The questionnaire around the step."""
     depth: int = 0
+    """How many steps are around it."""
     repeats: int = 1
     """How often the steps around will come here, as far as that is known."""
 
@@ -108,10 +110,11 @@ class State:
     rngs: rng_names.RngNames
     variables: Scope = field(default_factory=dict)
     reply: Scope = field(default_factory=lambda: NO_REPLY)
+    """The names of the latest answer, such as `correct`."""
     scored: Scope | None = None
-    """The trial's first reply that can be right or wrong."""
+    """The trial's first answer that can be right or wrong."""
     pending: deque[Later] = field(default_factory=deque)
-    """Assignments that wait for a response, oldest first."""
+    """The assignments that wait for a response, oldest first."""
 
     def scope(self, context: Context, rng_name: str) -> Scope:
         """All that a step's expressions can read, with the name that their random numbers go by."""

@@ -27,7 +27,7 @@ class Loop:
     is_endless: bool
     """Whether only its `until` can end it."""
     done: int = 0
-    """Counts the repetition under way too."""
+    """How many repetitions have begun."""
 
 
 class Coverage:
@@ -37,65 +37,58 @@ class Coverage:
         self._loaded = loaded
         self.steps: set[int] = set()
         """The `id` of each step that has been played."""
-        self.listeners: dict[Place | None, ResponseWindow] = {}
-        """The latest of each step that listens. Nothing here grows with the number of trials."""
+        self.windows: dict[Place | None, ResponseWindow] = {}
+        """The latest window of each step that listens. Nothing here grows with the trials."""
         self._chosen: dict[Place | None, set[Any]] = {}
         self.loops: list[Loop] = []
-        """From the outermost to the innermost."""
+        """The loops under way, from the outermost to the innermost."""
         self.most_repetitions: dict[int, int] = {}
-        """By the key of each loop that has no `times`."""
+        """The most repetitions that each loop with no `times` has had, by its key."""
         self.loops_around: dict[Place | None, list[int]] = {}
-        """The keys of the loops in which each of those listeners stands."""
+        """The keys of the loops in which each step that listens stands."""
         self.trial_of: dict[Place | None, tuple[int, int | None]] = {}
-        """The part and trial of each of them that takes premature presses."""
+        """The latest section and trial of each step that takes premature presses."""
         self.missable: set[Place | None] = set()
         """The windows that can go by with no press."""
         self.first_sections: dict[Place | None, int] = {}
-        """For each step that listens, the part of the session in which it first does."""
+        """For each step that listens, the section in which it first does."""
         self.logged: dict[Place | None, set[str]] = {}
-        """For each of them, the names of its reply that its marks put into the log."""
+        """For each step that listens, the names of its answer that its marks put into the log."""
         self._read: dict[Place | None, set[str]] = {}
-        self._holds: set[Place | None] = set()
+        self._ending: set[Place | None] = set()
         self._pace_matters = False
 
     def read_of(self, place: Place | None) -> set[str]:
         """The names by which the answers of the step at this place can change the plan."""
-        by_pace = {"response_time"} if self._pace_matters and place in self._holds else set()
+        by_pace = {"response_time"} if self._pace_matters and place in self._ending else set()
         return self._read.get(place, set()) | by_pace
 
     def chosen_at(self, place: Place | None) -> set[Any]:
         """The keys and choices that have been taken at the step at this place."""
-        chosen, latest = self._chosen.setdefault(place, set()), self.listeners.get(place)
+        chosen, latest = self._chosen.setdefault(place, set()), self.windows.get(place)
         if latest is not None and (latest.question is None or latest.question.levels):
             chosen.add(latest.response)
         return chosen
 
-    def reply_of(
-        self, response_window: ResponseWindow, step: Phase | Say | Ask
-    ) -> dict[str, Later]:
-        """The listener's names for expressions. Reading one of them is noted."""
-        self.chosen_at(response_window.place)
-        self.listeners[response_window.place] = response_window
-        self.loops_around[response_window.place] = [loop.key for loop in self.loops]
-        read = self._read.setdefault(response_window.place, set())
-        if response_window.place not in self.logged:
-            # A step's own marks get its reply by another way.
+    def reply_of(self, window: ResponseWindow, step: Phase | Say | Ask) -> dict[str, Later]:
+        """The names of the window's answer, for expressions. Reading one of them is noted."""
+        self.chosen_at(window.place)
+        self.windows[window.place] = window
+        self.loops_around[window.place] = [loop.key for loop in self.loops]
+        read = self._read.setdefault(window.place, set())
+        if window.place not in self.logged:
+            # A step's own marks get its answer by another way.
             marks = list(contents(step, Mark))
-            self.logged[response_window.place] = self._replies_in([(m.log, m.flag) for m in marks])
+            self.logged[window.place] = self._replies_in([(m.log, m.flag) for m in marks])
             read |= self._replies_in([(m.event, m.when, m.code, m.trigger) for m in marks])
-        if response_window.question is not None and self._reads_answer(
-            response_window.question.name
-        ):
+        if window.question is not None and self._reads_answer(window.question.name):
             read.add("response")
 
         def get(name: str, value: Later) -> Any:
             read.add(name)
             return value.get()
 
-        return {
-            name: Later(partial(get, name, value))
-            for name, value in response_window.names().items()
-        }
+        return {name: Later(partial(get, name, value)) for name, value in window.names().items()}
 
     def _replies_in(self, things: list[Any]) -> set[str]:
         names = names_read(contents(things, Setting), self._loaded.protocol.definitions)
@@ -106,22 +99,24 @@ class Coverage:
         return name in names or "previous" in names or "earlier" in names
 
     def note_phase(self, phase: PlannedPhase) -> None:
-        hold, response_window = phase.ending_window, phase.response_window
-        if hold is not None:
-            self._holds.add(hold.place)
-        if response_window is not None and response_window.premature:
-            self.trial_of[response_window.place] = (phase.section, phase.trial)
+        ending, window = phase.ending_window, phase.response_window
+        if ending is not None:
+            self._ending.add(ending.place)
+        if window is not None and window.premature:
+            self.trial_of[window.place] = (phase.section, phase.trial)
         self._pace_matters |= phase.ends_at is not None
-        if hold is not None and any(type(signal.percept) is Touch for signal in phase.playbacks):
-            self._read.setdefault(hold.place, set()).add("response_time")
-        if response_window is not None and (response_window.within or phase.frames is not None):
-            self.missable.add(response_window.place)
-        if response_window is not None:
-            self.first_sections.setdefault(response_window.place, phase.section)
+        if ending is not None and any(
+            type(playback.percept) is Touch for playback in phase.playbacks
+        ):
+            self._read.setdefault(ending.place, set()).add("response_time")
+        if window is not None and (window.within or phase.frames is not None):
+            self.missable.add(window.place)
+        if window is not None:
+            self.first_sections.setdefault(window.place, phase.section)
 
     @contextmanager
     def repeating(self, design: Design) -> Iterator[Callable[[], None]]:
-        """Around a design. It gives what to call as each repetition begins."""
+        """A context for a whole design. It gives what to call as each repetition begins."""
         if not (design.until or design.duration):
             yield partial(self.steps.add, id(design))
             return

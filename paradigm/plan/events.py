@@ -15,7 +15,7 @@ from paradigm.protocol.setting import Setting
 
 
 class CodeTable:
-    """Keeps the code table, with computed entries too, and notes each column's unit."""
+    """Makes a walk's events, and keeps their codes, computed ones too, and their columns' units."""
 
     def __init__(self, protocol: Protocol, setup: Setup) -> None:
         self._setup = setup
@@ -26,7 +26,7 @@ class CodeTable:
             for name, event in protocol.events.items()
             if event.byte is None and event.trigger is None
         }
-        """Events that neither have a byte nor say `trigger: none`."""
+        """The events that neither have a byte nor say `trigger: none`."""
         self._names = {code: name for name, (code, _) in self.codes.items()}
         self._bytes = {byte: name for name, (_, byte) in self.codes.items() if byte}
         self._folded = {name.casefold(): name for name in self.codes}
@@ -41,7 +41,7 @@ class CodeTable:
             self.units[name] = self.units.get(name) or unit
 
     def cells(self, values: Mapping[str, Any]) -> dict[str, Cell]:
-        """As the log holds them. Names that begin with '_' are left out."""
+        """The values as the log holds them. Names that begin with '_' are left out."""
         return {name: self._cell(name, value) for name, value in values.items() if name[0] != "_"}
 
     def _cell(self, name: str, value: Any) -> Cell:
@@ -60,7 +60,7 @@ class CodeTable:
         variables: Mapping[str, Any],
         answered: Scope,
     ) -> list[PlannedEvent]:
-        """`answered` is the scope with this phase's own response, which `log` can read."""
+        """The marks' events. `answered` is the scope with the phase's own answer, for `log`."""
         events = []
         for index, mark in enumerate(marks):
             own = scope if mark.when.fixed else rng_names.mark_scope(scope, index)

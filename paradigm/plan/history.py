@@ -25,13 +25,17 @@ _FIX = "Mend it so that it changes only what is still to come."
 
 
 class GivenAnswer(NamedTuple):
+    """An answer as a journal has it."""
+
     phase: str | None
-    """Its name, where the journal tells that."""
+    """The name of its phase, where the journal tells that."""
     response: Cell
     response_time: float | None
 
 
 class FirstEvent(NamedTuple):
+    """A trial's first event as it was played, by which a mended plan is checked."""
+
     name: str
     columns: dict[str, Cell]
 
@@ -43,16 +47,18 @@ class PlayedSection:
     task: str | None = None
     is_skipped: bool = False
     answers: dict[int, list[GivenAnswer]] = field(default_factory=dict)
-    """In order, under the number of the trial that ended last before them, or 0."""
+    """The answers in order, under the number of the last trial to end before them, or 0."""
     first_events: dict[int, FirstEvent] = field(default_factory=dict)
-    """Of each trial."""
+    """The first event of each trial, by its number."""
 
 
 @dataclass
 class History:
+    """All that the journals of a session say has been played. `store.resume` builds it."""
+
     section: int = 0
     trial: int = 0
-    """The session goes on in that part, after this trial or from its start."""
+    """The session goes on in that section, after this trial or from its start."""
     sections: defaultdict[int, PlayedSection] = field(
         default_factory=lambda: defaultdict(PlayedSection)
     )
@@ -114,7 +120,7 @@ def _take(
 
 
 def _compare(played: FirstEvent, events: list[PlannedEvent], walk: Walk, trial: int) -> None:
-    """Otherwise the trials to come would not complete the design that those before began."""
+    """Refuses a trial that has changed, since those to come would not complete the design."""
     planned = next((event for event in events if event.name == played.name), None)
     if planned is None:
         raise BadInput(f"trial {trial} was played with '{played.name}', and now has none. {_FIX}")

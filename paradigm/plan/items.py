@@ -1,4 +1,4 @@
-"""What a plan hands to the engine, and the replies that come back."""
+"""What a plan hands to the engine, and the response window through which an answer comes back."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -19,48 +19,60 @@ class PlannedPlayback(NamedTuple):
     name: str
     percept: Sound | Touch
     delay: float
+    """Seconds from the phase's start."""
     sustained: bool
     """Whether it lasts while phases present it, having no length of its own."""
     stim_file: str | None
+    """Its file's name in the log, if it has a file."""
     is_steady: bool
     """Whether it is the same throughout its phase, as a masking noise is, and can be resumed."""
 
 
 class PlannedEvent(NamedTuple):
+    """An event with all but its time, which the engine gives it."""
+
     name: str
     code: int
     trigger: int | None
     frames: int | None
-    """None lasts as long as the phase."""
+    """Its length. With None it lasts as long as its phase."""
     at: str | None
+    """The stimulus whose onset stamps it, or `screen`, if the protocol names one."""
     flags: tuple[str, ...]
     columns: Mapping[str, Cell]
     later: Mapping[str, Later]
-    """Columns that wait for a response."""
+    """The columns that wait for a response."""
     seconds: float | None
     """Its length before rounding, which holds where no flip stamps it."""
 
 
 @dataclass(eq=False, slots=True)
 class ResponseWindow:
-    """A response window or a question. The engine settles it, and the plan reads the result."""
+    """A time in which the participant can answer, by a key or through a question.
+
+    `settle` is the one way from the engine back to the plan. Until it has been called, reading the
+    answer raises NotYet, and the walk waits.
+    """
 
     keys: tuple[str, ...]
     rng_name: str
-    """Names the random stream from which an autopilot answers."""
+    """It names the random numbers by which an autopilot answers."""
     place: Place | None = None
     right: tuple[Any, ...] | None = None
     """The right answers: empty where withholding is right, and None where nothing is scored."""
     opens: float = 0.0
-    """Seconds after the phase's start."""
+    """How many seconds after its phase's start it begins to take presses."""
     within: float | None = None
+    """For how many seconds it is open. With None it closes with a phase."""
     ends: bool = False
+    """Whether a press ends its phases."""
     premature: bool = False
+    """Whether it also takes a press from earlier in its trial."""
     logged: bool = True
-    """False for a key that only turns a page."""
+    """Whether the answer goes into the log. A key that only turns a page does not."""
     question: Question | None = None
     events: Callable[[], list[PlannedEvent]] | None = None
-    """For the press itself, once it is settled."""
+    """Gives the events that mark the press itself, once the window is settled."""
 
     settled: bool = False
     response: Any = None
@@ -89,7 +101,7 @@ class ResponseWindow:
         return None if self.right is None else outcome in ("hit", "correct_rejection")
 
     def names(self) -> dict[str, Later]:
-        """As expressions see it."""
+        """The names by which expressions read the answer."""
 
         def time() -> Quantity | None:
             return None if self.response_time is None else Quantity(self.response_time, "s")
@@ -111,14 +123,16 @@ NO_REPLY = dict.fromkeys(("response", "response_time", "correct", "outcome"))
 
 @dataclass(eq=False, slots=True)
 class PlannedPhase:
+    """A phase, text or question with every value worked out. It is never changed once yielded."""
+
     name: str
     asked: Quantity | None
-    """Its length as the protocol gave it. None waits for the participant."""
+    """Its length as the protocol gave it. With None it waits for the participant."""
     frames: int | None
     scene: Scene
-    """Its first frame."""
+    """The scene of its first frame."""
     animate: Callable[[float], Scene] | None = None
-    """Where frames differ: seconds since its start → that frame."""
+    """If its frames differ, this gives the scene at so many seconds from its start."""
     playbacks: tuple[PlannedPlayback, ...] = ()
     events: list[PlannedEvent] = field(default_factory=list)
     stim_file: str | None = None
@@ -133,20 +147,21 @@ class PlannedPhase:
     place: Place | None = None
     section: int = 0
     serial: int = 0
+    """Its index among the phases of its section."""
     trial: int | None = None
     trial_name: str | None = None
     block: int | None = None
     ends_at: int | None = None
-    """In frames from its trial's start. The engine then sets `frames` to what is left of them."""
+    """If given, it ends this many frames after its trial began, and `frames` is only the most."""
     seconds: float | None = None
-    """Its length before rounding."""
+    """Its length before rounding to frames."""
     is_text: bool = False
     """Whether it is a `say`."""
     instruction: str | None = None
     """The text of a `say` that is no break, and does not depend on how the participant did."""
 
     def with_question(self, scene: Scene) -> Scene:
-        """With its question on top, as far as that has been answered."""
+        """The scene with this phase's question on top, as it is before any key."""
         if self.response_window is None or self.response_window.question is None:
             return scene
         return scene.under(self.response_window.question.pictures())
@@ -154,9 +169,9 @@ class PlannedPhase:
     @property
     def ending_window(self) -> ResponseWindow | None:
         """The window whose answer ends this phase."""
-        for response_window in (self.response_window, self.carried_window):
-            if response_window is not None and (response_window.ends or self.frames is None):
-                return response_window
+        for window in (self.response_window, self.carried_window):
+            if window is not None and (window.ends or self.frames is None):
+                return window
         return None
 
 
@@ -167,22 +182,28 @@ class WindowEnd(NamedTuple):
 
 
 class TrialEnd(NamedTuple):
+    """The phase before this item was the last of its trial."""
+
     trial: int
     section: int
     serial: int
-    """Of the next phase."""
+    """The index of the phase that follows this trial. A resume starts there."""
 
 
 class RunStart(NamedTuple):
+    """The phases that follow are a run."""
+
     task: str
     number: int
-    """From 1 through the runs with this task label."""
+    """It counts from 1 through the runs with this task label."""
     section: int
 
 
 class RunEnd(NamedTuple):
+    """The phase before this item was the last of its run."""
+
     section: int
-    """Of the stretch that follows."""
+    """The number of the section that follows the run."""
 
 
 class Wait:

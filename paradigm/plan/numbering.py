@@ -1,4 +1,4 @@
-"""Gives each phase its place: its part, serial, block, and the response window around it."""
+"""Gives each phase its place: its section, serial, block, and the response window around it."""
 
 from paradigm.plan.context import Context
 from paradigm.plan.items import PlannedPhase, ResponseWindow
@@ -8,6 +8,8 @@ _ROUNDING = 1e-6
 
 
 class Numbering:
+    """The walk passes each phase through `place` just before it yields it."""
+
     def __init__(self) -> None:
         self.start_section(0)
 
@@ -15,8 +17,9 @@ class Numbering:
         self.section = section
         self.serial = self._trials = self._blocks = 0
         self._window: tuple[ResponseWindow, str] | None = None
+        """A window that is open `through` a later phase, and the name of that phase."""
         self._timed_window: tuple[ResponseWindow, float] | None = None
-        """One that a press ends, with how many of its seconds are left."""
+        """A window with `within` that a press ends, and how many of its seconds are left."""
         self._has_event = self._is_answered = False
 
     def next_trial(self) -> int:
@@ -25,12 +28,12 @@ class Numbering:
         return self._trials
 
     def end_stretch(self) -> None:
-        """Of phases: a trial, or those between trials. No window stays open `through` this."""
+        """Ends a trial, or the phases between two trials. No window stays open `through` that."""
         self._has_event, self._timed_window = False, None
         if self._window is not None:
-            (response_window, name), self._window = self._window, None
+            (window, name), self._window = self._window, None
             message = f"no phase named '{name}' follows in this trial. Check 'through'."
-            raise BadInput(message, response_window.place)
+            raise BadInput(message, window.place)
 
     def pass_by(self, name: str) -> ResponseWindow | None:
         """Notes that a phase is left out, and returns the window that was to close with it."""
@@ -80,38 +83,30 @@ class Numbering:
 
     def _place_timed_window(self, phase: PlannedPhase) -> None:
         """The phases of a window with `within` are those of its trial that lie wholly in it."""
-        window, self._timed_window = self._timed_window, None
-        response_window = phase.response_window
-        if response_window is not None:
-            window = (
-                (response_window, response_window.within)
-                if response_window.ends and response_window.within
-                else None
-            )
-        if window is None or phase.seconds is None or phase.ends_at is not None:
+        timed, self._timed_window = self._timed_window, None
+        window = phase.response_window
+        if window is not None:
+            timed = (window, window.within) if window.ends and window.within else None
+        if timed is None or phase.seconds is None or phase.ends_at is not None:
             return
-        left = window[1] - phase.seconds
-        if left > -_ROUNDING and response_window is None:
-            phase.carried_window = window[0]
-        elif response_window is None:
-            phase.straddling_window = window[0]
+        left = timed[1] - phase.seconds
+        if left > -_ROUNDING and window is None:
+            phase.carried_window = timed[0]
+        elif window is None:
+            phase.straddling_window = timed[0]
         if left > _ROUNDING:
-            self._timed_window = (window[0], left)
+            self._timed_window = (timed[0], left)
 
-    def _find_home(
-        self, response_window: ResponseWindow, context: Context, turns_page: bool
-    ) -> None:
+    def _find_home(self, window: ResponseWindow, context: Context, turns_page: bool) -> None:
         """Every answer must land in the dataset: on an event's row, or in a questionnaire."""
-        if response_window.question is not None and response_window.question.form is not None:
+        if window.question is not None and window.question.form is not None:
             return
-        needs_row = context.run is not None and (
-            response_window.question or context.trial is not None
-        )
-        if not (response_window.logged and needs_row) or response_window.events:
+        needs_row = context.run is not None and (window.question or context.trial is not None)
+        if not (window.logged and needs_row) or window.events:
             return
         if self._is_answered and not turns_page:
             message = "the latest event's row already holds an answer. Add a 'mark' for this one."
-            raise BadInput(message, response_window.place)
+            raise BadInput(message, window.place)
         if not self._has_event:
             message = "the answer goes on an event's row, and there is none yet. Add a 'mark'."
-            raise BadInput(message, response_window.place)
+            raise BadInput(message, window.place)

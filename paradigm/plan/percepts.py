@@ -17,7 +17,7 @@ class Shape(NamedTuple):
     """A closed polygon, which may be concave."""
 
     points: tuple[Point, ...]
-    """Corners, to be multiplied by `size`. A shape that only moves or grows keeps the same ones."""
+    """The corners, to be multiplied by `size`. A shape keeps them as it moves or grows."""
     size: Point
     fill: Colour | None
     outline: Colour | None = None
@@ -50,9 +50,9 @@ class Image(NamedTuple):
 
     file: Path
     size: Point | None
-    """None is the file's own size."""
+    """With None it has the file's own size."""
     stretch: bool = False
-    """Fill `size` exactly, instead of fitting inside it with the file's proportions."""
+    """Whether it fills `size` exactly, instead of fitting inside with the file's proportions."""
     tint: Colour | None = None
     """Multiplies each pixel: white takes this colour and black stays black."""
     position: Point = (0.0, 0.0)
@@ -68,7 +68,7 @@ class Grating(NamedTuple):
     period: float
     """The width of a light and a dark stripe together."""
     shift: float = 0.0
-    """In periods."""
+    """How far the stripes are shifted, in periods."""
     contrast: float = 1.0
     mask: Literal["none", "circle", "gauss"] = "none"
     position: Point = (0.0, 0.0)
@@ -96,7 +96,7 @@ class Sound(NamedTuple):
     source: float | Literal["white", "pink"] | Path
     """A sine's frequency in Hz, a kind of noise, or a sound file."""
     duration: float | None
-    """None is a file's own length; a tone or noise then lasts until it is stopped."""
+    """With None a file lasts as long as it is, and a tone or noise until it is stopped."""
     gain: float
     """Multiplies a full-scale sine, a noise of the same RMS, or the file's samples."""
     ramp: float = 0.0
@@ -104,19 +104,19 @@ class Sound(NamedTuple):
     pan: float = 0.0
     """-1 is the left speaker alone, 1 the right alone, and 0 both at full gain."""
     follow: "Callable[[float], Sound] | None" = None
-    """Where frequency, gain or pan change: seconds since its start → the sound at that moment."""
+    """If frequency, gain or pan change, this gives the sound at so many seconds from its start."""
 
 
 class Touch(NamedTuple):
     """Vibration on named tactors."""
 
     levels: Callable[[float], Mapping[str, float]]
-    """Seconds since its start → each tactor's amplitude, 0 to 1. Any thread may call it."""
+    """Gives each tactor's level, 0 to 1, at so many seconds from its start, to any thread."""
     duration: float | None
-    """None lasts until it is stopped."""
+    """With None it lasts until it is stopped."""
 
 
 def file_of(percept: Sound | Touch) -> Path | None:
-    """None for a tone, a noise or a touch."""
+    """The file that it plays, or None for a tone, a noise or a touch."""
     source = percept.source if isinstance(percept, Sound) else None
     return source if isinstance(source, Path) else None

@@ -20,7 +20,7 @@ from paradigm.protocol.setting import Setting
 
 
 class PhaseMaker:
-    """No method changes the state, so each can be tried again after NotYet."""
+    """Works out one step for the walk. It changes no state, so it can try again after NotYet."""
 
     def __init__(
         self, setup: Setup, stage: Stage, code_table: CodeTable, protocol: Protocol, state: State
@@ -35,31 +35,27 @@ class PhaseMaker:
         asked = length.get(scope) if length else None
         if asked is not None and not asked.value and not (step.mark or step.response):
             return None
-        response_window = self._window(step.response, context, scope) if step.response else None
-        phase = self._planned(
-            step.phase, step, asked, step.background, response_window, context, scope
-        )
+        window = self._window(step.response, context, scope) if step.response else None
+        phase = self._planned(step.phase, step, asked, step.background, window, context, scope)
         phase.ends_at = phase.frames if step.ends_at else None
         return phase
 
     def say(self, step: Say, context: Context, scope: Scope) -> PlannedPhase:
         asked = step.duration.get(scope) if step.duration else None
         keys = step.keys_.get(scope) if step.keys_ else ["space"] if asked is None else []
-        response_window = None
+        window = None
         if keys:
             wait = self._setup.seconds(step.at_least.get(scope)) if step.at_least else 0.0
-            response_window = ResponseWindow(
-                tuple(keys), scope[RNG_NAME], step.place, opens=wait, ends=True
-            )
-            response_window.logged = step.keys_ is not None
-        phase = self._planned("say", step, asked, None, response_window, context, scope)
+            window = ResponseWindow(tuple(keys), scope[RNG_NAME], step.place, opens=wait, ends=True)
+            window.logged = step.keys_ is not None
+        phase = self._planned("say", step, asked, None, window, context, scope)
         phase.is_text, look = True, self._stage.look
         text = look.text(step.say.get(scope).strip(), 0.34 if phase.scene.pictures else 0.0)
         personal = {*NO_REPLY, *HISTORY_NAMES, *self._state.variables}
         if type(step) is Say and personal.isdisjoint(step.say.names):
             phase.instruction = text.text
         hint = look.hint(self._wording.go_on.get(scope))
-        hinted = response_window.opens if response_window and keys == ["space"] else None
+        hinted = window.opens if window and keys == ["space"] else None
         below, still = phase.animate, phase.scene
 
         def scene_at(time: float) -> Scene:
@@ -76,18 +72,14 @@ class PhaseMaker:
         question = self._question(step, context, scope)
         if question.name in context.columns and context.form is None:
             raise step.ask.fail(f"'{question.name}' is both a column and an answer. Rename one.")
-        response_window = ResponseWindow(
-            (), scope[RNG_NAME], step.place, ends=True, question=question
-        )
+        window = ResponseWindow((), scope[RNG_NAME], step.place, ends=True, question=question)
         if step.correct is not None:
             right = step.correct.get(scope)
-            response_window.right = tuple(
-                map(as_cell, right if isinstance(right, tuple) else [right])
-            )
-            if question.levels and not question.levels.keys() >= set(response_window.right):
+            window.right = tuple(map(as_cell, right if isinstance(right, tuple) else [right]))
+            if question.levels and not question.levels.keys() >= set(window.right):
                 hint = suggest(as_text(right), map(as_text, question.levels))
                 raise step.correct.fail(f"'{as_text(right)}' is not among the answers. {hint}")
-        return self._planned(question.name, step, None, None, response_window, context, scope)
+        return self._planned(question.name, step, None, None, window, context, scope)
 
     def _question(self, step: Ask, context: Context, scope: Scope) -> Question:
         wording = self._wording
@@ -119,21 +111,21 @@ class PhaseMaker:
         keys = tuple(response.keys_.get(scope))
         if not keys:
             raise response.keys_.fail("name at least one key.")
-        response_window = ResponseWindow(keys, scope[RNG_NAME], response.place)
-        response_window.ends = response.ends.get(scope)
-        response_window.premature = response.premature.get(scope)
+        window = ResponseWindow(keys, scope[RNG_NAME], response.place)
+        window.ends = response.ends.get(scope)
+        window.premature = response.premature.get(scope)
         if response.within:
-            response_window.within = self._setup.seconds(response.within.get(scope))
+            window.within = self._setup.seconds(response.within.get(scope))
         if response.correct:
-            response_window.right = tuple(response.correct.get(scope))
-            for key in set(response_window.right) - set(keys):
+            window.right = tuple(response.correct.get(scope))
+            for key in set(window.right) - set(keys):
                 raise response.correct.fail(
                     f"'{key}' is right, but is not in 'keys'. Add it there."
                 )
         if response.mark:
             _need_run(response.mark, context)
             answered, variables = (
-                _answered(scope, response_window, context),
+                _answered(scope, window, context),
                 dict(self._state.variables),
             )
 
@@ -142,8 +134,8 @@ class PhaseMaker:
                     response.mark, answered, context.cells, variables, answered
                 )
 
-            response_window.events = events
-        return response_window
+            window.events = events
+        return window
 
     def _planned(
         self,
@@ -151,7 +143,7 @@ class PhaseMaker:
         step: Phase | Say | Ask,
         asked: Quantity | None,
         background: Setting[Colour] | None,
-        response_window: ResponseWindow | None,
+        window: ResponseWindow | None,
         context: Context,
         scope: Scope,
     ) -> PlannedPhase:
@@ -164,7 +156,7 @@ class PhaseMaker:
         events = []
         if step.mark:
             _need_run(step.mark, context)
-            answered = _answered(scope, response_window, context) if response_window else scope
+            answered = _answered(scope, window, context) if window else scope
             variables = self._state.variables
             marks = step.mark
             if staged.left_out:
@@ -182,7 +174,7 @@ class PhaseMaker:
             staged.playbacks,
             events,
             staged.stim_file,
-            response_window,
+            window,
             place=step.place,
             trial=context.trial,
             trial_name=context.trial_name,
@@ -190,10 +182,9 @@ class PhaseMaker:
         )
 
 
-def _answered(scope: Scope, response_window: ResponseWindow, context: Context) -> Scope:
-    return scope | {
-        name: v for name, v in response_window.names().items() if name not in context.names
-    }
+def _answered(scope: Scope, window: ResponseWindow, context: Context) -> Scope:
+    """The scope in which `response` and the like mean this window's answer, not the latest."""
+    return scope | {name: v for name, v in window.names().items() if name not in context.names}
 
 
 def _need_run(marks: tuple[Mark, ...], context: Context) -> None:

@@ -146,7 +146,7 @@ class Choice(Question):
         return values.get(typed, folded.get(typed.strip().casefold()))
 
     def _numbers(self) -> list[str]:
-        """The key for each choice: its own value, if all are digits."""
+        """The key for each choice, which is its own value if all are digits."""
         values = [str(value) for value in self.levels]
         if all(len(value) == 1 and value.isdecimal() for value in values):
             return values

@@ -23,7 +23,7 @@ T = TypeVar("T")
 Walking = Generator[Item, None, T]
 _Elapsed = tuple[float, dict[ResponseWindow, float]]
 _MOST_EMPTY_PASSES = 100
-"""In a row. A count that is drawn can be 0 by chance, but not this often."""
+"""A count that is drawn can be 0 by chance, but not this many times in a row."""
 
 
 def once_known(work: Callable[[], T]) -> Walking[T]:
@@ -42,8 +42,8 @@ class Stopwatch:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._seconds = 0.0
-        self._held: dict[ResponseWindow, float] = {}
-        """Windows that can end phases, each with the longest that those can last."""
+        self._unanswered: dict[ResponseWindow, float] = {}
+        """The windows that can end phases, each with the longest that those can last."""
         self.is_needed = False
         self._trial: tuple[int, int | None] | None = None
         self._before_trial = self.save()
@@ -55,30 +55,33 @@ class Stopwatch:
                 self._before_trial = self.save()
             length = math.inf if phase.asked is None else self._setup.seconds(phase.asked)
             if phase.ends_at is not None:
-                self._seconds, self._held = self._before_trial[0], dict(self._before_trial[1])
-            if (hold := phase.ending_window) is None:
+                self._seconds, self._unanswered = self._before_trial[0], dict(self._before_trial[1])
+            if (ending := phase.ending_window) is None:
                 self._seconds += length
             else:
-                self._held[hold] = self._held.get(hold, 0.0) + length
+                self._unanswered[ending] = self._unanswered.get(ending, 0.0) + length
 
     def read(self) -> float:
-        if not all(response_window.settled for response_window in self._held):
+        """The seconds so far. Raises NotYet while an answer can still change them."""
+        if not all(window.settled for window in self._unanswered):
             raise NotYet
-        for response_window, longest in self._held.items():
-            if response_window.response_time is not None and response_window.response_time >= 0:
-                longest = min(longest, response_window.response_time)
-            self._seconds += longest if longest < math.inf else response_window.within or 0.0
-        self._held = {}
+        for window, longest in self._unanswered.items():
+            if window.response_time is not None and window.response_time >= 0:
+                longest = min(longest, window.response_time)
+            self._seconds += longest if longest < math.inf else window.within or 0.0
+        self._unanswered = {}
         return self._seconds
 
     def save(self) -> _Elapsed:
-        return self._seconds, dict(self._held)
+        return self._seconds, dict(self._unanswered)
 
     def restore(self, saved: _Elapsed) -> None:
-        self._seconds, self._held, self._trial = saved[0], dict(saved[1]), None
+        self._seconds, self._unanswered, self._trial = saved[0], dict(saved[1]), None
 
 
 class DesignWalker:
+    """Repeats a trial, block or run for the walk, once for each row of its design."""
+
     def __init__(self, setup: Setup, state: State, code_table: CodeTable, watch: Stopwatch) -> None:
         self._setup, self._state, self._code_table, self._watch = setup, state, code_table, watch
 

@@ -9,17 +9,19 @@ from paradigm.problems.errors import BadInput
 
 
 class ResumePoint(NamedTuple):
+    """Where in the plan a sitting begins, and the answers that lead there."""
+
     section: int = 0
     serial: int = 0
-    """Of the first phase that is still to be played."""
+    """With `section`, this tells the first phase that is still to be played."""
     answers: Mapping[tuple[int, int], tuple[Cell, float | None]] = {}
-    """By part and serial: the response and its time."""
+    """Each response and its time in seconds, by the section and serial of its phase."""
     skipped: frozenset[int] = frozenset()
-    """The parts of runs that the operator left out."""
+    """The sections of the runs that the operator left out."""
 
 
 def fast_forward(walk: Walk, resume_point: ResumePoint) -> RunStart | None:
-    """Returns the run that it stops in, if any."""
+    """Takes the walk to that point. Returns the run that it then stands in, if any."""
     run, place, items = None, (0, 0), iter(walk)
     while place < (resume_point.section, resume_point.serial):
         item = next(items, None)

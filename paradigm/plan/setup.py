@@ -17,16 +17,16 @@ class Geometry:
     height: int
     pixels_per_cm: float | None = None
     distance: float | None = None
-    """From eye to screen, in cm."""
+    """The distance from eye to screen, in cm."""
 
     def size(self, length: Quantity) -> float:
-        """Of something centred on the line of sight."""
+        """The size in pixels of something that is centred on the line of sight."""
         if length.unit == "deg":
             return 2 * self.offset(Quantity(length.value / 2, "deg"))
         return self.offset(length)
 
     def offset(self, length: Quantity) -> float:
-        """From the screen's centre."""
+        """A distance from the screen's centre, in pixels."""
         if length.unit == "px":
             return length.value
         if length.unit == "%":
@@ -54,6 +54,8 @@ def numbers_in(label: str | None) -> list[int]:
 
 @dataclass(frozen=True)
 class Setup:
+    """Who is tested, with which seed and parameters, on which screen. `Request.setup` makes it."""
+
     subject: str
     session: str | None
     seed: int
@@ -62,14 +64,14 @@ class Setup:
     geometry: Geometry = ASSUMED_SCREEN
     only_task: str | None = None
     inputs: Callable[[], Mapping[str, float]] = field(default=dict)
-    """The latest value of each input that has one."""
+    """Gives the latest value of each input that has one."""
     subject_number: int | None = None
-    """As the experimenter gave it. None takes it from the subject's label."""
+    """The number that the experimenter gave. With None it comes from the subject's label."""
 
     def seconds(self, time: Quantity) -> float:
         return time.value / self.refresh if time.unit == "frames" else time.value
 
     def frames(self, time: Quantity) -> int:
-        """The nearest whole number, but never none for a time that is not zero."""
+        """The nearest whole number of frames, but at least one for a time that is not zero."""
         exact = time.value if time.unit == "frames" else time.value * self.refresh
         return max(int(exact + 0.5 + 1e-9), 1) if exact else 0

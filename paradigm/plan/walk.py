@@ -41,11 +41,15 @@ _MOST_FAULTS = 200
 
 
 class _LeaveRun(Exception):
+    """Thrown into the walk to skip the current run, or to play it `again`."""
+
     def __init__(self, again: bool) -> None:
         self.again = again
 
 
 class _Over(Exception):
+    """The walk has come to its `end`."""
+
     pass
 
 
@@ -54,8 +58,13 @@ class TooManyFaults(Exception):
 
 
 class Walk:
+    """One pass through a session. Iterating over it gives the items that the engine plays.
+
+    It can be gone through once. A sitting, a dry run and a resume each make their own.
+    """
+
     def __init__(self, loaded: Loaded, setup: Setup, faults: list[Problem] | None = None) -> None:
-        """With `faults`, a faulty step is noted there and passed by, instead of raising."""
+        """If `faults` is given, a faulty step is noted there and passed by, and does not raise."""
         self._protocol = protocol = loaded.protocol
         self._setup, self._faults = setup, faults
         self._state = State(RngNames.between_runs(setup.seed))
@@ -69,9 +78,9 @@ class Walk:
         self.paused_text = protocol.wording.paused.get(scope)
         self.wait_text = protocol.wording.wait.get(scope)
         self.runs: Counter[str] = Counter()
-        """How many of each task label have been come to, whether played or not."""
+        """How many runs of each task label the walk has come to, whether played or not."""
         self.end: tuple[int, int] | None = None
-        """The part and serial of a phase before which to stop."""
+        """The section and serial of a phase before which to stop."""
         self._watch = Stopwatch(setup)
         self._maker = PhaseMaker(setup, self.stage, self.code_table, protocol, self._state)
         self._repeater = DesignWalker(setup, self._state, self.code_table, self._watch)
@@ -88,7 +97,7 @@ class Walk:
         return self._state.variables
 
     def leave_run(self, *, again: bool) -> RunEnd:
-        """Undo all that the current run did, then go on after it or give it once more."""
+        """Undoes all that the current run did, then goes on after it or gives it once more."""
         end = self._items.throw(_LeaveRun(again))
         assert isinstance(end, RunEnd)
         return end
@@ -211,16 +220,16 @@ class Walk:
                 yield WindowEnd(cut)
             return
         self.coverage.steps.add(id(step))
-        response_window = phase.response_window
-        if response_window is not None and response_window.logged:
+        window = phase.response_window
+        if window is not None and window.logged:
             self._refuse_hidden_reply(context)
-            state.reply = self.coverage.reply_of(response_window, step)
-            is_rating = response_window.right is None and state.scored is not None
-            self.doubts.rating = response_window if is_rating else None
-            if response_window.right is not None and state.scored is None:
+            state.reply = self.coverage.reply_of(window, step)
+            is_rating = window.right is None and state.scored is not None
+            self.doubts.rating = window if is_rating else None
+            if window.right is not None and state.scored is None:
                 state.scored = state.reply
-            if response_window.question is not None and context.form is None:
-                state.variables[response_window.question.name] = response_window.names()["response"]
+            if window.question is not None and context.form is None:
+                state.variables[window.question.name] = window.names()["response"]
         elif context.run is None and self._setup.only_task is not None:
             # Of the texts between runs, only those that lead up to a chosen run are shown.
             self._held_back.append(phase)
@@ -232,8 +241,8 @@ class Walk:
             self._watch.add(self._numbering.place(phase, context, through))
         except BadInput:
             # It will not be played, so nothing may wait for its answer.
-            if response_window is not None:
-                response_window.settle(None, None)
+            if window is not None:
+                window.settle(None, None)
             raise
         self.coverage.note_phase(phase)
         if phase.events:

@@ -25,7 +25,7 @@ def too_many(count: int, design: Design) -> BadInput:
 
 
 def rows_of(design: Design, scope: Scope) -> list[Cells]:
-    """Each distinct row, with its copies beside it. Copies are the same object."""
+    """The design's rows before ordering. The copies of a row stand together, and are one object."""
     rows = _crossed(design, scope)
     if design.where is not None:
         rows = [row for n, row in enumerate(rows) if design.where.get(_of_row(scope, row, n))]

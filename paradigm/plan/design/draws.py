@@ -57,6 +57,7 @@ def _spelling(item: Any) -> str:
 
 
 def drawn(draw: Draw, names: list[str], scope: Scope, deck: Deck) -> dict[str, Any]:
+    """Draws an item for each name, or a list for one, and notes in the deck what is taken."""
     items = draw.draw.get(scope)
     count = draw.count.get(scope) if draw.count else None
     for may_refill in (draw.replace == "when_empty", False):

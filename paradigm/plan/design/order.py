@@ -55,7 +55,7 @@ def _under_rules(
     _refuse_impossible(rows, rules)
     read = {name for test in order.require for name in test.names}
     if "earlier" not in read and not any(type(scope.get(name)) is Definition for name in read):
-        before = before[-max([1, *(rule.count for rule in (*rules.runs, *rules.gaps))]) :]
+        before = before[-max([1, *(rule.count for rule in (*rules.streaks, *rules.gaps))]) :]
 
     # Rows that no rule tells apart are one sort, which keeps the search small.
     def sort_of(row: Cells) -> Hashable:
@@ -79,7 +79,7 @@ def _under_rules(
     found = sequence.construct(
         before=[sorts[id(row)] for row in before],
         pool=[sorts[id(row)] for row in rows],
-        runs=[tagged(rule) for rule in rules.runs],
+        streaks=[tagged(rule) for rule in rules.streaks],
         gaps=[tagged(rule) for rule in rules.gaps],
         opening=tagged(rules.first) if rules.first else None,
         accepts=_acceptor(rules, examples) if rules.require else None,
@@ -155,7 +155,7 @@ def _rules(rows: list[Cells], order: Order, scope: Scope, is_first: bool) -> Rul
         here = {**scope, "previous": earlier[-1] if earlier else None, "earlier": earlier, **row}
         return all(test.get(here) for test in order.require)
 
-    runs = [
+    streaks = [
         CheckedRule(limit.get(scope), by_column(column, limit.place), limit.place, column)
         for column, limit in order.max_in_a_row.items()
     ]
@@ -173,7 +173,7 @@ def _rules(rows: list[Cells], order: Order, scope: Scope, is_first: bool) -> Rul
         where = order.first.where
         count = order.first.trials.get(scope)
         first = CheckedRule(count, by_test(where, True), order.first.place, where.text.lstrip("$"))
-    return Rules(runs, gaps, first, require if order.require else None)
+    return Rules(streaks, gaps, first, require if order.require else None)
 
 
 def _refuse_impossible(rows: list[Cells], rules: Rules) -> None:
@@ -184,7 +184,7 @@ def _refuse_impossible(rows: list[Cells], rules: Rules) -> None:
             "such. Ask for fewer, or change the counts.",
             first.place,
         )
-    for rule in rules.runs:
+    for rule in rules.streaks:
         value, most = Counter(map(rule.tag, rows)).most_common(1)[0]
         if (needed := -(-most // rule.count) - 1) > total - most:
             raise BadInput(

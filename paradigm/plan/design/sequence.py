@@ -33,14 +33,14 @@ def construct(
     *,
     before: list[int],
     pool: list[int],
-    runs: list[Rule],
+    streaks: list[Rule],
     gaps: list[Rule],
     opening: Rule | None,
     accepts: Accepts | None,
     rng: Rng,
 ) -> list[int] | None:
     """The pool in an order that may follow `before`, or None if none was found."""
-    search = _Search(before, pool, runs, gaps, opening, accepts, rng)
+    search = _Search(before, pool, streaks, gaps, opening, accepts, rng)
     if not search.fill():
         return None
     if accepts is None:
@@ -48,7 +48,7 @@ def construct(
     return search.placed[len(before) :]
 
 
-class _Track:
+class _RuleView:
     """One rule's view of the sequence."""
 
     def __init__(self, rule: Rule, is_gap: bool, before: list[int], pool: list[int]) -> None:
@@ -91,7 +91,7 @@ class _Search:
         self,
         before: list[int],
         pool: list[int],
-        runs: list[Rule],
+        streaks: list[Rule],
         gaps: list[Rule],
         opening: Rule | None,
         accepts: Accepts | None,
@@ -101,8 +101,8 @@ class _Search:
         self._start = len(before)
         self._end = len(before) + len(pool)
         self._left = Counter(pool)
-        self._tracks = [_Track(rule, False, before, pool) for rule in runs]
-        self._tracks += [_Track(rule, True, before, pool) for rule in gaps]
+        self._views = [_RuleView(rule, False, before, pool) for rule in streaks]
+        self._views += [_RuleView(rule, True, before, pool) for rule in gaps]
         self._opening, self._accepts, self._rng = opening, accepts, rng
         self._pool = list(pool) if len(self._left) > _FEW_SORTS else None
         self._unchanged = 0
@@ -146,8 +146,8 @@ class _Search:
         slots, weights = self._end - len(self.placed), []
         for sort, count in zip(sorts, counts, strict=True):
             weight = float(count) if self._opens(sort, len(self.placed)) else 0.0
-            for track in self._tracks:
-                weight *= track.urgency(sort, slots)
+            for view in self._views:
+                weight *= view.urgency(sort, slots)
             weights.append(weight)
         while any(weights):
             index = self._rng.weighted(weights)
@@ -167,12 +167,12 @@ class _Search:
     def _move(self, sort: int, change: int) -> None:
         """Place an item (-1 left), or take the last one back (+1)."""
         self._left[sort] += change
-        for track in self._tracks:
-            track.left[track.tags[sort]] += change
+        for view in self._views:
+            view.left[view.tags[sort]] += change
             if change < 0:
-                track.placed.append(track.tags[sort])
+                view.placed.append(view.tags[sort])
             else:
-                track.placed.pop()
+                view.placed.pop()
         if change < 0:
             self.placed.append(sort)
             return
@@ -183,19 +183,19 @@ class _Search:
 
     def mix(self) -> None:
         start, placed, below = self._start, self.placed, self._rng.below
-        count, views = self._end - start, (placed, *(track.placed for track in self._tracks))
+        count, sequences = self._end - start, (placed, *(view.placed for view in self._views))
         for _ in range(count + min(9 * count, 1000)):
             one, other = start + below(count), start + below(count)
             if placed[one] == placed[other]:
                 continue
             if self._opens(placed[one], other) and self._opens(placed[other], one):
-                _swap(views, one, other)
-                for track in self._tracks:
-                    if not (track.holds_at(one) and track.holds_at(other)):
-                        _swap(views, one, other)
+                _swap(sequences, one, other)
+                for view in self._views:
+                    if not (view.holds_at(one) and view.holds_at(other)):
+                        _swap(sequences, one, other)
                         break
 
 
-def _swap(views: tuple[list[int], ...], one: int, other: int) -> None:
-    for items in views:
+def _swap(sequences: tuple[list[int], ...], one: int, other: int) -> None:
+    for items in sequences:
         items[one], items[other] = items[other], items[one]

@@ -11,7 +11,9 @@ from paradigm.problems.errors import Place
 
 
 class CheckedRule(NamedTuple):
-    count: int  # type: ignore[assignment]
+    """One rule of order, with how many rows it allows in a row, or wants between or at first."""
+
+    count: int  # type: ignore[assignment]  # It hides `tuple.count`, which nothing calls.
     tag: Callable[[Cells], Hashable]
     """Rows with the same tag are alike under this rule. None is outside it."""
     place: Place | None
@@ -19,23 +21,26 @@ class CheckedRule(NamedTuple):
 
 
 class Rules(NamedTuple):
-    runs: list[CheckedRule]
+    """All the rules of one `order`. `streaks` are its `max_in_a_row`."""
+
+    streaks: list[CheckedRule]
     gaps: list[CheckedRule]
     first: CheckedRule | None
     require: Callable[[list[Row], Cells], bool] | None
 
     def all(self) -> list[CheckedRule]:
-        return [*self.runs, *self.gaps, *([self.first] if self.first else [])]
+        return [*self.streaks, *self.gaps, *([self.first] if self.first else [])]
 
 
 def broken_rule(
     before: list[Cells], given: list[Cells], result: list[Cells], rules: Rules
 ) -> str | None:
+    """Names what `result` breaks, as an order of the `given` rows that follows `before`."""
     if Counter(map(id, given)) != Counter(map(id, result)):
         return "the counts"
     whole = before + result
-    for rule in rules.runs:
-        if any(len(list(run)) > rule.count for _, run in groupby(whole, rule.tag)):
+    for rule in rules.streaks:
+        if any(len(list(streak)) > rule.count for _, streak in groupby(whole, rule.tag)):
             return "max_in_a_row"
     for rule in rules.gaps:
         last: dict[Hashable, int] = {}

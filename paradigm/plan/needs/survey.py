@@ -14,9 +14,11 @@ from typing import Any
 
 from paradigm.expressions import limits
 from paradigm.expressions.compiler import Compiler, is_computed
+from paradigm.expressions.names import ITEM_NAMES
 from paradigm.plan.contents import contents
 from paradigm.plan.context import root_context
 from paradigm.plan.needs.possible import UNKNOWN, Possible
+from paradigm.plan.rng_names import unnamed_stimulus
 from paradigm.plan.setup import Setup
 from paradigm.problems.errors import Place, Problem
 from paradigm.protocol.loading import BUILT_IN_NAMES, Loaded
@@ -31,16 +33,15 @@ from paradigm.protocol.slips.comparisons import OUTCOMES
 COUNTERBALANCED = ("latin_square", "rotate")
 """The orders that go by the subject's number."""
 _SCORES: dict[str, tuple[Any, ...]] = {"outcome": (*OUTCOMES, None), "correct": (True, False, None)}
-_OF_AN_ARRAY = ("item", "item_index", "item_row", "item_column")
 _CLOSE_LOOKS = 30
-"""After this many, a trial, part or stimulus is looked at once more, with every name unknown."""
+"""After this many looks, a trial, part or stimulus gets one more, with every name unknown."""
 
 Places = dict[str, Place | None]
 
 
 @dataclass
 class Needs:
-    """Each thing comes with the place of one step or stimulus that can need it."""
+    """What a session can need, each with the place of one step or stimulus that can need it."""
 
     sounds: list[Place | None] = field(default_factory=list)
     touches: list[Place | None] = field(default_factory=list)
@@ -49,7 +50,7 @@ class Needs:
     picture_files: dict[Path, Place | None] = field(default_factory=dict)
     sound_files: dict[Path, Place | None] = field(default_factory=dict)
     rare_files: dict[Path, None] = field(default_factory=dict)
-    """Those of the files that answers, variables or chance lead to."""
+    """The files that answers, variables or chance lead to."""
     missing_files: dict[Problem, None] = field(default_factory=dict)
     """The faults of file names that the design's rows give."""
     events: Places = field(default_factory=dict)
@@ -81,7 +82,7 @@ class Needs:
 
 
 def find_needs(loaded: Loaded, setup: Setup, *, any_settings: bool = False) -> Needs:
-    """With `any_settings`, it holds for all parameters, subjects, sessions and tasks."""
+    """Surveys the protocol. With `any_settings`, the result holds for every `setup`."""
     protocol, root = loaded.protocol, root_context(loaded, setup)
     scope = dict.fromkeys(BUILT_IN_NAMES, UNKNOWN)
     scope |= {name: value for name, value in root.built_in.items() if value is not None}
@@ -268,7 +269,7 @@ class _Search:
                     if self._stimulus(stimulus, case):
                         names.update(name for name in named if named[name] is stimulus)
             elif self._stimulus(entry, possible):
-                names.add(f"{entry.type} {index + 1}")
+                names.add(unnamed_stimulus(entry.type, index))
         return names
 
     def _stimulus(self, stimulus: st.Kind, outer: Possible) -> bool:
@@ -278,9 +279,11 @@ class _Search:
         own = [value for value in vars(stimulus).values() if isinstance(value, Setting)]
         self._note_inputs(own, possible)
         if isinstance(stimulus, st.Array):
-            inner = possible.without(_OF_AN_ARRAY)
+            inner = possible.without(ITEM_NAMES)
             known = possible.with_rows(stimulus.items, partial(_each_as, "item"))
-            self._present(stimulus.of, known.without(_OF_AN_ARRAY[1:]) if known else inner)
+            self._present(
+                stimulus.of, known.without(ITEM_NAMES.keys() - {"item"}) if known else inner
+            )
         elif isinstance(stimulus, st.Group):
             self._present(stimulus.of, possible)
         elif isinstance(stimulus, st.Image):

@@ -89,7 +89,11 @@ class PictureMaker:
         return pictures
 
     def _remembered(self, stimulus: s.Kind, scope: Scope, spot: _Spot, depth: int) -> list[Picture]:
-        """Without luck, the same values give the same pictures."""
+        """Where nothing is random, the same values give the same pictures, so those are kept.
+
+        This makes a large array, such as a speller's, about four times as quick to check. Lists and
+        rows are told apart by identity, so a scope's must not be changed in place.
+        """
         values = [known(scope.get(name, ABSENT)) for name in self._reads(stimulus)]
         key = (id(stimulus), spot, *map(identity, values))
         if (painted := self._painted.get(key)) is not None:
@@ -228,7 +232,7 @@ _DRAW: dict[type, Callable[[PictureMaker, Any, Scope, _Spot], Picture]] = {
 def members(
     presented: s.Presented, named: Mapping[str, s.Kind], scope: Scope
 ) -> list[tuple[str, s.Kind]]:
-    """Each stimulus with its name. One that is written out is named by its type and place."""
+    """Each stimulus with its name. One that is written out is named by its type and index."""
     found = []
     for index, entry in enumerate(presented):
         if type(entry) is s.Reference:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from paradigm.expressions.evaluation import RNG_NAME, NeedsRng
+from paradigm.expressions.names import FRAME_NAMES
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, known
 from paradigm.plan import rng_names
@@ -11,7 +12,7 @@ from paradigm.plan.items import PlannedPlayback
 from paradigm.plan.look import Look
 from paradigm.plan.percepts import Colour, Image, Picture, Scene, Sound, Text, Touch, file_of
 from paradigm.plan.setup import Setup
-from paradigm.plan.stimuli import playbacks as signals
+from paradigm.plan.stimuli import playbacks
 from paradigm.plan.stimuli.pictures import PictureMaker, members
 from paradigm.protocol.fields import Model
 from paradigm.protocol.loading import Loaded
@@ -22,35 +23,42 @@ ScopeAt = Callable[[float], Scope]
 
 
 class Staged(NamedTuple):
+    """All that one phase presents."""
+
     scene: Scene
     animate: Callable[[float], Scene] | None
     playbacks: tuple[PlannedPlayback, ...]
     stim_file: str | None
     names: list[str]
+    """The names of its stimuli."""
     left_out: list[str]
-    """Those of them whose `when` does not hold."""
+    """The stimuli whose `when` does not hold."""
     fleeting: list[str]
-    """Those whose `when` changes within the phase."""
+    """The stimuli whose `when` changes within the phase."""
 
 
 class _Needs(NamedTuple):
+    """The names that a stimulus reads, and whether any of them changes from frame to frame."""
+
     names: tuple[str, ...]
     moves: bool
 
 
 class Stage:
+    """Works out the stimuli of each phase for the walk, and knows the protocol's `look`."""
+
     def __init__(self, loaded: Loaded, setup: Setup, scope: Scope) -> None:
         self._protocol = protocol = loaded.protocol
         self.labels = loaded.labels
         """Each stimulus file, with its name in the log."""
         self._setup = setup
         self._defaults = {name: source.default for name, source in protocol.inputs.items()}
-        self._moving = {"t", "progress", *protocol.inputs}
+        self._moving = {*FRAME_NAMES, *protocol.inputs}
         self._needs: dict[int, _Needs] = {}
         self._swapped: dict[int, set[type]] = {}
         self.look = _look(loaded, setup, scope)
         self.inputs_used: set[str] = set()
-        self._painter = PictureMaker(
+        self._pictures = PictureMaker(
             protocol.stimuli, self.look, lambda of: self._needs_of(of).names
         )
 
@@ -71,7 +79,7 @@ class Stage:
                 left_out.append(name)
             elif isinstance(stimulus, s.Timed):
                 own = self._own_scope(scope, name)
-                found.append(self._signal(name, stimulus, needs, own, seconds))
+                found.append(self._playback(name, stimulus, needs, own, seconds))
             elif needs.moves:
                 layers.append(
                     self._moving_layer(stimulus, needs, self._own_scope(scope, name), seconds)
@@ -96,22 +104,22 @@ class Stage:
 
         scene = scene_at(0.0)
         files = [self.labels[p.file] for p in scene.pictures if type(p) is Image]
-        files += [signal.stim_file for signal in found if signal.stim_file]
+        files += [playback.stim_file for playback in found if playback.stim_file]
         animate = scene_at if moves else None
         return Staged(scene, animate, (*found,), (*files, None)[0], names, left_out, fleeting)
 
     def swapped_in_time(self, present: s.Presented) -> set[type]:
-        """Of Image and Text, those of which a later frame can show one that the first does not."""
+        """Which of Image and Text a later frame can show that the first frame does not."""
         if (found := self._swapped.get(id(present))) is None:
             found = self._swapped[id(present)] = set()
-            parts = list(self._parts_of(present))
+            pieces = list(self._pieces_of(present))
             keys = ("when", "file", "text", "items", "name")
             choosing = (
-                vars(part).get(key) for part in parts if isinstance(part, Model) for key in keys
+                vars(piece).get(key) for piece in pieces if isinstance(piece, Model) for key in keys
             )
             if any(setting and self._needs_of(setting).moves for setting in choosing):
                 kinds: dict[type, type] = {s.Image: Image, s.Text: Text}
-                found.update(kinds[type(part)] for part in parts if type(part) in kinds)
+                found.update(kinds[type(piece)] for piece in pieces if type(piece) in kinds)
         return found
 
     def _is_left_out(self, name: str, when: Setting[bool], scope: Scope) -> bool:
@@ -121,9 +129,9 @@ class Stage:
 
     def _still_layer(self, name: str, stimulus: s.Kind, scope: Scope) -> list[Picture]:
         try:
-            return self._painter.paint(stimulus, _without_rng(scope))
+            return self._pictures.paint(stimulus, _without_rng(scope))
         except NeedsRng:
-            return self._painter.paint(stimulus, self._own_scope(scope, name))
+            return self._pictures.paint(stimulus, self._own_scope(scope, name))
 
     def _own_scope(self, scope: Scope, name: str) -> Scope:
         return rng_names.stimulus_scope(scope, name, is_named=name in self._protocol.stimuli)
@@ -132,7 +140,7 @@ class Stage:
         self, stimulus: s.Kind, needs: _Needs, scope: Scope, seconds: float | None
     ) -> Callable[[float], list[Picture]]:
         scope_at = self._in_time(scope, needs, seconds)
-        return lambda time: self._painter.paint(stimulus, scope_at(time))
+        return lambda time: self._pictures.paint(stimulus, scope_at(time))
 
     def _in_time(self, scope: Scope, needs: _Needs, seconds: float | None) -> ScopeAt:
         # A response that it reads must be known now, and not be found missing in mid-phase.
@@ -148,7 +156,7 @@ class Stage:
 
         return scope_at
 
-    def _signal(
+    def _playback(
         self, name: str, stimulus: s.Timed, needs: _Needs, scope: Scope, seconds: float | None
     ) -> PlannedPlayback:
         setup = self._setup
@@ -161,14 +169,14 @@ class Stage:
             )
         percept: Sound | Touch
         if isinstance(stimulus, s.Audible):
-            percept = signals.sound(stimulus, start, setup)
+            percept = playbacks.sound(stimulus, start, setup)
             if needs.moves:
                 percept = percept._replace(
-                    follow=lambda time: signals.sound(stimulus, in_phase(time + delay), setup)
+                    follow=lambda time: playbacks.sound(stimulus, in_phase(time + delay), setup)
                 )
         else:
             assert isinstance(stimulus, s.Tactile)
-            percept = signals.touch(stimulus, lambda time: in_phase(time + delay), setup)
+            percept = playbacks.touch(stimulus, lambda time: in_phase(time + delay), setup)
         source = file_of(percept)
         file = self.labels[source] if source else None
         sustained = percept.duration is None and file is None
@@ -177,14 +185,14 @@ class Stage:
 
     def _needs_of(self, thing: s.Kind | s.Presented | Setting[Any]) -> _Needs:
         if (needs := self._needs.get(id(thing))) is None:
-            settings = (part for part in self._parts_of(thing) if isinstance(part, Setting))
+            settings = (piece for piece in self._pieces_of(thing) if isinstance(piece, Setting))
             names = {name for setting in settings for name in setting.names}
             needs = _Needs(tuple(sorted(names)), not self._moving.isdisjoint(names))
             self._needs[id(thing)] = needs
         return needs
 
-    def _parts_of(self, thing: Any) -> Iterator[Any]:
-        """All that it is made of or may read, through definitions and members too."""
+    def _pieces_of(self, thing: Any) -> Iterator[Any]:
+        """All that a stimulus is made of or may read, through definitions and members too."""
         waiting, protocol, seen = [thing], self._protocol, set[int]()
         while waiting:
             if id(thing := waiting.pop()) in seen:

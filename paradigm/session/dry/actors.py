@@ -22,10 +22,8 @@ class Actor(Autopilot):
         self.replies: list[Reply] = []
         self._met: set[ResponseWindow] = set()
 
-    def choose(
-        self, response_window: ResponseWindow, opened: float, may_withhold: bool
-    ) -> Reply | None:
-        """None leaves it to the autopilot."""
+    def choose(self, window: ResponseWindow, opened: float, may_withhold: bool) -> Reply | None:
+        """The reply to give in this window, or None to leave it to the autopilot."""
         raise NotImplementedError
 
     def begin(self, walk: Walk, faults: list[Problem]) -> None:
@@ -35,22 +33,20 @@ class Actor(Autopilot):
         """This phase has begun, and its window is open."""
 
     def problems(self) -> list[Problem]:
-        """Once the session is over: how the replies did not fit it."""
+        """How the replies did not fit the session, once that is over."""
         return []
 
-    def presses(
-        self, response_window: ResponseWindow, opened: float, may_withhold: bool
-    ) -> list[Press]:
+    def presses(self, window: ResponseWindow, opened: float, may_withhold: bool) -> list[Press]:
         # A window comes here again if a phase would wait for it without end.
-        if not response_window.logged or response_window in self._met:
-            return super().presses(response_window, opened, may_withhold)
-        self._met.add(response_window)
-        name = response_window.question.name if response_window.question else None
-        if (reply := self.choose(response_window, opened, may_withhold)) is None:
+        if not window.logged or window in self._met:
+            return super().presses(window, opened, may_withhold)
+        self._met.add(window)
+        name = window.question.name if window.question else None
+        if (reply := self.choose(window, opened, may_withhold)) is None:
             self.replies.append(Reply(AUTO, question=name))
-            return super().presses(response_window, opened, may_withhold)
+            return super().presses(window, opened, may_withhold)
         self.replies.append(reply := reply._replace(question=name))
-        return self.presses_for(reply, response_window, opened, may_withhold)
+        return self.presses_for(reply, window, opened, may_withhold)
 
 
 class ScriptedActor(Actor):
@@ -65,10 +61,8 @@ class ScriptedActor(Actor):
         self._pressed: list[tuple[Reply, ResponseWindow]] = []
         self._misfits: list[Problem] = []
 
-    def choose(
-        self, response_window: ResponseWindow, opened: float, may_withhold: bool
-    ) -> Reply | None:
-        name = response_window.question.name if response_window.question else None
+    def choose(self, window: ResponseWindow, opened: float, may_withhold: bool) -> Reply | None:
+        name = window.question.name if window.question else None
         self._asked[name] = self._asked.get(name, 0) + 1
         if not (queue := self._queues.get(name)) or self._misfits:
             return None
@@ -77,31 +71,29 @@ class ScriptedActor(Actor):
             queue.appendleft((reply, count and count - 1))
         if name is None:
             reply = reply._replace(answer=_as_key(reply.answer))
-        if cause := _misfit(reply, response_window, may_withhold):
+        if cause := _misfit(reply, window, may_withhold):
             what = f"question '{name}'" if name else f"response window {self._asked[name]}"
             message = f"--answers: '{spelling(reply)}' does not fit {what}, {cause}"
-            self._misfits.append(Problem(message, response_window.place))
+            self._misfits.append(Problem(message, window.place))
             return None
-        if self.presses_for(reply, response_window, opened, may_withhold):
-            self._pressed.append((reply, response_window))
+        if self.presses_for(reply, window, opened, may_withhold):
+            self._pressed.append((reply, window))
         return reply
 
     def problems(self) -> list[Problem]:
         if self._misfits:
             return self._misfits
-        for reply, response_window in self._pressed:
+        for reply, window in self._pressed:
             # The autopilot presses again if its key was not taken, and so at another time.
-            time = response_window.response_time
-            is_timed = reply.time is not None and response_window.question is None
-            if time is None or (
-                is_timed and abs(time - response_window.opens - (reply.time or 0)) > 1e-4
-            ):
+            time = window.response_time
+            is_timed = reply.time is not None and window.question is None
+            if time is None or (is_timed and abs(time - window.opens - (reply.time or 0)) > 1e-4):
                 message = (
                     f"--answers: '{spelling(reply)}' comes when this window is not open, or an "
                     f"earlier window takes it. Give it another time, as in {reply.answer}@200ms, "
                     "or write miss."
                 )
-                return [Problem(message, response_window.place)]
+                return [Problem(message, window.place)]
         for name, queue in self._queues.items():
             if queue and (queue[0][1] is not None or name not in self._asked):
                 return [Problem(f"--answers: {self._left_over(name, queue[0][0])}")]
@@ -132,13 +124,13 @@ def _as_key(typed: str) -> str:
         return typed
 
 
-def _misfit(reply: Reply, response_window: ResponseWindow, may_withhold: bool) -> str | None:
+def _misfit(reply: Reply, window: ResponseWindow, may_withhold: bool) -> str | None:
     """The cause and the fix, if this reply cannot be given here."""
-    question, answer = response_window.question, reply.answer
-    if reply.time is not None and reply.time < 0 and not response_window.premature:
+    question, answer = window.question, reply.answer
+    if reply.time is not None and reply.time < 0 and not window.premature:
         return "which takes no early press. Give a time of 0 or more."
-    if reply.is_word_in(response_window):
-        if answer != AUTO and response_window.right is None:
+    if reply.is_word_in(window):
+        if answer != AUTO and window.right is None:
             return "which has no 'correct'. Give the answer itself."
         return None
     if question is None:
@@ -146,10 +138,8 @@ def _misfit(reply: Reply, response_window: ResponseWindow, may_withhold: bool) -
             if reply.time is not None:
                 return "since a miss has no time. Take the time out."
             return None if may_withhold else "which waits until a key is pressed. Give a key."
-        keys = ", ".join(response_window.keys)
-        return (
-            None if answer in response_window.keys else f"whose keys are {keys}. Give one of them."
-        )
+        keys = ", ".join(window.keys)
+        return None if answer in window.keys else f"whose keys are {keys}. Give one of them."
     if not answer.strip():
         return None if question.optional else "which is not optional. Give an answer."
     if question.value_of(answer) is not None:

@@ -26,7 +26,7 @@ from paradigm.session.dry.observations import MOST_PICTURES, Observations
 
 @dataclass
 class Section:
-    """A run, or a stretch between runs."""
+    """What a dry run played in a run, or between two runs. Times are seconds."""
 
     run: RunStart | None
     began: float
@@ -34,17 +34,22 @@ class Section:
     seconds: float = 0.0
     trials: int = 0
     starts: dict[int, float] = field(default_factory=dict)
-    """Each phase's time in the part, by serial."""
+    """When each phase began in the section, by its serial."""
     records: list[Record] = field(default_factory=list)
     pictures: dict[Picture, Place | None] = field(default_factory=dict)
     sounds: dict[Sound, Place | None] = field(default_factory=dict)
     touches: list[Played[Touch]] = field(default_factory=list)
     times_responses: bool = False
+    """Whether it logs the time of a key press."""
     instructions: list[str] = field(default_factory=list)
 
 
 class DryRun:
-    """Raises BadInput with every fault that it meets, unless it is `lenient`."""
+    """Plays a session as it is made, and keeps what was played, section by section.
+
+    `check`, `plan`, `simulate`, the storyboard and preflight all start from one. It raises BadInput
+    with every fault that it meets, unless it is `lenient`.
+    """
 
     def __init__(
         self,
@@ -66,7 +71,7 @@ class DryRun:
         self.speaker: VirtualPlayer[Sound] = VirtualPlayer()
         self._tactors: VirtualPlayer[Touch] = VirtualPlayer()
         self._events: list[Event] = []
-        """Those that the phase now beginning has sent."""
+        """The events that the phase now beginning has sent."""
         self._on_phase = on_phase
         autopilot = autopilot or Autopilot()
         autopilot = ScriptedActor(autopilot) if autopilot.script else autopilot
@@ -171,9 +176,9 @@ class DryRun:
         if len(section.pictures) < MOST_PICTURES:
             for picture in phase.scene.pictures:
                 section.pictures[picture] = phase.place
-        for signal in phase.playbacks:
-            if isinstance(signal.percept, Sound):
-                section.sounds[signal.percept._replace(follow=None)] = phase.place
+        for playback in phase.playbacks:
+            if isinstance(playback.percept, Sound):
+                section.sounds[playback.percept._replace(follow=None)] = phase.place
         self.observed.note(phase, self._events)
         self._events = []
         if phase.instruction and section.run is None:
@@ -189,17 +194,13 @@ class DryRun:
             self._actor.watch(phase, time)
 
     def _note_window(self, phase: PlannedPhase, section: Section) -> None:
-        response_window = phase.response_window
-        assert response_window is not None
-        if response_window.question is not None:
-            section.pictures |= dict.fromkeys(response_window.question.pictures(), phase.place)
-        elif response_window.logged:
+        window = phase.response_window
+        assert window is not None
+        if window.question is not None:
+            section.pictures |= dict.fromkeys(window.question.pictures(), phase.place)
+        elif window.logged:
             section.times_responses = True
-            self._windows = (
-                response_window.place
-                if response_window.within
-                else self._windows or response_window.place
-            )
+            self._windows = window.place if window.within else self._windows or window.place
 
     def _try_in_motion(self, phase: PlannedPhase, section: Section) -> None:
         try:

@@ -23,7 +23,7 @@ from paradigm.session.dry.visitors import Known, Visitor
 
 _MOST_CHOOSERS = 20
 _MOST_ADDED = 200
-"""Texts and shapes of other paths that are prepared for one part. Others are made when due."""
+"""So many texts and shapes of other paths are prepared for a section, and others when due."""
 
 
 class TriedPath(NamedTuple):
@@ -62,7 +62,7 @@ class Explored:
 
     @property
     def plays_sounds(self) -> bool:
-        """Whether a path does. `needs` may suspect it where none does."""
+        """Whether any path plays a sound. `needs` may suspect one where none does."""
         return any(path.dry.speaker.played for path in self.paths)
 
     @property
@@ -84,10 +84,10 @@ class Explored:
 
 
 def explore(dry: DryRun, subject: str = "", *, with_participants: bool = True) -> Explored:
-    """Raises BadInput with the faults that any participant meets.
+    """Tries other participants. Raises BadInput with the faults that any of them meets.
 
-    The parts of `dry` are widened by what the others can see and hear in them, and its code table
-    by their events. `subject` is how messages name a subject other than the one asked for.
+    The sections of `dry` are widened by what the others can see and hear in them, and its code
+    table by their events. `subject` is how messages name a subject other than the one asked for.
     """
     explorer = _Explorer(dry, subject)
     if with_participants:
@@ -183,7 +183,7 @@ class _Explorer:
 
 
 def _script(replies: list[Reply]) -> str:
-    """Without the replies that the autopilot would give anyway once the script is over."""
+    """The script for `--answers`, without the last replies that the autopilot gives anyway."""
     kept: list[Reply] = []
     needed: set[str | None] = set()
     for reply in reversed(replies):

@@ -25,11 +25,11 @@ _PROBE = 0.0137
 """Seconds into a phase, at which two ways of moving are unlikely to look alike."""
 _MOST_FRAMES = 2_000
 _OPEN_WAIT = 5.0
-"""Seconds. A phase with no set end is looked at for this long."""
+"""A phase with no set end is looked at for this many seconds."""
 
 
 class Observations:
-    """Each is kept by the place of the step that gave the phase."""
+    """A dry run's notes on its phases, each kept by the place of the step that gave the phase."""
 
     def __init__(self, protocol: Protocol, stage: Stage, refresh: float) -> None:
         self._stage, self._refresh = stage, refresh
@@ -38,7 +38,7 @@ class Observations:
             step.place: step for step in every if isinstance(step, Phase | Say | Ask)
         }
         self.lengths: dict[Place | None, Counter[tuple[Quantity, int, int]]] = defaultdict(Counter)
-        """How often each time was asked for, with the frames that it got and its part."""
+        """How often each time was asked for, with the frames that it got and its section."""
         self.too_loud: set[Place | None] = set()
         """The phases whose sounds can add up to more than full scale."""
         self.squeezed: set[Place | None] = set()
@@ -50,14 +50,14 @@ class Observations:
         self.restarts: dict[tuple[Place | None, Path], float] = {}
         """Each sound file that a phase starts after the one before did, with the least gap."""
         self.unended: dict[Place | None, str] = {}
-        """By the place of a window with `ends`: a phase that it lasts into, and does not end."""
+        """By the place of each window with `ends`, a phase that it lasts into and does not end."""
         self._latest: PlannedPhase | None = None
         self.stills: dict[Picture, Place | None] = {}
         self.motions: dict[Place | None, dict[Scene, PlannedPhase]] = defaultdict(dict)
         self._tried: Counter[Place | None] = Counter()
 
     def note(self, phase: PlannedPhase, events: list[Event]) -> None:
-        """`events` are those that were sent as it began."""
+        """Takes note of a phase that has begun, with the events that were sent for it."""
         place, before, self._latest = phase.place, self._latest, phase
         if phase.straddling_window is not None:
             self.unended[phase.straddling_window.place] = phase.name
@@ -73,14 +73,14 @@ class Observations:
         if len(phase.playbacks) > 1 and _peak(phase.playbacks) > 1.001:
             self.too_loud.add(place)
         for planned, event in zip(phase.events, events, strict=False):
-            if planned.at is None and not all(signal.sustained for signal in phase.playbacks):
+            if planned.at is None and not all(playback.sustained for playback in phase.playbacks):
                 self.stamps[place, event.name].add(event.stamped_by)
-        for signal in phase.playbacks if phase.events or phase.response_window else ():
-            if source := file_of(signal.percept):
+        for playback in phase.playbacks if phase.events or phase.response_window else ():
+            if source := file_of(playback.percept):
                 self.timed_sounds[source] = place
         if before is not None and (before.section, before.trial) == (phase.section, phase.trial):
-            for signal in set(phase.playbacks) & set(before.playbacks):
-                if (source := file_of(signal.percept)) and signal.percept.duration is None:
+            for playback in set(phase.playbacks) & set(before.playbacks):
+                if (source := file_of(playback.percept)) and playback.percept.duration is None:
                     gap = self.restarts.get((place, source), math.inf)
                     self.restarts[place, source] = min(gap, before.seconds or 0.0)
 
@@ -97,7 +97,7 @@ class Observations:
                 yield from self._every_file_and_text(phase, last)
         if tried > _TRIED_IN_MOTION:
             return
-        percepts = [signal.percept for signal in phase.playbacks]
+        percepts = [playback.percept for playback in phase.playbacks]
         changing = [p.levels if isinstance(p, Touch) else p.follow for p in percepts]
         for moment in _MOMENTS:
             later = animate(moment * last).pictures if animate else ()
@@ -120,9 +120,9 @@ def last_moment(phase: PlannedPhase, refresh: float) -> float:
     return _OPEN_WAIT if phase.frames is None else (phase.frames - 1) / refresh
 
 
-def _peak(signals: tuple[PlannedPlayback, ...]) -> float:
-    """In the louder ear, with all that sound at the same moment in phase."""
-    sounds = [(signal.delay, signal.percept) for signal in signals]
+def _peak(playbacks: tuple[PlannedPlayback, ...]) -> float:
+    """The greatest amplitude in either ear, if all sounds of one moment are in phase."""
+    sounds = [(playback.delay, playback.percept) for playback in playbacks]
     return max(
         sum(
             sound.gain * min(1.0, 1 + side * sound.pan)

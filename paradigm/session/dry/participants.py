@@ -11,7 +11,7 @@ from paradigm.plan.items import ResponseWindow
 from paradigm.plan.questions import Typed
 
 _QUICK, _VERY_SLOW = 0.15, 60.0
-"""Seconds: about as soon as anyone reacts, and a long think where nothing sets a limit."""
+"""In seconds, about as soon as anyone reacts, and a long think where nothing sets a limit."""
 _USUAL_NUMBERS = (0.0, 100.0)
 """The extremes of a number that has no `min` or `max`."""
 _LONG_TEXT = "A rather long answer that goes on and on. " * 4 + "The end."
@@ -24,7 +24,7 @@ _OF_SCORES = frozenset({"correct", "outcome"})
 class MetWindow(NamedTuple):
     """A response window or a question, as a participant meets it."""
 
-    response_window: ResponseWindow
+    window: ResponseWindow
     may_withhold: bool
     length: float | None
     """How long it stays open, if it has an end that is known."""
@@ -38,9 +38,9 @@ class MetWindow(NamedTuple):
 class Seen:
     """What the sessions so far have shown of one step that listens."""
 
-    response_window: ResponseWindow
+    window: ResponseWindow
     first_section: int = 0
-    """The part of the session in which it first listens."""
+    """The section in which it first listens."""
     is_missable: bool = False
     steers: bool = False
     """Whether its answer can change the plan, and not only what its own marks log."""
@@ -51,15 +51,13 @@ class Seen:
 
     @property
     def is_key(self) -> bool:
-        return self.response_window.question is None
+        return self.window.question is None
 
     @property
     def is_scored(self) -> bool:
         """Whether being right or wrong in it can change the plan."""
         by_answer = self.is_key and bool(self.read)
-        return self.response_window.right is not None and (
-            by_answer or bool(self.read & _OF_SCORES)
-        )
+        return self.window.right is not None and (by_answer or bool(self.read & _OF_SCORES))
 
     @property
     def is_answer_read(self) -> bool:
@@ -67,75 +65,75 @@ class Seen:
 
 
 class Participant(NamedTuple):
+    """One way of answering, such as never, or always wrongly."""
+
     does: str
-    """Ends the words "a participant who"."""
+    """What they do, in words that follow "a participant who"."""
     reply: Callable[[MetWindow], Reply | None]
-    """None leaves it to the autopilot."""
+    """Gives their reply, or None to leave it to the autopilot."""
     matters: Callable[[Seen], object]
     """Whether they can make a difference at this step."""
     is_typical: bool = True
     """False where the pace or the text is so unusual that what merely looks amiss is not told."""
 
 
-def choices_of(response_window: ResponseWindow) -> list[str]:
+def choices_of(window: ResponseWindow) -> list[str]:
     """The keys of a window, or the answers that a question offers."""
-    if response_window.question is None:
-        return list(response_window.keys)
-    values = [as_text(value) for value in response_window.question.levels]
+    if window.question is None:
+        return list(window.keys)
+    values = [as_text(value) for value in window.question.levels]
     return values[:: -(-len(values) // _MOST_CHOICES) or 1]
 
 
-def _never(window: MetWindow) -> Reply | None:
-    return Reply(MISS) if window.may_withhold and window.response_window.question is None else None
+def _never(met: MetWindow) -> Reply | None:
+    return Reply(MISS) if met.may_withhold and met.window.question is None else None
 
 
 def _always(word: str) -> Callable[[MetWindow], Reply | None]:
-    return lambda window: None if window.response_window.right is None else Reply(word)
+    return lambda met: None if met.window.right is None else Reply(word)
 
 
-def _pressing(response_window: ResponseWindow, time: float) -> Reply:
+def _pressing(window: ResponseWindow, time: float) -> Reply:
     """A press at this time, even where withholding is right."""
-    if response_window.question is not None or response_window.right is None:
+    if window.question is not None or window.right is None:
         return Reply(AUTO, round(time, 3))
-    return Reply(CORRECT if response_window.right else WRONG, round(time, 3))
+    return Reply(CORRECT if window.right else WRONG, round(time, 3))
 
 
-def _slow(window: MetWindow) -> Reply:
-    return _pressing(
-        window.response_window, _VERY_SLOW if window.length is None else window.length - 0.001
+def _slow(met: MetWindow) -> Reply:
+    return _pressing(met.window, _VERY_SLOW if met.length is None else met.length - 0.001)
+
+
+def _early(met: MetWindow) -> Reply | None:
+    window = met.window
+    if window.premature and met.since_trial > _QUICK:
+        return _pressing(window, _QUICK - met.since_trial)
+    return None if window.question else _pressing(window, _QUICK)
+
+
+def _erratic(met: MetWindow) -> Reply | None:
+    window, rng = (
+        met.window,
+        rng_names.erratic_rng(met.window.rng_name),
     )
-
-
-def _early(window: MetWindow) -> Reply | None:
-    response_window = window.response_window
-    if response_window.premature and window.since_trial > _QUICK:
-        return _pressing(response_window, _QUICK - window.since_trial)
-    return None if response_window.question else _pressing(response_window, _QUICK)
-
-
-def _erratic(window: MetWindow) -> Reply | None:
-    response_window, rng = (
-        window.response_window,
-        rng_names.erratic_rng(window.response_window.rng_name),
-    )
-    if rng.random() < 0.25 and (missed := _never(window)):
+    if rng.random() < 0.25 and (missed := _never(met)):
         return missed
-    word = AUTO if response_window.right is None else (CORRECT, WRONG)[rng.below(2)]
-    if response_window.question is not None:
+    word = AUTO if window.right is None else (CORRECT, WRONG)[rng.below(2)]
+    if window.question is not None:
         return Reply(word)
-    return Reply(word, round(_QUICK + rng.random() * max(0, (window.length or 3) - _QUICK), 2))
+    return Reply(word, round(_QUICK + rng.random() * max(0, (met.length or 3) - _QUICK), 2))
 
 
-def _blank(window: MetWindow) -> Reply | None:
-    question = window.response_window.question
+def _blank(met: MetWindow) -> Reply | None:
+    question = met.window.question
     return Reply("") if question is not None and question.optional else None
 
 
 def _extreme(end: int, text: str) -> Callable[[MetWindow], Reply | None]:
     """`end` is 0 for the least answer, and -1 for the greatest."""
 
-    def reply(window: MetWindow) -> Reply | None:
-        if (question := window.response_window.question) is None:
+    def reply(met: MetWindow) -> Reply | None:
+        if (question := met.window.question) is None:
             return None
         if not isinstance(question, Typed):
             return Reply(as_text(list(question.levels)[end]))
@@ -149,8 +147,8 @@ def _extreme(end: int, text: str) -> Callable[[MetWindow], Reply | None]:
     return reply
 
 
-def _untried(window: MetWindow) -> Reply | None:
-    return Reply(window.untried[0]) if window.untried else None
+def _untried(met: MetWindow) -> Reply | None:
+    return Reply(met.untried[0]) if met.untried else None
 
 
 def _is_timed(seen: Seen) -> bool:
@@ -166,17 +164,13 @@ PARTICIPANTS = (
     Participant(
         "presses as early as possible",
         _early,
-        lambda seen: (
-            seen.is_key and (_is_timed(seen) or (seen.read and seen.response_window.premature))
-        ),
+        lambda seen: seen.is_key and (_is_timed(seen) or (seen.read and seen.window.premature)),
         is_typical=False,
     ),
     Participant(
         "leaves optional answers blank",
         _blank,
-        lambda seen: (
-            seen.read and seen.response_window.question and seen.response_window.question.optional
-        ),
+        lambda seen: seen.read and seen.window.question and seen.window.question.optional,
     ),
     Participant(
         "gives the least answers", _extreme(0, _ODD_TEXT), lambda seen: seen.is_answer_read
@@ -198,4 +192,4 @@ OTHER_CHOICES = Participant(
     _untried,
     lambda seen: "response" in seen.read and seen.choices.keys() - seen.tried,
 )
-"""Is sent again while choices are left that the plan reads and nobody has taken."""
+"""This participant is sent again while the plan reads choices that nobody has taken."""

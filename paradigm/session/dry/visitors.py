@@ -24,30 +24,28 @@ class Known:
     """What the paths so far have shown of a session."""
 
     repetitions: dict[int, int]
-    """How many the autopilot needed of each open loop."""
+    """How many repetitions the autopilot needed of each open loop."""
     steps: dict[Place | None, p.Seen] = field(default_factory=dict)
     lengths: dict[str | Place | None, float] = field(default_factory=dict)
-    """How long windows stay open: each by its random stream, and the shortest by place."""
+    """How long windows stay open: each by its `rng_name`, and the shortest by place."""
 
     def learn(self, coverage: Coverage) -> None:
-        for response_window in coverage.listeners.values():
-            seen = self.step_of(response_window, coverage)
-            seen.choices |= dict.fromkeys(p.choices_of(response_window))
-            seen.tried.update(map(as_text, coverage.chosen_at(response_window.place)))
+        for window in coverage.windows.values():
+            seen = self.step_of(window, coverage)
+            seen.choices |= dict.fromkeys(p.choices_of(window))
+            seen.tried.update(map(as_text, coverage.chosen_at(window.place)))
         for place, seen in self.steps.items():
             seen.is_missable |= place in coverage.missable
             seen.steers |= bool(read := coverage.read_of(place))
             seen.read |= read | coverage.logged.get(place, set())
 
-    def step_of(self, response_window: ResponseWindow, coverage: Coverage) -> p.Seen:
-        if response_window.place not in self.steps:
-            self.steps[response_window.place] = p.Seen(
-                response_window, coverage.first_sections.get(response_window.place, 0)
-            )
-        return self.steps[response_window.place]
+    def step_of(self, window: ResponseWindow, coverage: Coverage) -> p.Seen:
+        if window.place not in self.steps:
+            self.steps[window.place] = p.Seen(window, coverage.first_sections.get(window.place, 0))
+        return self.steps[window.place]
 
     def steps_for(self, participant: p.Participant) -> list[p.Seen]:
-        """Those at which this participant can make a difference."""
+        """The steps at which this participant can make a difference."""
         return [seen for seen in self.steps.values() if participant.matters(seen)]
 
     @property
@@ -56,15 +54,17 @@ class Known:
 
 
 class MetFault(NamedTuple):
+    """A fault of the protocol that a participant has come to."""
+
     problem: Problem
     replies: list[Reply]
-    """Those that led up to it."""
+    """The replies that led up to it."""
     is_overlong: bool
     """Whether an open loop had by then gone on for longer than the autopilot's."""
 
 
 class Visitor(Actor):
-    """Ends the walk early once the participant is stuck in a loop, or can change nothing more."""
+    """Answers as one kind of participant, until stuck in a loop or past all that they change."""
 
     def __init__(
         self, participant: p.Participant, known: Known, given_up: set[int], refresh: float
@@ -86,27 +86,19 @@ class Visitor(Actor):
         if not any(seen.steers for seen in self._known.steps.values()):
             walk.end = (max((seen.first_section for seen in steps), default=0) + 1, 0)
 
-    def choose(
-        self, response_window: ResponseWindow, opened: float, may_withhold: bool
-    ) -> Reply | None:
+    def choose(self, window: ResponseWindow, opened: float, may_withhold: bool) -> Reply | None:
         self._note_faults()
         coverage, lengths = self._walk.coverage, self._known.lengths
-        self._opened[response_window] = opened
-        if not self._given_up.isdisjoint(coverage.loops_around.get(response_window.place, ())):
+        self._opened[window] = opened
+        if not self._given_up.isdisjoint(coverage.loops_around.get(window.place, ())):
             return None
-        length = (
-            response_window.within
-            or lengths.get(response_window.rng_name)
-            or lengths.get(response_window.place)
-        )
-        seen = self._known.step_of(response_window, coverage)
-        untried = [choice for choice in p.choices_of(response_window) if choice not in seen.tried]
-        is_in_trial = self._trial is not None and self._trial == coverage.trial_of.get(
-            response_window.place
-        )
+        length = window.within or lengths.get(window.rng_name) or lengths.get(window.place)
+        seen = self._known.step_of(window, coverage)
+        untried = [choice for choice in p.choices_of(window) if choice not in seen.tried]
+        is_in_trial = self._trial is not None and self._trial == coverage.trial_of.get(window.place)
         since_trial = opened - self._trial_began if is_in_trial else 0.0
-        window = p.MetWindow(response_window, may_withhold, length, since_trial, untried)
-        if (reply := self._participant.reply(window)) is not None and reply.answer in untried:
+        met = p.MetWindow(window, may_withhold, length, since_trial, untried)
+        if (reply := self._participant.reply(met)) is not None and reply.answer in untried:
             seen.tried.add(reply.answer)
         return reply
 
