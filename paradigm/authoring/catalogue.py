@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from paradigm import __version__
-from paradigm.expressions import limits
+from paradigm.problems import limits
 from paradigm.problems.errors import BadInput
-from paradigm.protocol import document, fields
-from paradigm.protocol.encodings import read_text
+from paradigm.protocol import fields
+from paradigm.protocol import yaml_nodes as document
 from paradigm.protocol.files import bundled_protocols, is_bundled_protocol
+from paradigm.protocol.load_state import LoadState
 from paradigm.protocol.loading import load, read_yaml
-from paradigm.protocol.reading import Reading
+from paradigm.protocol.text_files import read_text
 from paradigm.store.files import write_whole
 
 _HEAD = re.compile(r"(?im)^(?:title|about|references) *:.*\n?(?:(?:[ #-].*|\r?)(?:\n|\Z))*")
@@ -75,7 +76,7 @@ def entry(path: Path) -> CatalogueEntry:
     is_bundled = is_bundled_protocol(path)
     try:
         head = "".join(_HEAD.findall(read_text(path, limits.FILE_BYTES)[0]))
-        root, _ = read_yaml(path, head or None, Reading())
+        root, _ = read_yaml(path, head or None, LoadState())
     except BadInput:
         return CatalogueEntry(path.stem, path, is_bundled, path.stem)
 

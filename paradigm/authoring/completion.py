@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from paradigm.protocol.loading import BUILT_IN_NAMES
+from paradigm.expressions.names import BUILT_IN_NAMES
 from paradigm.protocol.model.top import Protocol
 
 _TOKEN = re.compile(
@@ -53,7 +53,7 @@ class _Level:
 
 def advise(text: str, cursor: int) -> Advice:
     """Reads by indentation and brackets alone, since half-typed text is seldom valid YAML."""
-    from paradigm.protocol.schema.json_schema import keys_at
+    from paradigm.protocol.schema.forms import keys_at
 
     before = text[:cursor]
     begun = re.split(r"[^\w-]", before[-80:])[-1].lstrip("-")

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from paradigm.problems.errors import BadInput
 from paradigm.protocol import fields
-from paradigm.protocol.document import Node, Scalar, read_document, walk
 from paradigm.protocol.files import BUNDLED_STIMULI, find_protocol
+from paradigm.protocol.load_state import LoadState
 from paradigm.protocol.loading import Loaded, load, read_yaml
 from paradigm.protocol.model.stimuli import IMAGE_FILES, SOUND_FILES
 from paradigm.protocol.model.top import Protocol
-from paradigm.protocol.reading import Reading
 from paradigm.protocol.schema.json_schema import schema_text
+from paradigm.protocol.yaml_nodes import Node, Scalar, read_document, walk
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.request import Request
 from paradigm.store.files import digest, pieces, write_new
@@ -46,7 +46,7 @@ def new_protocol(path: Path, source: str | None = None) -> Created:
         raise BadInput(f"{path} exists, and is left as it is. Choose another name.")
     original = _plain(STARTER if source is None else find_protocol(source))
     old, new = original.parent, _plain(path).parent
-    text, copies = read_yaml(original, None, Reading())[1], {}
+    text, copies = read_yaml(original, None, LoadState())[1], {}
     if moves := old.resolve() != new.resolve():
         loaded = _tried(original)
         copies = _copies(loaded, old, new)
@@ -100,7 +100,7 @@ def _copies(loaded: Loaded, old: Path, new: Path) -> dict[Path, Iterable[bytes]]
         inside = file.relative_to(old)
         target, content = new / inside, None
         if file.suffix.lower() in _YAML:
-            text = read_yaml(file, None, Reading())[1]
+            text = read_yaml(file, None, LoadState())[1]
             content = _pointing_back(text, file.parent, target.parent, len(inside.parts) - 1)
         if not os.path.lexists(target):
             copies[target] = pieces(file) if content is None else [content.encode()]

@@ -66,8 +66,8 @@ def request(
 
 def autopilot(accuracy: float, response_time: str, answers: str = "") -> "Autopilot":
     from paradigm.engine.autopilot import Autopilot
-    from paradigm.protocol.document import plain_value
     from paradigm.protocol.parsers import measure
+    from paradigm.protocol.yaml_nodes import plain_value
     from paradigm.session.dry.answers import read_script
 
     try:

@@ -14,7 +14,7 @@ from pyglet.window import key
 from pylsl import local_clock
 
 from paradigm.engine.ports import Press, ResponseDevice
-from paradigm.protocol.keys import OPERATOR_KEYS, PARTICIPANT_KEYS
+from paradigm.protocol.keyboard_keys import OPERATOR_KEYS, PARTICIPANT_KEYS
 
 # pyglet's symbols are X11's keysyms, on every system.
 _ISO_LEVEL3_SHIFT = 0xFE03

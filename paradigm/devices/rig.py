@@ -6,17 +6,20 @@ from paradigm.devices.tactors import settings as tactor_settings
 from paradigm.devices.tactors.limits import Limits
 from paradigm.devices.triggers import presets
 from paradigm.problems.errors import BadInput
-from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
+from paradigm.protocol import syntax
+from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, key
 from paradigm.protocol.model.top import Format
+from paradigm.protocol.syntax import Syntax
 
 
-def _fixed(what: str, parse: p.Parser, *, as_typed: bool = False) -> Reads:
-    return Reads(what, parse, computed=False, as_typed=as_typed)
+def _fixed(written: Syntax, parse: p.Parser, *, as_typed: bool = False) -> Reads:
+    return Reads(written, parse, computed=False, as_typed=as_typed)
 
 
-def _in(unit: str, what: str, *spellings: str) -> Reads:
+def _in(unit: str, written: Syntax, *spellings: str) -> Reads:
+    what = written.words
     measure = p.measure(what, (unit,), *spellings)
 
     def parse(value: Any) -> float:
@@ -24,7 +27,7 @@ def _in(unit: str, what: str, *spellings: str) -> Reads:
             raise ValueError(f"{what} must be more than 0.")
         return amount
 
-    return _fixed(what, parse)
+    return _fixed(written, parse)
 
 
 def _latency(value: Any) -> float:
@@ -47,12 +50,12 @@ def _unit(value: Any) -> str:
     return typed[:-1] + "V"
 
 
-Seconds = Annotated[float, _in("s", "a time", "ms", "s")]
-Latency = Annotated[float, _fixed("a time", _latency)]
-Hertz = Annotated[float, _in("Hz", "a frequency", "Hz")]
-Centimetres = Annotated[float, _in("cm", "a length", "cm", "mm")]
-Share = Annotated[float, _fixed("0 to 1, or %", p.fraction)]
-Whole = Annotated[int, _fixed("a whole number", lambda value: p.whole(value, 0, 10**7))]
+Seconds = Annotated[float, _in("s", syntax.TIME, "ms", "s")]
+Latency = Annotated[float, _fixed(syntax.TIME, _latency)]
+Hertz = Annotated[float, _in("Hz", syntax.FREQUENCY, "Hz")]
+Centimetres = Annotated[float, _in("cm", syntax.LENGTH, "cm", "mm")]
+Share = Annotated[float, _fixed(syntax.FRACTION, p.fraction)]
+Whole = Annotated[int, _fixed(syntax.WHOLE, lambda value: p.whole(value, 0, 10**7))]
 CORNERS = ("top_left", "top_right", "bottom_left", "bottom_right")
 
 
@@ -67,9 +70,9 @@ class Screen(Model):
 
     index: Whole = key("Which screen, from 0.", 0)
     fullscreen: k.Switch = key("A window has worse timing, and is for trying things out.", True)
-    size: Annotated[tuple[int, int], _fixed("[width, height] in pixels", p.pair(_pixels))] = key(
-        "Of the window, when it is not full screen.", [1280, 720]
-    )
+    size: Annotated[
+        tuple[int, int], _fixed(Syntax("[width, height] in pixels"), p.pair(_pixels))
+    ] = key("Of the window, when it is not full screen.", [1280, 720])
     width: Centimetres | None = key("Of the whole screen's picture. Needed for `cm` and `deg`.")
     distance: Centimetres | None = key("From the eyes. Needed for `deg`.")
     refresh: Hertz | None = key("A run is refused if the measured rate is more than 1% off this.")
@@ -78,7 +81,7 @@ class Screen(Model):
         "A patch that lights up with each event that the screen stamps.", "none"
     )
     photodiode_size: Annotated[
-        int, _fixed("pixels", lambda v: p.whole(getattr(v, "value", v), 4, 2000))
+        int, _fixed(Syntax("pixels"), lambda v: p.whole(getattr(v, "value", v), 4, 2000))
     ] = key("Its side.", "60 px")
 
 
@@ -118,7 +121,7 @@ class Stream(Model):
 class Source(Stream):
     """Where one of a protocol's inputs comes from. It takes a stream's keys too."""
 
-    channel: Annotated[int | str, _fixed("a number from 1, or a label", _channel)] = key(
+    channel: Annotated[int | str, _fixed(Syntax("a number from 1, or a label"), _channel)] = key(
         "Which.", 1
     )
     stale_after: Seconds = key(
@@ -143,7 +146,7 @@ class Recording(OptionalComponent):
     reference: k.Prose | None = key("The reference electrode.")
     ground: k.Prose | None = key("The ground electrode.")
     line_frequency: Hertz | None = key("Of the mains.")
-    unit: Annotated[str, _fixed("`V`, `mV`, `uV`", _unit)] | None = key(
+    unit: Annotated[str, _fixed(syntax.one_of("V", "mV", "uV"), _unit)] | None = key(
         "Of EEG channels whose stream names none."
     )
     manufacturer: k.Prose | None = key("Of the amplifier.")
@@ -151,7 +154,8 @@ class Recording(OptionalComponent):
 
     def check(self) -> None:
         if self.recorder == "remote" and not self.folder:
-            self.complain("a remote recorder needs 'folder': where it saves, on its machine.")
+            message = "a remote recorder needs 'folder': where it saves, on its machine."
+            self.complain_of_missing("folder", message)
 
 
 class Triggers(OptionalComponent):
@@ -159,9 +163,7 @@ class Triggers(OptionalComponent):
 
     device: Annotated[
         str,
-        _fixed(
-            ", ".join(f"`{name}`" for name in presets.DEVICES), lambda v: p.text(v).strip().lower()
-        ),
+        _fixed(syntax.listed(*presets.DEVICES), lambda v: p.text(v).strip().lower()),
     ] = key("Which box.", REQUIRED)
     port: k.Prose = key("Such as `COM3` or `/dev/ttyUSB0`; for `parallel`, `0x378`.", REQUIRED)
     pulse: Seconds | None = key("How long a byte is held. By default 8 ms.")
@@ -196,11 +198,11 @@ class Tactors(OptionalComponent):
     channels: Annotated[tuple[k.Name, ...], Many()] = key("Each tactor's name, in order.", REQUIRED)
     port: k.Prose | None = key("For `firmware` and `text`.")
     baud: Whole = key("Of that port.", 115200)
-    line: Annotated[str, _fixed("text", p.text, as_typed=True)] | None = key(
+    line: Annotated[str, _fixed(syntax.TEXT, p.text, as_typed=True)] | None = key(
         "For `text`: what is sent, with `{name}` for each level."
     )
     full_scale: Annotated[
-        float, _fixed("a number", lambda v: v if type(v) is int else p.number(v))
+        float, _fixed(syntax.NUMBER, lambda v: v if type(v) is int else p.number(v))
     ] = key("For `text`: the number that stands for a level of 1.", 255)
     device: k.Prose | None = key("For `audio`: the sound card.")
     rate: Hertz = key("How often the levels are updated.", "200 Hz")
@@ -211,7 +213,8 @@ class Tactors(OptionalComponent):
         needs = {"firmware": ["port"], "text": ["port", "line"], "audio": ["device"]}
         for name in needs.get(self.driver, ()):
             if getattr(self, name) is None:
-                self.complain(f"the {self.driver} driver needs '{name}'. Add that key.")
+                message = f"the {self.driver} driver needs '{name}'. Add that key."
+                self.complain_of_missing(name, message)
                 return
         try:
             self.limits.limits()

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from paradigm.devices.rig import Rig
-from paradigm.problems.errors import BadInput
+from paradigm.problems.errors import BadInput, in_order
 from paradigm.problems.warnings import ProtocolWarning
-from paradigm.protocol.document import Entries, Node, Scalar
 from paradigm.protocol.fields import key_spelling
+from paradigm.protocol.load_state import reading
 from paradigm.protocol.loading import read_yaml
-from paradigm.protocol.reading import in_order, reading
+from paradigm.protocol.yaml_nodes import Entries, Node, Scalar
 
 _NO_RIG = "format: 1\n"
 

@@ -13,11 +13,11 @@ from collections.abc import Callable
 from typing import Any
 
 from paradigm.expressions import evaluation as ev
-from paradigm.expressions import limits
 from paradigm.expressions.evaluation import Compute, Evaluation
 from paradigm.expressions.functions import FUNCTIONS
 from paradigm.expressions.quantities import NUMBER, UNIT, Quantity, quantity
 from paradigm.expressions.values import Row, as_text, digits_hint, is_true
+from paradigm.problems import limits
 from paradigm.problems.errors import suggest
 
 CONSTANTS = {"true": True, "false": False, "none": None, "pi": math.pi}
@@ -69,7 +69,7 @@ class Compiler:
         self.names: set[str] = set()
         self.random = False
         self.size = 0
-        self.parts: list[str | ast.expr] = []
+        self.pieces: list[str | ast.expr] = []
         """What it has compiled: a whole expression, or plain stretches with expressions between."""
         self.loops: dict[ast.expr, ast.expr] = {}
         """Each use of a name that a `for` sets, with the list that it goes through."""
@@ -95,7 +95,7 @@ class Compiler:
         return lambda e: "".join([e.made(as_text(piece(e))) for piece in pieces])
 
     def _plain(self, text: str) -> Compute:
-        self.parts.append(text)
+        self.pieces.append(text)
         return _constant(text)
 
     def _expression(self, source: str) -> Compute:
@@ -106,7 +106,7 @@ class Compiler:
             )
         python = _TOKEN.sub(self._name_quantity, source.replace("\n", " ")).strip()
         try:
-            self.parts.append(tree := ast.parse(python, mode="eval").body)
+            self.pieces.append(tree := ast.parse(python, mode="eval").body)
             return self._node(tree)
         except (SyntaxError, RecursionError, MemoryError):
             raise ValueError(f"cannot read this expression. {_syntax_hint(source)}") from None

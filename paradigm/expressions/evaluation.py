@@ -10,7 +10,6 @@ from collections.abc import Callable
 from itertools import repeat
 from typing import Any
 
-from paradigm.expressions import limits
 from paradigm.expressions.names import FRAME_NAMES, ITEM_NAMES
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.rng import Rng
@@ -24,6 +23,7 @@ from paradigm.expressions.values import (
     digits_hint,
     known,
 )
+from paradigm.problems import limits
 from paradigm.problems.errors import nearest, suggest
 
 RNG_NAME = "#"

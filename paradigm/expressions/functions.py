@@ -9,11 +9,11 @@ from inspect import signature
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from paradigm.expressions import limits
 from paradigm.expressions.evaluation import equal
 from paradigm.expressions.quantities import Between, Quantity
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import as_text, describe, is_true
+from paradigm.problems import limits
 
 
 class Passes(Enum):

@@ -5,7 +5,6 @@ from collections.abc import Callable, Generator, Mapping
 from functools import partial
 from typing import TypeVar
 
-from paradigm.expressions import limits
 from paradigm.expressions.values import NotYet, Scope
 from paradigm.plan import rng_names
 from paradigm.plan.context import Context, State
@@ -15,6 +14,7 @@ from paradigm.plan.design.order import ordered
 from paradigm.plan.events import CodeTable
 from paradigm.plan.items import WAIT, Item, PlannedPhase, ResponseWindow
 from paradigm.plan.setup import Setup
+from paradigm.problems import limits
 from paradigm.problems.errors import BadInput, Place
 from paradigm.protocol.model.designs import Design, Draw, Let
 from paradigm.protocol.setting import Setting

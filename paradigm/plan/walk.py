@@ -11,7 +11,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from paradigm.expressions import limits
 from paradigm.expressions.values import Later, Row, Scope, known
 from paradigm.plan import variables
 from paradigm.plan.context import (
@@ -32,6 +31,7 @@ from paradigm.plan.repetition import DesignWalker, Stopwatch, Walking, once_know
 from paradigm.plan.rng_names import TRIAL_RNG_NAME, RngNames, label_of
 from paradigm.plan.setup import Setup
 from paradigm.plan.stimuli.staging import Stage
+from paradigm.problems import limits
 from paradigm.problems.errors import BadInput, Problem
 from paradigm.protocol.loading import Loaded
 from paradigm.protocol.model import steps as s

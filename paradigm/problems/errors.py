@@ -119,3 +119,12 @@ def suggest(word: str, options: Iterable[str]) -> str:
 
     likeliest = sorted(known, key=in_common, reverse=True)[:_SHOWN_OPTIONS]
     return f"Choose from: {', '.join(likeliest)} and {len(known) - len(likeliest):,} more."
+
+
+def in_order(problems: list[Problem]) -> list[Problem]:
+    """Sort problems by file and line, and keep the first for each place."""
+    unique = {p.place if p.place and p.place.line else p: p for p in reversed(problems)}
+    return sorted(
+        unique.values(),
+        key=lambda p: (p.place.file, p.place.line, p.place.column) if p.place else ("", 0, 0),
+    )

@@ -1,6 +1,6 @@
 """The base of every model, and the annotations that say how a key is read.
 
-Models complain to the current Reading instead of raising, so that one fault hides no other.
+Models complain to the current LoadState instead of raising, so that one fault hides no other.
 """
 
 import re
@@ -25,11 +25,11 @@ from paradigm.problems.errors import (
     suggest,
 )
 from paradigm.problems.warnings import WarningKind
-from paradigm.protocol.document import Entries, Items, Node, Scalar, node_of
+from paradigm.protocol.load_state import Role, current
 from paradigm.protocol.parsers import Parser, is_none
-from paradigm.protocol.reading import Role, current
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.syntax import Syntax, from_words
+from paradigm.protocol.syntax import Syntax
+from paradigm.protocol.yaml_nodes import Entries, Items, Node, Scalar, node_of
 
 REQUIRED: Any = ...
 _SPELLINGS = {"color": "colour", "text_color": "text_colour"}
@@ -55,7 +55,7 @@ class ParserFor:
 class Reads:
     """Annotates a key that holds a value, not a model: how that value is written and parsed."""
 
-    what: Syntax | str
+    syntax: Syntax
     parse: Parser | ParserFor
     computed: bool = True
     """Whether it may be an expression. If so, the model holds a Setting."""
@@ -64,10 +64,6 @@ class Reads:
     prepare: Callable[[Node], Node] | None = None
     """Checks the node before it is parsed, and returns it or the node to parse in its place."""
     role: Role | None = None
-
-    @property
-    def syntax(self) -> Syntax:
-        return from_words(self.what) if isinstance(self.what, str) else self.what
 
     def read(self, value: Any) -> Any:
         """The key's value. A fault is reported, and a stand-in for the value is returned."""

@@ -7,20 +7,20 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from paradigm.expressions import limits
-from paradigm.expressions.names import BUILT_IN_NAMES as BUILT_IN_NAMES
+from paradigm.expressions.names import BUILT_IN_NAMES
 from paradigm.expressions.values import as_text
-from paradigm.problems.errors import BadInput, Place, Problem, nearest, suggest
+from paradigm.problems import limits
+from paradigm.problems.errors import BadInput, Place, Problem, in_order, nearest, suggest
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
-from paradigm.protocol.document import Entries, Items, Node, Scalar, read_document, walk
-from paradigm.protocol.encodings import read_text
 from paradigm.protocol.fields import Named, entry, key_spelling
 from paradigm.protocol.files import bundled_protocols, find_protocol
-from paradigm.protocol.kinds import folder_of
+from paradigm.protocol.load_state import LoadState, StoredProtocol, reading
 from paradigm.protocol.model.top import FORMAT, Protocol
-from paradigm.protocol.reading import Reading, StoredProtocol, in_order, reading
 from paradigm.protocol.slips.everything import find_slips
 from paradigm.protocol.slips.response_names import reply_readers
+from paradigm.protocol.text_files import read_text
+from paradigm.protocol.value_types import folder_of
+from paradigm.protocol.yaml_nodes import Entries, Items, Node, Scalar, read_document, walk
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.table import Table
@@ -139,7 +139,7 @@ def load(
     )
 
 
-def read_yaml(path: Path, text: str | None, state: Reading) -> tuple[Entries, str]:
+def read_yaml(path: Path, text: str | None, state: LoadState) -> tuple[Entries, str]:
     """The top mapping of a protocol or rig file, and its text. `text` stands in for the file's."""
     if text is None:
         text, encoding, guessed = read_text(path, limits.FILE_BYTES)
@@ -170,7 +170,7 @@ def _first_beyond_ascii(path: Path, text: str) -> Place:
 
 
 def _with_includes(
-    path: Path, text: str | None, state: Reading, files: dict[str, str], chain: tuple[Path, ...]
+    path: Path, text: str | None, state: LoadState, files: dict[str, str], chain: tuple[Path, ...]
 ) -> Entries:
     if state.stored is not None:
         text = list(state.stored.texts.values())[len(files)]
@@ -197,7 +197,7 @@ def _with_includes(
     return root
 
 
-def _merge(root: Entries, other: Entries, state: Reading) -> None:
+def _merge(root: Entries, other: Entries, state: LoadState) -> None:
     for top_key in _NAMED:
         theirs, ours = entry(other, top_key), entry(root, top_key)
         if not isinstance(theirs, Entries):
@@ -231,7 +231,7 @@ def _mentioned_names(root: Node) -> set[str]:
     return words
 
 
-def _check_names(state: Reading) -> None:
+def _check_names(state: LoadState) -> None:
     known = state.defined | BUILT_IN_NAMES.keys()
     for names, place in () if state.lacks_a_table else state.names_read:
         for name in sorted(names - known):
@@ -241,7 +241,7 @@ def _check_names(state: Reading) -> None:
             state.complain(f"no parameter, column or variable named '{name}'. {hint}", place)
 
 
-def _check_definitions(protocol: Protocol, state: Reading) -> None:
+def _check_definitions(protocol: Protocol, state: LoadState) -> None:
     owners: dict[str, str] = {}
     for top_key in [name for name, named in _NAMED.items() if named.defines]:
         for name in getattr(protocol, top_key):

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from paradigm.expressions import limits
 from paradigm.expressions.quantities import Between, Quantity, plain
 from paradigm.expressions.values import (
     TRUTH_WORDS,
@@ -16,8 +15,9 @@ from paradigm.expressions.values import (
     from_cell,
     shortened,
 )
+from paradigm.problems import limits
 from paradigm.problems.errors import WrongValue, suggest
-from paradigm.protocol.keys import key_name, listed_keys
+from paradigm.protocol.keyboard_keys import key_name, listed_keys
 
 Parser = Callable[[Any], Any]
 TIME_UNITS = ("s", "frames")

@@ -8,7 +8,7 @@ from paradigm.expressions.evaluation import Compute, Definition, Evaluation, NoV
 from paradigm.expressions.quantities import Between
 from paradigm.expressions.values import Row, Scope, from_cell
 from paradigm.problems.errors import BadInput, Place, Problem, WrongValue, problem_from
-from paradigm.protocol.document import Items, Node, Scalar
+from paradigm.protocol.yaml_nodes import Items, Node, Scalar
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from typing import Any
 from paradigm.expressions.quantities import NUMBER as _NUMBER
 from paradigm.expressions.quantities import UNIT, quantity
 from paradigm.expressions.values import TRUTH_WORDS
-from paradigm.protocol.keys import PARTICIPANT_KEYS
+from paradigm.protocol.keyboard_keys import PARTICIPANT_KEYS
 from paradigm.protocol.parsers import LENGTH_UNITS, TIME_UNITS
 
 Schema = dict[str, Any]
@@ -114,13 +114,3 @@ LIST = Syntax("a list, or a table", ({"type": "array"},), "a_list_or_a_table")
 TEXT = Syntax("text", (SCALAR,), "text")
 NAME = Syntax("a name", (SCALAR,), "a_name")
 KEYS = Syntax("a key, or a list of keys", ({"anyOf": [_KEY, {"type": "array", "items": _KEY}]},))
-
-
-def from_words(words: str) -> Syntax:
-    """The syntax for a key of `devices.rig`, which gives only its help text."""
-    for syntax in (TIME, LENGTH, FREQUENCY, NUMBER, FRACTION, WHOLE, TEXT):
-        if syntax.words == words:
-            return syntax
-    if options := words.split("`")[1::2]:
-        return one_of(*options) if all(map(str.isidentifier, options)) else listed(*options)
-    return Syntax(words)

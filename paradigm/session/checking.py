@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 from paradigm.devices.rig import Rig
 from paradigm.engine.records import Event
-from paradigm.problems.errors import BadInput, Problem
+from paradigm.problems.errors import BadInput, Problem, in_order
 from paradigm.problems.warnings import ProtocolWarning, WarningKind, worth_showing
 from paradigm.protocol.loading import Loaded, load
-from paradigm.protocol.reading import in_order
 from paradigm.session.checks.everything import while_authoring
 from paradigm.session.checks.files import outside_files
 from paradigm.session.checks.findings import warnings_or_refusal

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from paradigm.engine.records import Cell
-from paradigm.protocol.document import plain_value
+from paradigm.protocol.yaml_nodes import plain_value
 
 
 def read_details(typed: Mapping[str, str]) -> dict[str, Cell]:

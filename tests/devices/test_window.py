@@ -9,7 +9,7 @@ from Xlib.display import Display
 from Xlib.protocol.event import ClientMessage
 
 from paradigm.plan.percepts import Shape
-from paradigm.protocol.keys import OPERATOR_KEYS
+from paradigm.protocol.keyboard_keys import OPERATOR_KEYS
 from tests.bench.display import xvfb
 from tests.bench.display_window import window_process
 from tests.bench.pixel_watcher import watch_pixel

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from paradigm.expressions.values import Row, as_text
 from paradigm.problems.errors import BadInput
-from paradigm.protocol.document import Scalar
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.yaml_nodes import Scalar
 
 SCOPE = {
     "side": "left",

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from paradigm.problems.errors import BadInput
-from paradigm.protocol.keys import key_name
+from paradigm.protocol.keyboard_keys import key_name
 from paradigm.protocol.loading import load
 from paradigm.protocol.tables.table import read_table
 from tests.bench.protocols import HEAD, column, errors, plan

@@ -4,7 +4,7 @@ import os
 import pytest
 
 from paradigm.problems.errors import BadInput
-from paradigm.protocol.encodings import read_text
+from paradigm.protocol.text_files import read_text
 
 
 @pytest.fixture

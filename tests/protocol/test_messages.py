@@ -5,8 +5,8 @@ import pytest
 from paradigm.devices.rig_file import read_rig
 from paradigm.expressions.values import as_text
 from paradigm.problems.errors import BadInput, suggest
-from paradigm.protocol.document import Scalar
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.yaml_nodes import Scalar
 from tests.bench.protocols import errors, plan
 
 STUDY = """

@@ -15,7 +15,8 @@ from paradigm.protocol.fields import Model, Reads, key
 from paradigm.protocol.files import bundled_protocols
 from paradigm.protocol.loading import load
 from paradigm.protocol.model.top import Protocol
-from paradigm.protocol.schema.json_schema import json_schema, keys_at
+from paradigm.protocol.schema.forms import keys_at
+from paradigm.protocol.schema.json_schema import json_schema
 from tests.bench.command import paradigm
 
 PROTOCOLS, RIGS = (Draft7Validator(json_schema(model)) for model in (Protocol, Rig))

@@ -41,6 +41,8 @@ class TimelineBar:
     detail: str
     levels: tuple[float, ...] = ()
     """A touch's level from 0 to 1, at even steps from its start to its end."""
+    outcome: str | None = None
+    """The outcome of a key press that is scored, such as 'hit'."""
     press: float | None = None
     """The time at which the autopilot answered."""
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from paradigm.expressions.limits import FILE_BYTES
 from paradigm.problems.errors import BadInput
-from paradigm.protocol.encodings import read_text
+from paradigm.problems.limits import FILE_BYTES
+from paradigm.protocol.text_files import read_text
 from paradigm.session.request import Request
 from paradigm.store.files import write_whole
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from paradigm.backend import front_end
 from paradigm.problems.errors import BadInput, MissingKey, Place
-from paradigm.protocol.document import Entries, Items, Node, plain_value, read_document
 from paradigm.protocol.fields import key_spelling
+from paradigm.protocol.yaml_nodes import Entries, Items, Node, plain_value, read_document
 
 if TYPE_CHECKING:
     from paradigm.session.doctor.examining import Depth, Finding
@@ -38,8 +38,8 @@ class RigDraft(NamedTuple):
 def open_rig(path: Path | None) -> RigFile:
     """Reads a rig file, even one with wrong values, which the form can then mend."""
     from paradigm.devices.rig_file import default_rig_path
-    from paradigm.expressions.limits import FILE_BYTES
-    from paradigm.protocol.encodings import read_text
+    from paradigm.problems.limits import FILE_BYTES
+    from paradigm.protocol.text_files import read_text
 
     path = path or default_rig_path()
     text = read_text(path, FILE_BYTES)[0] if path.exists() else _EMPTY

@@ -4,11 +4,11 @@ import math
 from itertools import product
 from typing import Any
 
-from paradigm.expressions import limits
 from paradigm.expressions.quantities import Between
 from paradigm.expressions.rng import Rng
 from paradigm.expressions.values import Scope
 from paradigm.plan import rng_names
+from paradigm.problems import limits
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.model.designs import Design
 

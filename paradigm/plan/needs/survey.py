@@ -12,23 +12,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from paradigm.expressions import limits
 from paradigm.expressions.compiler import Compiler, is_computed
-from paradigm.expressions.names import ITEM_NAMES
+from paradigm.expressions.names import BUILT_IN_NAMES, ITEM_NAMES, OUTCOMES
 from paradigm.plan.contents import contents
 from paradigm.plan.context import root_context
 from paradigm.plan.needs.possible import UNKNOWN, Possible
 from paradigm.plan.rng_names import unnamed_stimulus
 from paradigm.plan.setup import Setup
+from paradigm.problems import limits
 from paradigm.problems.errors import Place, Problem
-from paradigm.protocol.loading import BUILT_IN_NAMES, Loaded
+from paradigm.protocol.loading import Loaded
 from paradigm.protocol.model import steps as s
 from paradigm.protocol.model import stimuli as st
 from paradigm.protocol.model.designs import Design, Draw, Let
 from paradigm.protocol.model.phases import Ask, Mark, Phase, Say, Set
 from paradigm.protocol.model.top import trigger_byte
 from paradigm.protocol.setting import Setting
-from paradigm.protocol.slips.comparisons import OUTCOMES
 
 COUNTERBALANCED = ("latin_square", "rotate")
 """The orders that go by the subject's number."""
@@ -319,7 +318,7 @@ def _results_of(setting: Setting[Any]) -> list[str]:
     compiler, texts = Compiler(), []
     if is_computed(setting.text):
         compiler.text(setting.text)
-    waiting = compiler.parts if len(compiler.parts) == 1 else []
+    waiting = compiler.pieces if len(compiler.pieces) == 1 else []
     while waiting:
         if isinstance(node := waiting.pop(), ast.IfExp):
             waiting += (node.orelse, node.body)

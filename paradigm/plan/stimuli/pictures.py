@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from paradigm.expressions import limits
 from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import ABSENT, Scope, identity, known
 from paradigm.plan import outlines, percepts, rng_names
 from paradigm.plan.look import Look
 from paradigm.plan.percepts import Picture, Point, Shape
+from paradigm.problems import limits
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.model import stimuli as s
 from paradigm.protocol.setting import Setting

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Discriminator, PrivateAttr, Tag
 
 from paradigm.expressions.quantities import Quantity
-from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
 from paradigm.protocol import syntax
-from paradigm.protocol.document import Node
+from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, entry, key
+from paradigm.protocol.load_state import current
 from paradigm.protocol.model.phases import Say
 from paradigm.protocol.model.rows import Rows
-from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.syntax import Syntax
+from paradigm.protocol.yaml_nodes import Node
 
 Positive = Annotated[Setting[int], Reads(syntax.WHOLE, lambda value: p.whole(value, 1))]
 

@@ -6,10 +6,10 @@ from typing import Any
 from paradigm.expressions.quantities import Between, Quantity
 from paradigm.expressions.values import Row, as_text, describe, digits_hint, from_cell
 from paradigm.problems.errors import BadInput, ParameterProblem, Place, Problem, suggest
-from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
-from paradigm.protocol.document import plain_value
+from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import REQUIRED, Model, key
+from paradigm.protocol.yaml_nodes import plain_value
 
 
 class Parameter(Model):

@@ -5,15 +5,15 @@ from typing import Annotated, Any
 from paradigm.expressions.quantities import Between
 from paradigm.expressions.values import Row, as_text, from_cell
 from paradigm.problems.errors import problem_from
-from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
 from paradigm.protocol import syntax
-from paradigm.protocol.document import Entries, Node
+from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, define, key
+from paradigm.protocol.load_state import current
 from paradigm.protocol.model.stimuli import Presented
-from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.syntax import Syntax
+from paradigm.protocol.yaml_nodes import Entries, Node
 
 _MOST_CHOICES = 20
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from paradigm.expressions.values import Row, describe, from_cell
 from paradigm.problems.errors import BadInput, Place, Problem
 from paradigm.problems.warnings import WarningKind
-from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
-from paradigm.protocol.document import Entries, Items, Node, Scalar
+from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import REQUIRED, Model, Reads, define, entry, key
-from paradigm.protocol.reading import Role, current
+from paradigm.protocol.load_state import Role, current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.syntax import Syntax
+from paradigm.protocol.yaml_nodes import Entries, Items, Node, Scalar
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.table import Table

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Union, get_args
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from paradigm.problems.errors import nearest
-from paradigm.protocol import kinds as k
-from paradigm.protocol.document import Entries, Node, node_of
+from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, entry, key
+from paradigm.protocol.load_state import current
 from paradigm.protocol.model.designs import Design, Let
 from paradigm.protocol.model.phases import Ask, Phase, Say, Set
-from paradigm.protocol.reading import current
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.yaml_nodes import Entries, Node, node_of
 
 Variables = Annotated[dict[str, k.Value], Named(defines=True)]
 

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar, Union
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
-from paradigm.expressions import limits
 from paradigm.expressions.quantities import Quantity
+from paradigm.problems import limits
 from paradigm.problems.errors import WrongValue, problem_from, suggest
-from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
 from paradigm.protocol import syntax
-from paradigm.protocol.document import Entries, Node, Scalar, node_of
+from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import (
     REQUIRED,
     Many,
@@ -26,9 +25,10 @@ from paradigm.protocol.fields import (
     key,
     key_spelling,
 )
-from paradigm.protocol.reading import current
+from paradigm.protocol.load_state import current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.syntax import Syntax
+from paradigm.protocol.yaml_nodes import Entries, Node, Scalar, node_of
 
 IMAGE_FILES = (
     *(".png", ".jpg", ".jpeg", ".svg", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".avif", ".jp2"),

@@ -2,15 +2,15 @@
 
 from typing import Annotated, Any
 
-from paradigm.protocol import kinds as k
 from paradigm.protocol import parsers as p
 from paradigm.protocol import syntax
+from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, key
+from paradigm.protocol.load_state import current
 from paradigm.protocol.model.parameters import Parameter
 from paradigm.protocol.model.rows import Rows
 from paradigm.protocol.model.steps import Steps, TrialSteps, Variables
 from paradigm.protocol.model.stimuli import Stimulus
-from paradigm.protocol.reading import current
 from paradigm.protocol.syntax import Syntax
 
 FORMAT = 1

@@ -9,9 +9,9 @@ import json
 from collections.abc import Callable
 
 from paradigm.protocol.fields import Model, Reads
+from paradigm.protocol.load_state import Role
 from paradigm.protocol.model.rows import TableFile
 from paradigm.protocol.model.stimuli import Kind
-from paradigm.protocol.reading import Role
 from paradigm.protocol.schema.forms import (
     LIKE,
     ByName,
@@ -20,12 +20,9 @@ from paradigm.protocol.schema.forms import (
     ListOf,
     OneOf,
     about,
-    keys_at,
     keys_of,
 )
 from paradigm.protocol.syntax import EXPRESSION, SCALAR, Schema, any_spelling, if_then
-
-__all__ = ["json_schema", "keys_at", "schema_text"]
 
 
 def json_schema(model: type[Model]) -> Schema:

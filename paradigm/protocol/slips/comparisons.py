@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from paradigm.expressions.names import OUTCOMES as OUTCOMES
+from paradigm.expressions.names import OUTCOMES
 from paradigm.expressions.values import as_text
 from paradigm.problems.errors import Place, nearest
 from paradigm.problems.warnings import WarningKind
-from paradigm.protocol.document import Entries, Node, Scalar, walk
 from paradigm.protocol.fields import entry, key_spelling
-from paradigm.protocol.keys import key_name
+from paradigm.protocol.keyboard_keys import key_name
+from paradigm.protocol.load_state import LoadState, Role
 from paradigm.protocol.parsers import is_none
-from paradigm.protocol.reading import Reading, Role
 from paradigm.protocol.slips.origins import Origins, Written
+from paradigm.protocol.yaml_nodes import Entries, Node, Scalar, walk
 
 PROSE = ("title", "about", "references", "hed")
 """The keys whose text is only for people."""
@@ -37,7 +37,7 @@ class _Comparison(NamedTuple):
     place: Place | None
 
 
-def check_comparisons(root: Node, state: Reading, origins: Origins) -> None:
+def check_comparisons(root: Node, state: LoadState, origins: Origins) -> None:
     trees = [
         (tree, node.place)
         for _, value in state.values
@@ -108,7 +108,7 @@ def _tested(tree: ast.AST) -> list[_Side]:
 
 
 def _none_as_text(
-    tests: list[tuple[Node | ast.expr, int, Place | None]], state: Reading, origins: Origins
+    tests: list[tuple[Node | ast.expr, int, Place | None]], state: LoadState, origins: Origins
 ) -> None:
     words: dict[Place | None, tuple[Written, Place | None]] = {}
     for term, depth, place in tests:
@@ -136,7 +136,9 @@ def _line(place: Place | None, here: Place | None) -> str:
     return f"line {place.line}" + (f" of {place.file}" if here and here.file != place.file else "")
 
 
-def _label_as_number(label: str, comparison: _Comparison, state: Reading, origins: Origins) -> None:
+def _label_as_number(
+    label: str, comparison: _Comparison, state: LoadState, origins: Origins
+) -> None:
     other = comparison.other
     values = [written.value for written in origins.written(*other)]
     values += [option.value for option in _options(other) if isinstance(option, ast.Constant)]
@@ -152,7 +154,7 @@ def _label_as_number(label: str, comparison: _Comparison, state: Reading, origin
         )
 
 
-def _key_by_another_name(comparison: _Comparison, state: Reading, origins: Origins) -> None:
+def _key_by_another_name(comparison: _Comparison, state: LoadState, origins: Origins) -> None:
     values = [written.value for written in origins.written(*comparison.other)]
     for text in map(as_text, [*_texts(comparison.other).values(), *values]):
         with suppress(ValueError):
@@ -164,7 +166,7 @@ def _key_by_another_name(comparison: _Comparison, state: Reading, origins: Origi
 
 
 def _never_equal(
-    root: Node, state: Reading, comparisons: list[_Comparison], trees: list[ast.AST]
+    root: Node, state: LoadState, comparisons: list[_Comparison], trees: list[ast.AST]
 ) -> None:
     """Report a name that is compared with a text that nothing gives, though a like one is."""
     tested = [

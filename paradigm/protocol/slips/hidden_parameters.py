@@ -5,14 +5,14 @@ from typing import Any
 
 from paradigm.problems.errors import Place
 from paradigm.problems.warnings import WarningKind
-from paradigm.protocol.document import Entries, Items, Scalar
 from paradigm.protocol.fields import Model
+from paradigm.protocol.load_state import LoadState, Role
 from paradigm.protocol.model.designs import Design, Draw, Let
 from paradigm.protocol.model.steps import Block, Trials, Use
 from paradigm.protocol.model.stimuli import Reference
 from paradigm.protocol.model.top import Protocol
-from paradigm.protocol.reading import Reading, Role
 from paradigm.protocol.setting import Setting
+from paradigm.protocol.yaml_nodes import Entries, Items, Scalar
 
 _BEFORE_THE_ROWS = ("conditions", "factors", "total", "order", "times", "duration", "when")
 _FOR_EACH_ROW = ("where", "each", "share")
@@ -21,7 +21,7 @@ _Seen = tuple[Any, Place | None]
 """A piece of the protocol, and the place of what hides the parameter from it."""
 
 
-def check_parameters(protocol: Protocol, state: Reading) -> None:
+def check_parameters(protocol: Protocol, state: LoadState) -> None:
     columns = _columns(state)
     for name in sorted(state.defined_again.union(*columns.values()) & protocol.parameters.keys()):
         hiders = list(_Readers(protocol, name, columns).hiders())
@@ -38,7 +38,7 @@ def check_parameters(protocol: Protocol, state: Reading) -> None:
             )
 
 
-def _columns(state: Reading) -> dict[Place | None, set[str]]:
+def _columns(state: LoadState) -> dict[Place | None, set[str]]:
     """The columns of each set of rows that is written out or read from a file."""
     found: dict[Place | None, set[str]] = {}
     for node in state.values_for(Role.ROWS):

@@ -15,9 +15,9 @@ from paradigm.expressions.compiler import Compiler, is_computed
 from paradigm.expressions.functions import FUNCTIONS, Passes
 from paradigm.expressions.values import identity
 from paradigm.problems.errors import Place
-from paradigm.protocol.document import Entries, Items, Node, Scalar, walk
 from paradigm.protocol.fields import constant, entry, key_spelling
-from paradigm.protocol.reading import Reading, Role
+from paradigm.protocol.load_state import LoadState, Role
+from paradigm.protocol.yaml_nodes import Entries, Items, Node, Scalar, walk
 
 _GIVE_VALUES = ("let", "set", "variables", "definitions")
 _DEEPEST_LIST = 4
@@ -54,7 +54,7 @@ _Lead = tuple[_Term, int]
 class Origins:
     """Built once for a protocol that has been read, for the checks in `slips`."""
 
-    def __init__(self, root: Node, state: Reading) -> None:
+    def __init__(self, root: Node, state: LoadState) -> None:
         self._defined = state.defined
         self._pieces: dict[str, list[str | ast.expr]] = {}
         self._traced: dict[tuple[int, int, bool], list[Written]] = {}
@@ -76,7 +76,7 @@ class Origins:
             self._pieces[node.text] = []
             with suppress(ValueError):
                 (compiler := Compiler()).text(node.text)
-                self._pieces[node.text] = compiler.parts
+                self._pieces[node.text] = compiler.pieces
                 self._loops |= compiler.loops
         return self._pieces[node.text]
 
@@ -120,7 +120,7 @@ class Origins:
                 for name, cell in inner.items() if isinstance(inner, Entries) else ():
                     self._fields[name].append((cell, 0))
 
-    def _note_rows(self, state: Reading) -> None:
+    def _note_rows(self, state: LoadState) -> None:
         lines = {id(cells): place for cells, place in state.rows}
         for node in state.values_for(Role.ROWS):
             if isinstance(node, Items):

@@ -8,10 +8,10 @@ from paradigm.expressions.compiler import Compiler, is_computed
 from paradigm.expressions.quantities import Between, Quantity, read_amount
 from paradigm.expressions.values import TRUTH_WORDS
 from paradigm.problems.warnings import WarningKind
-from paradigm.protocol.document import Entries, Node, Scalar, walk
 from paradigm.protocol.fields import entry, key_spelling
+from paradigm.protocol.load_state import LoadState
 from paradigm.protocol.model.top import Protocol
-from paradigm.protocol.reading import Reading
+from paradigm.protocol.yaml_nodes import Entries, Node, Scalar, walk
 
 COMPUTED_RANGE = 'For a range with computed ends, write "$integer(low, high)" or "$uniform(…)".'
 _FIELD = re.compile(r"\$\{[^}]*\}")
@@ -21,7 +21,7 @@ _ANTICIPATION = 0.25
 """A test for a response time under so many seconds is meant to hold for an early press too."""
 
 
-def check_pitfalls(root: Node, state: Reading) -> None:
+def check_pitfalls(root: Node, state: LoadState) -> None:
     nodes = list(walk(root))
     takes_early = any(
         key_spelling(node.key) == "premature" and TRUTH_WORDS.get(node.text.lower(), True)
@@ -41,7 +41,7 @@ def check_pitfalls(root: Node, state: Reading) -> None:
             _early_press_in_time(node, state)
 
 
-def check_random_definitions(protocol: Protocol, state: Reading) -> None:
+def check_random_definitions(protocol: Protocol, state: LoadState) -> None:
     for name, formula in getattr(protocol, "definitions", {}).items():
         if formula and formula.random:
             message = (
@@ -59,7 +59,7 @@ def _compiled(node: Node) -> Iterator[Compiler]:
                 yield compiler
 
 
-def _shared_random_numbers(let: Entries, state: Reading) -> None:
+def _shared_random_numbers(let: Entries, state: LoadState) -> None:
     """Warn of draws that share an Rng, which is named after the key. Stored seeds rest on that."""
     for key in ("draw", "count"):
         values = [(name, entry(draw, key)) for name, draw in let.items() if entry(draw, "draw")]
@@ -80,7 +80,7 @@ def _shared_random_numbers(let: Entries, state: Reading) -> None:
             state.warn(WarningKind.SHARED_CHANCE, message, value.place)
 
 
-def _formulas_as_text(values: Entries, state: Reading) -> None:
+def _formulas_as_text(values: Entries, state: LoadState) -> None:
     for name, node in values.items():
         if not isinstance(node, Scalar) or not _FIELD.search(node.text):
             continue
@@ -94,7 +94,7 @@ def _formulas_as_text(values: Entries, state: Reading) -> None:
             state.warn(WarningKind.FORMULA_AS_TEXT, message, node.place)
 
 
-def _early_until(until: Node, state: Reading) -> None:
+def _early_until(until: Node, state: LoadState) -> None:
     names = {name for compiler in _compiled(until) for name in compiler.names}
     if "accuracy" in names - state.defined and names.isdisjoint(
         ("repetition", "trial_number", "earlier")
@@ -106,7 +106,7 @@ def _early_until(until: Node, state: Reading) -> None:
         state.warn(WarningKind.EARLY_UNTIL, message, until.place)
 
 
-def _early_press_in_time(node: Scalar, state: Reading) -> None:
+def _early_press_in_time(node: Scalar, state: LoadState) -> None:
     if (test := _UPPER_BOUND.search(node.text)) is None or _RULES_OUT_EARLY.search(node.text):
         return
     bound = read_amount(test[1] or "")

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from paradigm.expressions.compiler import Compiler, is_computed
 from paradigm.problems.errors import Place
-from paradigm.protocol.document import Entries, Items, Node
 from paradigm.protocol.fields import key_spelling
+from paradigm.protocol.yaml_nodes import Entries, Items, Node
 
 _REPLY = re.compile(r"(\.)?\b(response_time|response|correct|outcome)\b")
 _BEFORE_ANY_REPLY = ("correct", "keys", "let", "where", "each", "share", "order", "conditions")

@@ -9,13 +9,13 @@ from paradigm.expressions.names import BUILT_IN_NAMES
 from paradigm.problems.errors import Place, Problem, ValueProblem
 from paradigm.problems.warnings import WarningKind
 from paradigm.protocol.colour_scales import is_nearly_black, scale_fault
-from paradigm.protocol.document import Entries, Node, Scalar, walk
 from paradigm.protocol.fields import entry, key_spelling
-from paradigm.protocol.reading import Reading, Role
+from paradigm.protocol.load_state import LoadState, Role
 from paradigm.protocol.setting import undrawn_range
 from paradigm.protocol.slips.comparisons import PROSE
 from paradigm.protocol.slips.origins import Origins
 from paradigm.protocol.slips.pitfalls import COMPUTED_RANGE
+from paradigm.protocol.yaml_nodes import Entries, Node, Scalar, walk
 
 _DRAWN_ONCE = ("set", "let", "variables")
 _TAKE_ANY_VALUE = (*_DRAWN_ONCE, "definitions", "log")
@@ -23,7 +23,7 @@ _SHOWN_LISTS = ("choices", "labels")
 _PATH = re.compile(r"([A-Za-z]:|\.\.?)\\.*|.*\\[^\\]*\.[a-z][a-z0-9]{1,3}|\S*\\\S*\.[A-Z0-9]{3,4}")
 
 
-def check_single_values(root: Node, state: Reading, origins: Origins) -> None:
+def check_single_values(root: Node, state: LoadState, origins: Origins) -> None:
     names = state.defined | BUILT_IN_NAMES.keys()
     for node in walk(root):
         key = key_spelling(node.key)
@@ -43,7 +43,7 @@ def check_single_values(root: Node, state: Reading, origins: Origins) -> None:
             _backslash_n(node, state, origins)
 
 
-def _formula_as_text(node: Node, state: Reading, names: Set[str]) -> None:
+def _formula_as_text(node: Node, state: LoadState, names: Set[str]) -> None:
     if not isinstance(node, Scalar) or not isinstance(node.value, str) or is_computed(node.text):
         return
     if not re.search(r"\s([-+*/<>]|[=!<>]=|if|and|or)\s|^not\s|\w[(\[+*]", node.text):
@@ -55,7 +55,7 @@ def _formula_as_text(node: Node, state: Reading, names: Set[str]) -> None:
             state.complain(f"{message} For text, write $'…'.", node.place)
 
 
-def _name_in_text(node: Scalar, state: Reading, names: Set[str]) -> None:
+def _name_in_text(node: Scalar, state: LoadState, names: Set[str]) -> None:
     if node.text.startswith("$") and not node.text.startswith("${"):
         return
     for name in re.findall(r"(?<!\$)\$(\w+)", node.text):
@@ -65,7 +65,7 @@ def _name_in_text(node: Scalar, state: Reading, names: Set[str]) -> None:
             state.complain(f"inside text, write '${{{name}}}' for the value.", node.place)
 
 
-def _name_without_dollar(node: Scalar, state: Reading) -> None:
+def _name_without_dollar(node: Scalar, state: LoadState) -> None:
     """Where a defined name is refused or shown as plain text, offer it with a `$`."""
     fix = f"For the value of the column, variable or parameter, write '${node.text}'."
     for index, problem in enumerate(state.problems):
@@ -77,7 +77,7 @@ def _name_without_dollar(node: Scalar, state: Reading) -> None:
         state.warn(WarningKind.NAME_AS_TEXT, message, node.place)
 
 
-def _undrawn_ranges(node: Node, state: Reading, origins: Origins) -> None:
+def _undrawn_ranges(node: Node, state: LoadState, origins: Origins) -> None:
     for written in origins.written(node):
         if span := undrawn_range(written.value):
             function = "integer" if type(span.low) is type(span.high) is int else "uniform"
@@ -90,7 +90,7 @@ def _undrawn_ranges(node: Node, state: Reading, origins: Origins) -> None:
             return
 
 
-def _colour_on_another_scale(node: Node, state: Reading, origins: Origins) -> None:
+def _colour_on_another_scale(node: Node, state: LoadState, origins: Origins) -> None:
     """Check only colours that are written out, since a computed one may be as dark as it likes."""
     colours = origins.written(node)
     if any(is_nearly_black(colour.value) for colour in colours):
@@ -104,7 +104,7 @@ def _colour_on_another_scale(node: Node, state: Reading, origins: Origins) -> No
                 state.complain(fault, colour.place)
 
 
-def _backslash_n(node: Node, state: Reading, origins: Origins) -> None:
+def _backslash_n(node: Node, state: LoadState, origins: Origins) -> None:
     warned: set[Place | None] = set()
     for written in origins.written(node, shown=True):
         text = written.value

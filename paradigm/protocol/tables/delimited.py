@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from paradigm.problems.errors import BadInput, Place, Problem
-from paradigm.protocol.encodings import Decoded
 from paradigm.protocol.tables.raw import MAX_TITLE_ROWS, RawRow, RawTable, check_size, quoted, trim
+from paradigm.protocol.text_files import Decoded
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 """Their order settles a tie, since cells often hold commas, and seldom tabs."""

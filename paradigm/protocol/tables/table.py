@@ -7,12 +7,12 @@ from typing import Any
 
 from paradigm.problems.errors import BadInput, Place, Problem
 from paradigm.problems.prose import counted
-from paradigm.protocol.encodings import decode, read_bytes
 from paradigm.protocol.tables.columns import ColumnProfile, Value, find_oddity, profile_column
 from paradigm.protocol.tables.delimited import read_delimited
 from paradigm.protocol.tables.layout import Layout, find_layout
 from paradigm.protocol.tables.numbers import AmbiguousNumber, Notation, find_notation
 from paradigm.protocol.tables.raw import MAX_BYTES, RawCell, RawTable, quoted
+from paradigm.protocol.text_files import decode, read_bytes
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MARKS = {".": "decimal point", ",": "decimal comma"}

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from paradigm.problems.errors import BadInput, Problem
+from paradigm.problems.errors import BadInput, Problem, in_order
 from paradigm.problems.warnings import ProtocolWarning, worth_showing
-from paradigm.protocol.reading import in_order
 from paradigm.session.dry.exploring import TriedPath
 
 Finding = Problem | ProtocolWarning

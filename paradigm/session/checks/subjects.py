@@ -6,8 +6,7 @@ from dataclasses import replace
 from paradigm.expressions.rng import default_seed
 from paradigm.plan.needs.survey import Needs, find_needs
 from paradigm.plan.setup import Setup, numbers_in
-from paradigm.problems.errors import BadInput, Problem
-from paradigm.protocol.reading import in_order
+from paradigm.problems.errors import BadInput, Problem, in_order
 from paradigm.session.checks.reach import Reach
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored, explore, plan_command

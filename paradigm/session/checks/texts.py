@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from paradigm.expressions.values import as_text
 from paradigm.plan.percepts import Text
-from paradigm.problems.errors import BadInput, Problem
+from paradigm.problems.errors import BadInput, Problem, in_order
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
-from paradigm.protocol.reading import in_order
 from paradigm.session.dry.dry_run import DryRun
 
 

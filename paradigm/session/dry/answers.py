@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from paradigm.engine.autopilot import Reply
-from paradigm.expressions import limits
 from paradigm.expressions.quantities import plain
+from paradigm.problems import limits
 from paradigm.problems.errors import BadInput
 
 _ENTRY = re.compile(

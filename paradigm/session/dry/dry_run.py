@@ -17,9 +17,8 @@ from paradigm.plan.percepts import Picture, Sound, Touch
 from paradigm.plan.replay import ResumePoint
 from paradigm.plan.setup import Setup
 from paradigm.plan.walk import TooManyFaults, Walk
-from paradigm.problems.errors import BadInput, Place, Problem, suggest
+from paradigm.problems.errors import BadInput, Place, Problem, in_order, suggest
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.reading import in_order
 from paradigm.session.dry.actors import Actor, ScriptedActor
 from paradigm.session.dry.observations import MOST_PICTURES, Observations
 

@@ -11,11 +11,10 @@ from paradigm.expressions.values import as_text
 from paradigm.plan.needs.survey import Needs, find_needs
 from paradigm.plan.percepts import Image
 from paradigm.plan.setup import Setup
-from paradigm.problems.errors import BadInput, Place, Problem
+from paradigm.problems.errors import BadInput, Place, Problem, in_order
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.files import bundled_protocols
 from paradigm.protocol.loading import Loaded
-from paradigm.protocol.reading import in_order
 from paradigm.session.dry import participants as p
 from paradigm.session.dry.answers import write_script
 from paradigm.session.dry.dry_run import DryRun, Section

@@ -10,9 +10,9 @@ from paradigm.plan.setup import Setup, numbers_in
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.files import find_protocol, is_bundled_name, is_bundled_protocol
+from paradigm.protocol.load_state import StoredProtocol
 from paradigm.protocol.loading import Loaded, load
 from paradigm.protocol.model.parameters import settle
-from paradigm.protocol.reading import StoredProtocol
 from paradigm.session.headers import as_typed
 from paradigm.session.request import Request
 from paradigm.store.changes import differences

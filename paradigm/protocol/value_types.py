@@ -8,12 +8,12 @@ from paradigm.problems.errors import BadInput, WrongValue, suggest
 from paradigm.protocol import parsers as p
 from paradigm.protocol import syntax
 from paradigm.protocol.colour_scales import scale_fault
-from paradigm.protocol.document import Items, Node, Scalar
 from paradigm.protocol.fields import ParserFor, Reads, constant
 from paradigm.protocol.files import endings
-from paradigm.protocol.reading import Role, current
+from paradigm.protocol.load_state import Role, current
 from paradigm.protocol.setting import Setting
 from paradigm.protocol.syntax import Syntax
+from paradigm.protocol.yaml_nodes import Items, Node, Scalar
 
 Rgb = tuple[float, float, float]
 _SINGULAR = {"stimuli": "stimulus", "events": "event", "trials": "trial", "parts": "part"}

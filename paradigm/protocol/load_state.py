@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from paradigm.problems.errors import Place, Problem
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
-from paradigm.protocol.document import Entries, Node
 from paradigm.protocol.files import Finder
+from paradigm.protocol.yaml_nodes import Entries, Node
 
 if TYPE_CHECKING:
     from paradigm.protocol.tables.table import Table
@@ -34,7 +34,7 @@ class StoredProtocol(NamedTuple):
 
 
 @dataclass
-class Reading:
+class LoadState:
     """The faults, names and tables found so far in one protocol or rig file.
 
     `reading()` starts one. Pydantic calls the models' validators, and they reach it through
@@ -80,23 +80,14 @@ class Reading:
         return [node for its_role, node in self.values if its_role is role]
 
 
-_current: ContextVar[Reading] = ContextVar("reading")
+_current: ContextVar[LoadState] = ContextVar("reading")
 current = _current.get
 
 
 @contextmanager
-def reading() -> Iterator[Reading]:
-    token = _current.set(state := Reading())
+def reading() -> Iterator[LoadState]:
+    token = _current.set(state := LoadState())
     try:
         yield state
     finally:
         _current.reset(token)
-
-
-def in_order(problems: list[Problem]) -> list[Problem]:
-    """Sort problems by file and line, and keep the first for each place."""
-    unique = {p.place if p.place and p.place.line else p: p for p in reversed(problems)}
-    return sorted(
-        unique.values(),
-        key=lambda p: (p.place.file, p.place.line, p.place.column) if p.place else ("", 0, 0),
-    )

@@ -8,7 +8,7 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
-from paradigm.expressions import limits
+from paradigm.problems import limits
 from paradigm.problems.errors import BadInput, Place, Problem
 
 # Narrower than YAML's own, so that 007 and 1e5 stay as typed.
