@@ -68,7 +68,7 @@ def open_once() -> None:
 
 
 def import_psychopy() -> None:
-    from paradigm.devices.window import load_psychopy
+    from paradigm.devices.screen.window import load_psychopy
 
     load_psychopy()
     print(flush=True)

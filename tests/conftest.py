@@ -37,9 +37,10 @@ _SLOW = (
     "bundled/test_datasets", "bundled/test_depth", "bundled/test_kgu_live", "bundled/test_live",
     "bundled/test_watched",
     "devices/lsl/", "devices/recorders/", "devices/sound/test_speaker", "devices/test_",
+    "devices/screen/",
     "devices/tactors/test_audio", "devices/tactors/test_firmware",
     "export/test_attach", "export/test_live",
-    "recordings/test_matching", "recordings/test_recorded",
+    "recordings/outside/test_matching", "recordings/test_reading",
     "store/test_recovery", "store/test_stimuli",
     "test_demo", "test_field_faults", "test_manual", "test_read_only",
 )  # fmt: skip

@@ -14,7 +14,7 @@ from paradigm.devices.sound.stream import OutputDevice, choose_device, same_devi
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError
 from paradigm.export.bids import export_dataset
-from paradigm.export.sidecars import FLAGS
+from paradigm.export.bids.sidecars import FLAGS
 from paradigm.session.live.equipment import Equipment
 from tests.bench.journals import trials
 from tests.bench.lab import SCREEN, Lab

@@ -16,10 +16,11 @@ REMEMBER = """
 import sys
 from pathlib import Path
 from paradigm.launcher import memory
+from paradigm.launcher.author import drafts
 from paradigm.authoring import catalogue
-print(memory.Memory().text("rig"), memory.Memory().text("data"), len(memory.drafts()))
+print(memory.Memory().text("rig"), memory.Memory().text("data"), len(drafts.kept_drafts()))
 memory.Memory().keep(*sys.argv[1:])
-memory.keep_draft(memory.Draft(Path(sys.argv[1]), "new", "old"))
+drafts.keep_draft(drafts.Draft(Path(sys.argv[1]), "new", "old"))
 assert catalogue.length(catalogue.bundled()[0]).seconds
 """
 

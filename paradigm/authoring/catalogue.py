@@ -11,8 +11,7 @@ from typing import NamedTuple
 from paradigm import __version__
 from paradigm.problems import limits
 from paradigm.problems.errors import BadInput
-from paradigm.protocol import fields
-from paradigm.protocol import yaml_nodes as document
+from paradigm.protocol import fields, yaml_nodes
 from paradigm.protocol.files import bundled_protocols, is_bundled_protocol
 from paradigm.protocol.load_state import LoadState
 from paradigm.protocol.loading import load, read_yaml
@@ -82,8 +81,8 @@ def entry(path: Path) -> CatalogueEntry:
 
     def texts(key: str) -> tuple[str, ...]:
         node = fields.entry(root, key)
-        found = document.walk(node) if node is not None else ()
-        return tuple(" ".join(n.text.split()) for n in found if isinstance(n, document.Scalar))
+        found = yaml_nodes.walk(node) if node is not None else ()
+        return tuple(" ".join(n.text.split()) for n in found if isinstance(n, yaml_nodes.Scalar))
 
     title, about = (" ".join(texts(key)) for key in ("title", "about"))
     return CatalogueEntry(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from queue import SimpleQueue
 
 from paradigm.backend.messages import Failure, encode, read_messages
-from paradigm.devices.child_process import ChildProcess
+from paradigm.devices.background.child_process import ChildProcess
 
 _KEPT_CHARACTERS = 8000
 

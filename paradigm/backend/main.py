@@ -13,6 +13,7 @@ from typing import BinaryIO
 from paradigm.backend import front_end
 from paradigm.backend.messages import Call, Failure, Returned, encode, function_named, read_messages
 from paradigm.engine.control import Command
+from paradigm.problems import prose
 from paradigm.problems.errors import BadInput
 from paradigm.session.live.news import RigHealth, Showing
 
@@ -107,7 +108,7 @@ def main() -> None:
     incoming, outgoing = _take_pipes()
     faulthandler.enable()
     outbox = _Outbox(outgoing)
-    front_end.tell = outbox.put
+    front_end.tell, prose.has_command_line = outbox.put, False
     calls: SimpleQueue[Call | None] = SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, calls), name="listen", daemon=True).start()
     while (call := calls.get()) is not None:

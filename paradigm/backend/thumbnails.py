@@ -8,7 +8,7 @@ from paradigm.plan.percepts import Scene
 from paradigm.problems.errors import BadInput
 
 if TYPE_CHECKING:
-    from paradigm.devices.drawing.offscreen import HiddenWindow
+    from paradigm.devices.screen.hidden_window import HiddenWindow
 
 _LEAST_WIDTH = 320
 
@@ -50,6 +50,6 @@ def draw_thumbnail(scene: Scene, screen: tuple[int, int]) -> Thumbnail:
 @cache
 def _window() -> "HiddenWindow":
     lower_priority()
-    from paradigm.devices.drawing.offscreen import HiddenWindow
+    from paradigm.devices.screen.hidden_window import HiddenWindow
 
     return HiddenWindow()

@@ -68,7 +68,7 @@ def autopilot(accuracy: float, response_time: str, answers: str = "") -> "Autopi
     from paradigm.engine.autopilot import Autopilot
     from paradigm.protocol.parsers import measure
     from paradigm.protocol.yaml_nodes import plain_value
-    from paradigm.session.dry.answers import read_script
+    from paradigm.session.dry.answer_script import read_script
 
     try:
         seconds = measure("a time", ("s",), "ms", "s")(plain_value(response_time)).value

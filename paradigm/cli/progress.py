@@ -83,6 +83,6 @@ def tell_saved(saved: "Saved") -> None:
         print(f"Report:  {report.path.absolute()}\n         {report.verdict.headline}")
         # The points of a whole study would bury the rest.
         for finding in report.verdict.findings if len(saved.reports) == 1 else ():
-            is_told = any(finding.text.split(": ")[-1] in line for line in told)
+            is_told = any(finding.words in line for line in told)
             if finding.level != "good" and not is_told:
                 print(f"         - {finding.text}")

@@ -51,7 +51,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a session."""
-    from paradigm.session.details import read_details
+    from paradigm.session.participant_details import read_details
 
     if mended + as_begun > resume:
         raise BadInput("--mended and --as-begun each go with --resume. Give one of them, with it.")

@@ -40,7 +40,7 @@ class Engine:
 
     def __init__(self, walk: Walk, devices: Devices, inbox: Inbox | None = None) -> None:
         self._devices, self._inbox = devices, inbox or Inbox()
-        look, labels = walk.stage.look, walk.stage.labels
+        look, labels = walk.look, walk.presentations.labels
         self._blank = look.blank()
         self._wait_screen = look.blank(look.text(walk.wait_text))
         self._log = log = EventLog(devices.output, 1 / devices.screen.display.refresh)

@@ -1,6 +1,6 @@
 """The flags that Paradigm puts on events. Their values are stored, so none may change.
 
-`export/sidecars.py` explains each to the user. A protocol can add flags of its own, as text.
+`export/bids/sidecars.py` explains each to the user. A protocol can add flags of its own, as text.
 """
 
 from enum import StrEnum

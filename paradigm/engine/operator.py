@@ -86,7 +86,9 @@ class Operator:
         self._output.send(Note(self._clock.now(), kind, text, self.trial))
 
     def alert(self, fault: Fault) -> None:
-        self.write("recovered" if fault.over else "alert", f"{fault.origin}: {fault.message}")
+        kind: NoteKind = "recovered" if fault.over else "alert"
+        text = f"{fault.origin}: {fault.message}"
+        self._output.send(Note(self._clock.now(), kind, text, self.trial, fault.source))
 
     def alert_once(self, fault: Fault) -> None:
         """A fault of single events is told once in a run, since each of them has its flag."""

@@ -125,6 +125,7 @@ class FaultSource(StrEnum):
     MARKERS = "markers"
     PROTOCOL = "protocol"
     RECORDER = "recorder"
+    SCREEN = "screen"
     SPEAKER = "speaker"
     STIMULUS = "stimulus"
     STREAM = "stream"

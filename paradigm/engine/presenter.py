@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from paradigm.engine.devices import Devices
 from paradigm.engine.frame_grid import FrameGrid
+from paradigm.engine.ports import FaultSource
 from paradigm.engine.records import MissedFrames, Note
 from paradigm.plan.items import PlannedPhase
 from paradigm.plan.percepts import Image, Scene
@@ -76,7 +77,8 @@ class Presenter:
         if missed and phase is not None and phase.frames is not None:
             devices.output.send(MissedFrames(flipped, missed, phase.trial, phase.name))
         if was_synced and not grid.synced:
-            devices.output.send(Note(flipped, "alert", _SYNC_LOST, phase.trial if phase else None))
+            trial = phase.trial if phase else None
+            devices.output.send(Note(flipped, "alert", _SYNC_LOST, trial, FaultSource.SCREEN))
         for picture in scene.pictures if is_new else ():
             if type(picture) is Image:
                 self._on_file(picture.file)

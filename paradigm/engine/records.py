@@ -6,8 +6,8 @@ Times are seconds on LSL's clock. Trials and blocks count from 1 through a run.
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-Cell = str | int | float | bool | None
-"""One value in a table. Quantities are plain numbers here; the journal's header has the units."""
+from paradigm.expressions.values import Cell
+
 Ending = Literal["complete", "stopped", "skipped", "repeated", "failed"]
 NoteKind = Literal[
     "note", "pause", "continue", "mark_bad", "repeat_run", "skip_run", "stop",
@@ -127,6 +127,8 @@ class Note(NamedTuple):
     kind: NoteKind
     text: str = ""
     trial: int | None = None
+    source: str | None = None
+    """The `FaultSource` of an alert, where it has one."""
 
 
 class End(NamedTuple):

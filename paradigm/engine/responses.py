@@ -8,7 +8,8 @@ from paradigm.engine.event_log import EventLog, SentEvent
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Output, Press
 from paradigm.engine.records import Answer, FormAnswer, KeyPress, Update
-from paradigm.plan.items import Cell, PlannedPhase, ResponseWindow
+from paradigm.expressions.values import Cell
+from paradigm.plan.items import PlannedPhase, ResponseWindow
 from paradigm.plan.questions import Question
 
 _OUTCOME_FLAGS = {"premature": Flag.PREMATURE, "miss": Flag.MISS}

@@ -9,6 +9,8 @@ from paradigm.expressions.quantities import NUMBER, Quantity, plain, read_amount
 
 Scope = dict[str, Any]
 """The names that an expression can see."""
+Cell = str | int | float | bool | None
+"""One value in a table. Quantities are plain numbers here; the journal's header has the units."""
 ABSENT = object()
 """Stands for a name that a scope lacks. Reading that is an error, and reading `none` is not."""
 TRUTH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -103,7 +105,7 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
-def as_cell(value: Any) -> str | int | float | bool | None:
+def as_cell(value: Any) -> Cell:
     """A value as the log holds it: quantities without their unit, lists as JSON."""
     if type(value) is Row:
         return as_cell(value.label)

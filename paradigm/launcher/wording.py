@@ -3,8 +3,6 @@
 import os
 import re
 
-_OPTION = re.compile(r",? (?:or name it )?with --(?:data|rig|session)\b")
-
 
 def clock_time(seconds: float) -> str:
     """A length of time as minutes and seconds, such as '6:09', with hours where it has any."""
@@ -27,10 +25,7 @@ def with_tilde(text: object) -> str:
 
 
 def sentence(message: str) -> str:
-    """A message made fit to stand alone in the launcher.
-
-    Messages are written to follow a file's name on a terminal, and may name an option there.
-    """
-    message = with_tilde(_OPTION.sub("", message))
+    """A message made fit to stand alone. Messages are written to follow a file's name."""
+    message = with_tilde(message)
     # The name of a file or a run keeps its spelling.
     return message[:1].upper() + message[1:] if re.match(r"[a-z]+[ ,]", message) else message

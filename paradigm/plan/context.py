@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from paradigm.expressions.evaluation import RNG_NAME
 from paradigm.expressions.quantities import Quantity
-from paradigm.expressions.values import Later, Row, Scope, known
+from paradigm.expressions.values import Cell, Later, Row, Scope, known
 from paradigm.plan import rng_names
 from paradigm.plan.design.draws import Deck
-from paradigm.plan.items import NO_REPLY, Cell
+from paradigm.plan.items import NO_ANSWER
 from paradigm.plan.setup import Setup, numbers_in
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import Loaded
@@ -25,15 +25,15 @@ class BlockState:
         self.number: int | None = None
         self.decks: dict[int, Deck] = {}
         self.trials: list[Row] = []
-        self._replies: list[dict[str, Any]] = []
+        self._answers: list[dict[str, Any]] = []
         # Running totals of scored, right, timed and seconds, so that no statistic goes back to 0.
         self._totals = [(0, 0, 0, 0.0)]
         self.names: Scope = {}
         self._rename()
 
-    def add(self, trial: Row, reply: dict[str, Any]) -> None:
+    def add(self, trial: Row, answer: dict[str, Any]) -> None:
         self.trials.append(trial)
-        self._replies.append(reply)
+        self._answers.append(answer)
         self._rename()
 
     def copy(self) -> "BlockState":
@@ -43,7 +43,7 @@ class BlockState:
 
     def restore(self, saved: "BlockState") -> None:
         self.decks = {key: deck.copy() for key, deck in saved.decks.items()}
-        self.trials, self._replies = list(saved.trials), list(saved._replies)
+        self.trials, self._answers = list(saved.trials), list(saved._answers)
         self._totals = list(saved._totals)
         self._rename()
 
@@ -67,9 +67,9 @@ class BlockState:
 
     def _total(self, count: int) -> tuple[int, int, int, float]:
         while len(self._totals) <= count:
-            reply = self._replies[len(self._totals) - 1]
-            correct, is_hit = known(reply["correct"]), known(reply["outcome"]) == "hit"
-            time = known(reply["response_time"]) if is_hit else None
+            answer = self._answers[len(self._totals) - 1]
+            correct, is_hit = known(answer["correct"]), known(answer["outcome"]) == "hit"
+            time = known(answer["response_time"]) if is_hit else None
             scored, right, timed, seconds = self._totals[-1]
             self._totals.append(
                 (
@@ -109,7 +109,7 @@ class State:
 
     rngs: rng_names.RngNames
     variables: Scope = field(default_factory=dict)
-    reply: Scope = field(default_factory=lambda: NO_REPLY)
+    answer: Scope = field(default_factory=lambda: NO_ANSWER)
     """The names of the latest answer, such as `correct`."""
     scored: Scope | None = None
     """The trial's first answer that can be right or wrong."""
@@ -121,7 +121,7 @@ class State:
         return {
             **context.built_in,
             **context.blocks[-1].names,
-            **self.reply,
+            **self.answer,
             **context.names,
             **self.variables,
             RNG_NAME: rng_name,

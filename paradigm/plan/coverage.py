@@ -8,7 +8,7 @@ from typing import Any
 
 from paradigm.expressions.values import Later
 from paradigm.plan.contents import contents
-from paradigm.plan.items import NO_REPLY, PlannedPhase, ResponseWindow
+from paradigm.plan.items import NO_ANSWER, PlannedPhase, ResponseWindow
 from paradigm.plan.needs.possible import names_read
 from paradigm.plan.percepts import Touch
 from paradigm.problems.errors import Place
@@ -70,7 +70,7 @@ class Coverage:
             chosen.add(latest.response)
         return chosen
 
-    def reply_of(self, window: ResponseWindow, step: Phase | Say | Ask) -> dict[str, Later]:
+    def answer_of(self, window: ResponseWindow, step: Phase | Say | Ask) -> dict[str, Later]:
         """The names of the window's answer, for expressions. Reading one of them is noted."""
         self.chosen_at(window.place)
         self.windows[window.place] = window
@@ -79,8 +79,8 @@ class Coverage:
         if window.place not in self.logged:
             # A step's own marks get its answer by another way.
             marks = list(contents(step, Mark))
-            self.logged[window.place] = self._replies_in([(m.log, m.flag) for m in marks])
-            read |= self._replies_in([(m.event, m.when, m.code, m.trigger) for m in marks])
+            self.logged[window.place] = self._answer_names_in([(m.log, m.flag) for m in marks])
+            read |= self._answer_names_in([(m.event, m.when, m.code, m.trigger) for m in marks])
         if window.question is not None and self._reads_answer(window.question.name):
             read.add("response")
 
@@ -90,9 +90,9 @@ class Coverage:
 
         return {name: Later(partial(get, name, value)) for name, value in window.names().items()}
 
-    def _replies_in(self, things: list[Any]) -> set[str]:
+    def _answer_names_in(self, things: list[Any]) -> set[str]:
         names = names_read(contents(things, Setting), self._loaded.protocol.definitions)
-        return names & NO_REPLY.keys()
+        return names & NO_ANSWER.keys()
 
     def _reads_answer(self, name: str) -> bool:
         names = self._loaded.names

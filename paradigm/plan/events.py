@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from paradigm.expressions.quantities import Quantity
-from paradigm.expressions.values import Later, NotYet, Scope, as_cell, known
+from paradigm.expressions.values import Cell, Later, NotYet, Scope, as_cell, known
 from paradigm.plan import rng_names
-from paradigm.plan.items import Cell, PlannedEvent
+from paradigm.plan.items import PlannedEvent
 from paradigm.plan.setup import Setup
 from paradigm.problems.errors import suggest
 from paradigm.protocol.model.phases import Mark

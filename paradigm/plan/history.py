@@ -7,16 +7,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from paradigm.expressions.values import as_text
-from paradigm.plan.items import (
-    Cell,
-    PlannedEvent,
-    PlannedPhase,
-    RunEnd,
-    RunStart,
-    TrialEnd,
-    WindowEnd,
-)
+from paradigm.expressions.values import Cell, as_text
+from paradigm.plan.items import PlannedEvent, PlannedPhase, RunEnd, RunStart, TrialEnd, WindowEnd
 from paradigm.plan.replay import ResumePoint
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput

@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from paradigm.expressions.quantities import Quantity
-from paradigm.expressions.values import Later, NotYet, as_text
+from paradigm.expressions.values import Cell, Later, NotYet, as_text
 from paradigm.plan.percepts import Scene, Sound, Touch
 from paradigm.plan.questions import Question
 from paradigm.problems.errors import Place
-
-Cell = str | int | float | bool | None
 
 
 class PlannedPlayback(NamedTuple):
@@ -118,7 +116,7 @@ def _folded(answer: Any) -> str:
     return as_text(answer).strip().casefold()
 
 
-NO_REPLY = dict.fromkeys(("response", "response_time", "correct", "outcome"))
+NO_ANSWER = dict.fromkeys(("response", "response_time", "correct", "outcome"))
 
 
 @dataclass(eq=False, slots=True)

@@ -8,11 +8,11 @@ from paradigm.expressions.quantities import Quantity
 from paradigm.expressions.values import Scope, as_cell, as_text
 from paradigm.plan.context import HISTORY_NAMES, Context, State
 from paradigm.plan.events import CodeTable
-from paradigm.plan.items import NO_REPLY, PlannedEvent, PlannedPhase, ResponseWindow
+from paradigm.plan.items import NO_ANSWER, PlannedEvent, PlannedPhase, ResponseWindow
 from paradigm.plan.percepts import Colour, Picture, Scene
 from paradigm.plan.questions import Choice, Question, Scale, Typed
 from paradigm.plan.setup import Setup
-from paradigm.plan.stimuli.staging import Stage, Staged
+from paradigm.plan.stimuli.presentation import Presentation, PresentationMaker
 from paradigm.problems.errors import BadInput, suggest
 from paradigm.protocol.model.phases import Ask, Mark, Phase, Response, Say
 from paradigm.protocol.model.top import Protocol
@@ -23,9 +23,14 @@ class PhaseMaker:
     """Works out one step for the walk. It changes no state, so it can try again after NotYet."""
 
     def __init__(
-        self, setup: Setup, stage: Stage, code_table: CodeTable, protocol: Protocol, state: State
+        self,
+        setup: Setup,
+        presentations: PresentationMaker,
+        code_table: CodeTable,
+        protocol: Protocol,
+        state: State,
     ) -> None:
-        self._setup, self._stage, self._code_table = setup, stage, code_table
+        self._setup, self._presentations, self._code_table = setup, presentations, code_table
         self._wording, self._task, self._state = protocol.wording, protocol.task, state
 
     def phase(self, step: Phase, context: Context, scope: Scope) -> PlannedPhase | None:
@@ -49,9 +54,9 @@ class PhaseMaker:
             window = ResponseWindow(tuple(keys), scope[RNG_NAME], step.place, opens=wait, ends=True)
             window.logged = step.keys_ is not None
         phase = self._planned("say", step, asked, None, window, context, scope)
-        phase.is_text, look = True, self._stage.look
+        phase.is_text, look = True, self._presentations.look
         text = look.text(step.say.get(scope).strip(), 0.34 if phase.scene.pictures else 0.0)
-        personal = {*NO_REPLY, *HISTORY_NAMES, *self._state.variables}
+        personal = {*NO_ANSWER, *HISTORY_NAMES, *self._state.variables}
         if type(step) is Say and personal.isdisjoint(step.say.names):
             phase.instruction = text.text
         hint = look.hint(self._wording.go_on.get(scope))
@@ -87,7 +92,7 @@ class PhaseMaker:
         question: Question = kind(
             step.ask.get(scope),
             step.text.get(scope).strip(),
-            self._stage.look,
+            self._presentations.look,
             (wording.type if kind is Typed else wording.choose).get(scope),
             optional=step.optional.get(scope),
             crowded=bool(step.present),
@@ -152,28 +157,28 @@ class PhaseMaker:
             raise BadInput("this lasts no time. Lengthen it, or use 'when'.", step.place)
         is_open = frames is None or (isinstance(step, Phase) and step.ends_at is not None)
         seconds = None if is_open else (frames or 0) / self._setup.refresh
-        staged = self._stage.stage(step.present, background, scope, seconds)
+        presented = self._presentations.make(step.present, background, scope, seconds)
         events = []
         if step.mark:
             _need_run(step.mark, context)
             answered = _answered(scope, window, context) if window else scope
             variables = self._state.variables
             marks = step.mark
-            if staged.left_out:
-                marks = tuple([mark for mark in marks if mark.at not in staged.left_out])
+            if presented.left_out:
+                marks = tuple([mark for mark in marks if mark.at not in presented.left_out])
             events = self._code_table.events(marks, scope, context.cells, variables, answered)
             for mark in step.mark:
                 if mark.at:
-                    _need_anchor(mark, mark.at, staged)
+                    _need_anchor(mark, mark.at, presented)
         return PlannedPhase(
             name,
             asked,
             frames,
-            staged.scene,
-            staged.animate,
-            staged.playbacks,
+            presented.scene,
+            presented.animate,
+            presented.playbacks,
             events,
-            staged.stim_file,
+            presented.stim_file,
             window,
             place=step.place,
             trial=context.trial,
@@ -193,10 +198,10 @@ def _need_run(marks: tuple[Mark, ...], context: Context) -> None:
         raise BadInput(message, marks[0].place)
 
 
-def _need_anchor(mark: Mark, at: str, staged: Staged) -> None:
-    if at not in (anchors := ["screen", *staged.names]):
+def _need_anchor(mark: Mark, at: str, presented: Presentation) -> None:
+    if at not in (anchors := ["screen", *presented.names]):
         raise BadInput(f"this phase presents no '{at}'. {suggest(at, anchors)}", mark.place)
-    if at in staged.fleeting:
+    if at in presented.fleeting:
         raise BadInput(
             f"'{at}' comes and goes within the phase, but pictures are stamped "
             "as a phase starts. Begin a new phase where it appears.",

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from paradigm.plan.items import Cell, PlannedPhase, RunEnd, RunStart
+from paradigm.expressions.values import Cell
+from paradigm.plan.items import PlannedPhase, RunEnd, RunStart
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
 

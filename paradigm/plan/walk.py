@@ -21,16 +21,16 @@ from paradigm.plan.context import (
     root_context,
 )
 from paradigm.plan.coverage import Coverage
-from paradigm.plan.doubts import Doubts
 from paradigm.plan.events import CodeTable
-from paradigm.plan.items import NO_REPLY, Item, PlannedPhase, RunEnd, RunStart, TrialEnd, WindowEnd
+from paradigm.plan.items import NO_ANSWER, Item, PlannedPhase, RunEnd, RunStart, TrialEnd, WindowEnd
 from paradigm.plan.needs.survey import COUNTERBALANCED
 from paradigm.plan.numbering import Numbering
 from paradigm.plan.phases import PhaseMaker
 from paradigm.plan.repetition import DesignWalker, Stopwatch, Walking, once_known
 from paradigm.plan.rng_names import TRIAL_RNG_NAME, RngNames, label_of
 from paradigm.plan.setup import Setup
-from paradigm.plan.stimuli.staging import Stage
+from paradigm.plan.stimuli.presentation import PresentationMaker
+from paradigm.plan.walk_warnings import WalkWarnings
 from paradigm.problems import limits
 from paradigm.problems.errors import BadInput, Problem
 from paradigm.protocol.loading import Loaded
@@ -71,9 +71,10 @@ class Walk:
         self._keeps_history = not HISTORY_NAMES.isdisjoint(loaded.names)
         self._loaded = loaded
         self._root = root_context(loaded, setup)
-        self.coverage, self.doubts = Coverage(loaded), Doubts(loaded)
+        self.coverage, self.warnings = Coverage(loaded), WalkWarnings(loaded)
         scope = self._state.scope(self._root, self._state.rngs.appearance())
-        self.stage = Stage(loaded, setup, scope)
+        self.presentations = PresentationMaker(loaded, setup, scope)
+        self.look = self.presentations.look
         self.code_table = CodeTable(protocol, setup)
         self.paused_text = protocol.wording.paused.get(scope)
         self.wait_text = protocol.wording.wait.get(scope)
@@ -82,7 +83,7 @@ class Walk:
         self.end: tuple[int, int] | None = None
         """The section and serial of a phase before which to stop."""
         self._watch = Stopwatch(setup)
-        self._maker = PhaseMaker(setup, self.stage, self.code_table, protocol, self._state)
+        self._maker = PhaseMaker(setup, self.presentations, self.code_table, protocol, self._state)
         self._repeater = DesignWalker(setup, self._state, self.code_table, self._watch)
         self._numbering = Numbering()
         self._held_back: list[PlannedPhase] = []
@@ -111,13 +112,13 @@ class Walk:
         for step in steps:
             try:
                 self._count_step(step)
-                self.doubts.after_rating(step)
+                self.warnings.after_rating(step)
                 if isinstance(step, (Phase, Say, Ask)):
                     yield from self._present(step, context)
                 elif isinstance(step, Set):
-                    self.doubts.setting(step)
+                    self.warnings.setting(step)
                     note = partial(self.coverage.steps.add, id(step))
-                    variables.assign(self._state, step, context, note, self.doubts.emptying)
+                    variables.assign(self._state, step, context, note, self.warnings.emptying)
                 else:
                     yield from self._structure(step, context)
             except BadInput as error:
@@ -222,12 +223,12 @@ class Walk:
         self.coverage.steps.add(id(step))
         window = phase.response_window
         if window is not None and window.logged:
-            self._refuse_hidden_reply(context)
-            state.reply = self.coverage.reply_of(window, step)
+            self._refuse_hidden_answer(context)
+            state.answer = self.coverage.answer_of(window, step)
             is_rating = window.right is None and state.scored is not None
-            self.doubts.rating = window if is_rating else None
+            self.warnings.rating = window if is_rating else None
             if window.right is not None and state.scored is None:
-                state.scored = state.reply
+                state.scored = state.answer
             if window.question is not None and context.form is None:
                 state.variables[window.question.name] = window.names()["response"]
         elif context.run is None and self._setup.only_task is not None:
@@ -246,11 +247,11 @@ class Walk:
             raise
         self.coverage.note_phase(phase)
         if phase.events:
-            self.doubts.marking(state.variables)
+            self.warnings.marking(state.variables)
         yield phase
 
-    def _refuse_hidden_reply(self, context: Context) -> None:
-        for name, place in self._loaded.reply_readers.items():
+    def _refuse_hidden_answer(self, context: Context) -> None:
+        for name, place in self._loaded.answer_readers.items():
             if name in context.names or name in self._state.variables:
                 raise BadInput(
                     f"'{name}' could be the participant's, or your own column, variable or "
@@ -270,19 +271,19 @@ class Walk:
         else:
             scope = state.scope(context, state.rngs.kind_of_trial())
             kind = yield from once_known(lambda: step.trial.get(scope))
-        state.reply, state.scored, self.doubts.rating = NO_REPLY, None, None
+        state.answer, state.scored, self.warnings.rating = NO_ANSWER, None, None
         context.built_in[TRIAL_RNG_NAME] = state.rngs.stimuli_of_trial(kind)
         inner = context._replace(trial=number, trial_name=kind)
         lasting = set(state.variables)
         yield from self._steps(self._protocol.trials[kind], inner)
         if step.until is not None:
-            self.doubts.after_rating(step.until)
+            self.warnings.after_rating(step.until)
         if self._keeps_history:
             # A rating after the response must not take the trial's score away.
-            reply = state.scored or state.reply
-            row = Row({"trial": number, **reply, **context.columns, **state.variables})
+            answer = state.scored or state.answer
+            row = Row({"trial": number, **answer, **context.columns, **state.variables})
             for block in context.blocks:
-                block.add(row, reply)
+                block.add(row, answer)
         # Its answers end with it, or the next trial's rows would log them as their own.
         answers = {n: state.variables.pop(n) for n in list(state.variables) if n not in lasting}
         numbering.end_stretch()
@@ -324,7 +325,7 @@ class Walk:
         number = self.runs[task]
         held, self._held_back = self._held_back, []
         if self._setup.only_task not in (None, task):
-            self.doubts.skipping(step.steps, state.variables)
+            self.warnings.skipping(step.steps, state.variables)
             return context
         for phase in held:
             yield numbering.place(phase, context, None)
@@ -347,7 +348,7 @@ class Walk:
                 yield RunEnd(section + 1)
                 break
             except _LeaveRun as leave:
-                state.variables, state.reply = dict(outside.variables), outside.reply
+                state.variables, state.answer = dict(outside.variables), outside.answer
                 state.pending.clear()
                 self._watch.restore(began)
                 for block, before in zip(context.blocks, saved, strict=True):

@@ -22,3 +22,12 @@ def rough_length(seconds: float) -> str:
         return f"{seconds:.0f} s"
     minutes = round(seconds / 60)
     return f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes} min"
+
+
+has_command_line = True
+"""Whether the user can give options. A process that works for the launcher sets this to False."""
+
+
+def on_command_line(words: str) -> str:
+    """The words of a message that name an option, such as ' with --data', where that helps."""
+    return words if has_command_line else ""

@@ -17,7 +17,7 @@ from paradigm.protocol.files import bundled_protocols, find_protocol
 from paradigm.protocol.load_state import LoadState, StoredProtocol, reading
 from paradigm.protocol.model.top import FORMAT, Protocol
 from paradigm.protocol.slips.everything import find_slips
-from paradigm.protocol.slips.response_names import reply_readers
+from paradigm.protocol.slips.response_names import answer_readers
 from paradigm.protocol.text_files import read_text
 from paradigm.protocol.value_types import folder_of
 from paradigm.protocol.yaml_nodes import Entries, Items, Node, Scalar, read_document, walk
@@ -49,7 +49,7 @@ class Loaded:
     """Each stimulus file found so far, with its name in the log."""
     names: frozenset[str]
     """Every name that an expression reads."""
-    reply_readers: dict[str, Place | None]
+    answer_readers: dict[str, Place | None]
     """Which of `response`, `correct` and their like are read, each with one such place."""
     rows: list[tuple[Mapping[str, Any], Place | None]]
     """The cells of every row of conditions, with where it is written."""
@@ -131,7 +131,7 @@ def load(
         tables=state.tables,
         labels=state.finder.labels,
         names=frozenset().union(*(names for names, _ in state.names_read)),
-        reply_readers=dict(reply_readers(root)),
+        answer_readers=dict(answer_readers(root)),
         rows=state.rows,
         notes=tuple(state.notes),
         warnings=tuple(dict.fromkeys(state.warnings)),

@@ -9,8 +9,7 @@ from typing import Any
 
 from paradigm import __version__
 from paradigm.engine.ports import Display
-from paradigm.engine.records import Cell
-from paradigm.expressions.values import as_text
+from paradigm.expressions.values import Cell, as_text
 from paradigm.plan.items import RunStart
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.store.header import ColumnFacts, EventFacts, Header, ProtocolSource, ScreenFacts

@@ -8,6 +8,7 @@ from paradigm.devices.tactors.calibration import Calibration
 from paradigm.engine.ports import Fault, FaultSource
 from paradigm.plan.setup import ASSUMED_SCREEN, Geometry
 from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import on_command_line
 from paradigm.problems.warnings import ProtocolWarning
 from paradigm.session.checks.everything import before_a_session
 from paradigm.session.checks.files import add_spare_files
@@ -69,5 +70,6 @@ def check_disk(dataset: Dataset, seconds: float, values_per_second: float) -> No
     if (free := free_disk(dataset)) < needed:
         raise BadInput(
             f"this session needs about {needed / 1e6:,.0f} MB, and the disk of {dataset.root} has "
-            f"{free / 1e6:,.0f} MB free. Make room, or choose another folder with --data."
+            f"{free / 1e6:,.0f} MB free. Make room, or choose another folder"
+            f"{on_command_line(' with --data')}."
         )

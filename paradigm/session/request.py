@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal
 
 from paradigm.engine.autopilot import Autopilot
-from paradigm.engine.records import Cell
 from paradigm.expressions.rng import default_seed
+from paradigm.expressions.values import Cell
 from paradigm.plan.setup import Setup
 from paradigm.protocol.loading import Loaded
 from paradigm.protocol.model.parameters import settle

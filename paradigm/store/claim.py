@@ -8,6 +8,7 @@ from typing import Self
 from filelock import FileLock, Timeout
 
 from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import on_command_line
 from paradigm.store.files import write_whole
 from paradigm.store.folder import DatasetFolder
 from paradigm.store.names import Name, RunName, SittingName, check_label, session_stem
@@ -145,6 +146,8 @@ def busy_error(subject: str, session: str | None) -> BadInput:
 
 def unwritable_error(path: Path, error: OSError) -> BadInput:
     fix = (
-        "Bring it back." if isinstance(error, FolderAway) else "Choose another folder with --data."
+        "Bring it back."
+        if isinstance(error, FolderAway)
+        else f"Choose another folder{on_command_line(' with --data')}."
     )
     return BadInput(f"Cannot write to {path}: {error.strerror}. {fix}")

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import on_command_line
 from paradigm.store.claim import Claim, busy_error, is_being_written, is_claimed, unwritable_error
 from paradigm.store.files import digest, pieces, write_new
 from paradigm.store.folder import DatasetFolder, bids_file_name
@@ -74,7 +75,7 @@ class Dataset(DatasetFolder):
             has, new = ("real", "simulated") if simulated else ("simulated", "real")
             raise BadInput(
                 f"{self.root} holds {has} data, so {new} data cannot go there. "
-                "Choose another folder with --data."
+                f"Choose another folder{on_command_line(' with --data')}."
             )
 
     def _holds_simulated(self) -> bool | None:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from paradigm.engine.records import Cell
+from paradigm.expressions.values import Cell
 
 FORMAT = 1
 

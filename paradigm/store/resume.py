@@ -6,6 +6,7 @@ from typing import NamedTuple
 from paradigm.engine.records import Answer, Event, Reached
 from paradigm.plan.history import FirstEvent, GivenAnswer, History, PlayedSection
 from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import on_command_line
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, read_journal
@@ -109,6 +110,6 @@ def _whole(journal: Journal) -> Journal:
     if journal.damage:
         raise BadInput(
             f"cannot resume, because an answer may be lost: {journal.damage[0]} "
-            "Start a new session with --session instead."
+            f"Start a new session{on_command_line(' with --session')} instead."
         )
     return journal

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from paradigm.engine.flags import Flag
-from paradigm.engine.records import Cell, End, Event, Reached, Record, Start, TrialFlag, Update
+from paradigm.engine.records import End, Event, Reached, Record, Start, TrialFlag, Update
+from paradigm.expressions.values import Cell
 
 
 class EventRow(NamedTuple):

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from paradigm.engine.records import Cell
+from paradigm.expressions.values import Cell
 from paradigm.store.rows import EventRow
 
 MISSING = "n/a"

@@ -6,7 +6,7 @@ Times count from the run's first frame.
 import math
 from dataclasses import dataclass, field
 
-from paradigm.devices.outstanding import Outstanding
+from paradigm.devices.outstanding_playbacks import Outstanding
 from paradigm.engine.control import Command
 from paradigm.engine.ports import Fault
 from paradigm.engine.records import Event, Note

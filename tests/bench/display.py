@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from paradigm.devices.virtual_display import xvfb_server
+from paradigm.devices.screen.virtual_display import xvfb_server
 
 
 class Layout(NamedTuple):

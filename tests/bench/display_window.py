@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 _SERVE = """
 import pickle, sys
-from paradigm.devices.window import Window
+from paradigm.devices.screen.window import Window
 
 faults, closes = [], []
 while True:

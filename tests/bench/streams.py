@@ -14,7 +14,7 @@ import psutil
 import pylsl
 from pylsl.util import LostError
 
-from paradigm.devices.lsl.streams import LslStream, Selector
+from paradigm.devices.lsl.streams import LslStream, StreamQuery
 from paradigm.engine.records import Event
 
 WRAP = 1000
@@ -80,7 +80,7 @@ class TimeStream:
 
     @property
     def selector(self):
-        return Selector(name=self._settings["name"], source_id=self._settings["source_id"])
+        return StreamQuery(name=self._settings["name"], source_id=self._settings["source_id"])
 
     def stall(self):
         """Stay connected, and lose every sample until `resume`."""

@@ -63,7 +63,7 @@ def not_counted(method: Callable[..., None]) -> Callable[..., None]:
 Window.flip = ends_frame(Window.flip)
 pylsl.StreamOutlet.push_sample = starts_counting(pylsl.StreamOutlet.push_sample)
 if sys.argv[0] == "paradigm":
-    from paradigm.devices import window
+    from paradigm.devices.screen import window
     from paradigm.engine.frame_grid import FrameGrid
 
     window.Window.draw = not_counted(window.Window.draw)

@@ -164,7 +164,7 @@ def _window(opening: PlayedPhase, example: Example, events: list[Event]) -> Time
         if response_window.within is None
         else start + response_window.within
     )
-    delay = response_window.response_time
+    delay, scored = response_window.response_time, None
     if response_window.question is not None:
         name, detail = response_window.question.name, f"answer: {as_text(response_window.response)}"
     else:
@@ -172,8 +172,11 @@ def _window(opening: PlayedPhase, example: Example, events: list[Event]) -> Time
             "no press" if delay is None else f"{response_window.response} at {time_words(delay)}"
         )
         is_scored = response_window.settled and response_window.right is not None
-        outcome = f": {response_window.outcome.replace('_', ' ')}" if is_scored else ""
+        scored = response_window.outcome if is_scored else None
+        outcome = f": {scored.replace('_', ' ')}" if scored else ""
         name, detail = keys_words(response_window), pressed + outcome
     press = None if delay is None else start + delay - zero
     opens = min(start + response_window.opens, end)
-    return TimelineBar("response", name, opens - zero, end - opens, detail, press=press)
+    return TimelineBar(
+        "response", name, opens - zero, end - opens, detail, outcome=scored, press=press
+    )

@@ -187,7 +187,7 @@ def _notes(found: Examples) -> Iterator[str]:
     given = f", with {', '.join(changed)}" if changed else ""
     whose = "the script's, then the autopilot's" if found.is_scripted else "the autopilot's"
     yield f"The examples are from subject {setup.subject}{given}. Responses are {whose}."
-    if found.dry.walk.stage.inputs_used:
+    if found.dry.walk.presentations.inputs_used:
         yield "No LSL stream was read: the values of inputs are made up."
     if found.left_out:
         yield f"There are more variants than are shown of: {_few(found.left_out)}."

@@ -8,7 +8,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from paradigm.engine.autopilot import Autopilot
-from paradigm.plan.items import Cell, PlannedPhase
+from paradigm.expressions.values import Cell
+from paradigm.plan.items import PlannedPhase
 from paradigm.plan.percepts import Scene, Text
 from paradigm.plan.setup import Setup
 from paradigm.problems.errors import Place

@@ -8,7 +8,7 @@ from paradigm.authoring.storyboard.composing import whole_storyboard
 from paradigm.authoring.storyboard.examples import choose_examples
 from paradigm.authoring.storyboard.frames import MadeUpInputs
 from paradigm.authoring.storyboard.model import Storyboard
-from paradigm.devices.drawing.offscreen import HiddenWindow, hidden_window
+from paradigm.devices.screen.hidden_window import HiddenWindow, hidden_window
 from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import load
 from paradigm.session.checks.files import files_of, unusable_files

@@ -140,7 +140,7 @@ def _remark(dataset: Dataset, run: RunEntry) -> str:
 def read_events(data: Path, name: RunName) -> EventTable:
     """The run's rows as in events.tsv, or from the journal alone before an export."""
     from paradigm.engine.records import Note
-    from paradigm.recordings.facts import read_facts, run_rows
+    from paradigm.export.facts import read_facts, run_rows
     from paradigm.store.journal import read_journal
     from paradigm.store.rows import fold
     from paradigm.store.tsv import render_rows

@@ -69,12 +69,12 @@ def watch(stream: Mapping[str, str]) -> None:
     """Sends each `Trace` of the stream until the launcher releases this process."""
     from paradigm.devices.lsl.live_signal import LiveSignal
     from paradigm.devices.lsl.loopback import quiet_lsl
-    from paradigm.devices.lsl.streams import Selector
+    from paradigm.devices.lsl.streams import StreamQuery
 
     lower_priority()
     quiet_lsl()
     envelope = None
-    with closing(LiveSignal(Selector(**stream))) as signal:
+    with closing(LiveSignal(StreamQuery(**stream))) as signal:
         while not front_end.has_left.wait(_EVERY):
             if (chunk := signal.read()) is None:
                 continue

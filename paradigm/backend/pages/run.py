@@ -71,8 +71,8 @@ def rehearse(request: Request, excerpt: tuple[str, bool] | None) -> SittingEnd:
 
 def warm_up() -> None:
     """Loads ahead of time what a rehearsal will need."""
-    from paradigm.devices.monitors import screens
-    from paradigm.devices.window import load_psychopy
+    from paradigm.devices.screen.monitors import screens
+    from paradigm.devices.screen.window import load_psychopy
 
     import_module("paradigm.session.live.rehearsal")
     screens()
@@ -127,9 +127,10 @@ def _kept(saved: "Saved") -> SavedSummary:
         return SavedSummary((*lines, *saved.problems), "bad" if saved.problems else "good", None)
     path, verdict = saved.reports[0]
     lines[0] += f" {verdict.headline}"
-    points = [f.text for f in verdict.findings if f.level != "good" or verdict.level == "good"]
+    points = [f for f in verdict.findings if f.level != "good" or verdict.level == "good"]
     # That it was cut short is said already, unless there is nothing else to point to.
-    details = saved.problems or [text for text in points if "before its end" not in text] or points
+    points = [point for point in points if not point.tells_of_stop] or points
+    details = saved.problems or [point.text for point in points]
     return SavedSummary(
         (*lines, *details), "bad" if saved.problems else verdict.level, path.absolute()
     )

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import pylsl
 
 from paradigm.devices.amplifier.simulated_eeg import CHANNELS
-from paradigm.devices.child_process import ChildProcess
+from paradigm.devices.background.child_process import ChildProcess
 from paradigm.devices.lsl.streams import QUERY_WAIT, LslStream, StreamQuery
 from paradigm.engine.ports import DeviceError
 from paradigm.problems.errors import suggest

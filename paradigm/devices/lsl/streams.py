@@ -77,6 +77,11 @@ class LslStream:
             f"hostname {self.hostname!r}, {self.channels} ch, {_rate(self)})"
         )
 
+    @property
+    def in_brief(self) -> str:
+        """As `str` gives it, without what tells it from other streams."""
+        return f"{self.name!r} ({self.channels} ch, {_rate(self)})"
+
 
 def _rate(stream: LslStream) -> str:
     return f"{stream.rate:g} Hz" if stream.rate else "no fixed rate"
@@ -105,9 +110,6 @@ class StreamQuery:
     def __str__(self) -> str:
         given = (f"{key}: {value!r}" for key, value in asdict(self).items() if value is not None)
         return f"{{{', '.join(given)}}}"
-
-
-Selector = StreamQuery
 
 
 def list_streams(wait: float = 1.0) -> list[LslStream]:

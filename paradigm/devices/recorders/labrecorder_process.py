@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from paradigm.devices.child_process import ChildProcess
+from paradigm.devices.background.child_process import ChildProcess
 from paradigm.devices.lsl.streams import LslStream
 from paradigm.devices.recorders.heartbeat import Heartbeat
 from paradigm.devices.recorders.interface import DRAIN, PULL_INTERVAL

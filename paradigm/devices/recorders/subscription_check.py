@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import psutil
 
-from paradigm.devices.child_process import ChildProcess
+from paradigm.devices.background.child_process import ChildProcess
 from paradigm.devices.lsl.streams import LslStream
 from paradigm.devices.recorders.interface import DRAIN
 

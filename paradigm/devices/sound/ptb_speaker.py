@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from pylsl import local_clock
 
-from paradigm.devices.outstanding import Outstanding
+from paradigm.devices.outstanding_playbacks import Outstanding
 from paradigm.devices.sound import stream
 from paradigm.devices.sound.stream import OutputDevice, choose_device, same_device
 from paradigm.devices.sound.synthesis import Synthesiser, Waveform, raised_cosine

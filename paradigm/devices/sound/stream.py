@@ -12,7 +12,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from pylsl import local_clock
 
-from paradigm.devices.outstanding import Outstanding
+from paradigm.devices.outstanding_playbacks import Outstanding
 from paradigm.devices.sound.files import Samples
 from paradigm.devices.sound.sample_clock import SampleClock
 from paradigm.devices.sound.synthesis import SampleSource, raised_cosine

@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from paradigm.devices.background.precise_wait import PreciseWait
-from paradigm.devices.outstanding import Outstanding
+from paradigm.devices.outstanding_playbacks import Outstanding
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.devices.tactors.driver import Driver
 from paradigm.devices.tactors.limiter import Limiter

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from paradigm.devices.child_process import ChildProcess
+from paradigm.devices.background.child_process import ChildProcess
 from paradigm.devices.serial_ports import SerialPort
 from paradigm.devices.tactors.line_template import LineTemplate
 from paradigm.devices.tactors.settings import BAUD, FULL_SCALE, RATE, check_text

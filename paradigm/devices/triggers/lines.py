@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-from paradigm.devices.psychopy_start import start_psychopy
+from paradigm.devices.screen.psychopy_start import start_psychopy
 from paradigm.devices.serial_ports import PortError, SerialPort
 from paradigm.devices.triggers.presets import PRESETS, Preset
 from paradigm.engine.ports import DeviceError

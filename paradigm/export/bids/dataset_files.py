@@ -9,8 +9,8 @@ from typing import Any
 
 from paradigm import __version__
 from paradigm.export.bids.shared_tables import merge_table
+from paradigm.export.bids.sidecars import AUTOPILOT, HED_VERSION, SIMULATED, task_sidecar
 from paradigm.export.manifest import Manifest, json_text
-from paradigm.export.sidecars import AUTOPILOT, HED_VERSION, SIMULATED, task_sidecar
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header

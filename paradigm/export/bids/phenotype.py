@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from paradigm.engine.records import Answer, Cell, Event, FormAnswer, Reached
+from paradigm.engine.records import Answer, Event, FormAnswer, Reached
+from paradigm.export.bids.sidecars import caveats
 from paradigm.export.manifest import Manifest, json_text
-from paradigm.export.sidecars import caveats
+from paradigm.expressions.values import Cell
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal

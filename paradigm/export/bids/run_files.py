@@ -7,11 +7,10 @@ from typing import Literal
 
 from paradigm import __version__
 from paradigm.engine.records import Event, FileShown, Start
-from paradigm.export import sidecars
-from paradigm.export.bids import brainvision
+from paradigm.export.bids import brainvision, sidecars
 from paradigm.export.bids.physio import physio_files
+from paradigm.export.facts import CRASH_NOTE, RunFacts, read_facts, run_rows
 from paradigm.export.manifest import Manifest, json_text
-from paradigm.recordings.facts import CRASH_NOTE, RunFacts, read_facts, run_rows
 from paradigm.recordings.reading import read_recording
 from paradigm.recordings.run_recording import RunRecording
 from paradigm.recordings.xdf import RecordingError

@@ -12,9 +12,9 @@ from paradigm.export.bids import dataset_files
 from paradigm.export.bids.phenotype import standing_answers, write_phenotype
 from paradigm.export.bids.run_files import export_run, fingerprint
 from paradigm.export.bids.shared_tables import merge_table
+from paradigm.export.facts import RunFacts, exported_runs, read_facts
 from paradigm.export.manifest import Manifest
 from paradigm.problems.errors import BadInput
-from paradigm.recordings.facts import RunFacts, exported_runs, read_facts
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, JournalError, read_end, read_header, read_journal

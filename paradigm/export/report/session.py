@@ -7,7 +7,7 @@ from functools import cached_property
 
 from paradigm.engine.flags import Flag
 from paradigm.engine.records import Event, MissedFrames, Note, Start
-from paradigm.recordings.facts import RunFacts, read_facts, run_rows
+from paradigm.export.facts import RunFacts, read_facts, run_rows
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, JournalError, read_journal

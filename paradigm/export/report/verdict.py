@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from paradigm.engine.flags import Flag
+from paradigm.export.bids.sidecars import FLAGS
+from paradigm.export.facts import CRASH_NOTE
 from paradigm.export.report import summaries
 from paradigm.export.report.session import ReportedRun, ReportedSession, is_virtual
 from paradigm.export.report.wording import milliseconds, percent
-from paradigm.export.sidecars import FLAGS
 from paradigm.problems.prose import counted, listed
-from paradigm.recordings.facts import CRASH_NOTE
 from paradigm.store.changes import was_mended
 
 Level = Literal["good", "check", "bad"]
@@ -47,7 +47,15 @@ class VerdictPoint(NamedTuple):
     """One line of a verdict."""
 
     level: Level
-    text: str
+    words: str
+    subject: str = ""
+    """The runs or the sitting that it is about, unless it is about the whole session."""
+    tells_of_stop: bool = False
+    """Whether it only says that the operator stopped them."""
+
+    @property
+    def text(self) -> str:
+        return f"{self.subject}: {self.words}" if self.subject else self.words
 
 
 class Verdict(NamedTuple):
@@ -78,21 +86,19 @@ def _sittings(session: ReportedSession) -> Iterator[VerdictPoint]:
     by_number = {(s.name.task, s.name.sitting): s.journal.header for s in session.sittings}
     for sitting in session.sittings:
         name = f"Sitting {sitting.name.sitting} of {sitting.name.task}"
-        yield from (
-            VerdictPoint("bad", f"{name}: {problem}") for problem in sitting.journal.problems
-        )
+        yield from (VerdictPoint("bad", problem, name) for problem in sitting.journal.problems)
         if sitting.state != "complete":
-            text = f"{name}: {_ENDINGS[sitting.state]}"
+            text = _ENDINGS[sitting.state]
             if (sitting.name.task, sitting.name.sitting) in resumed:
                 text += " It was resumed."
             elif sitting.state != "running":
                 text += " The session is unfinished; `paradigm run --resume` goes on with it."
-            yield VerdictPoint("check", text)
+            yield VerdictPoint("check", text, name, sitting.state == "stopped")
         header = sitting.journal.header
         earlier = by_number.get((header.protocol.task, header.resumes or 0))
         if earlier is not None and was_mended(earlier, header):
             text = "It went on from a mended protocol. The log below has the difference."
-            yield VerdictPoint("check", f"{name}: {text}")
+            yield VerdictPoint("check", text, name)
     if not session.runs:
         yield VerdictPoint("check", "No run was recorded.")
     elif not session.unreadable and all(run.state == "complete" for run in session.runs):
@@ -104,9 +110,8 @@ def _sittings(session: ReportedSession) -> Iterator[VerdictPoint]:
 
 def _run(run: ReportedRun) -> Iterator[VerdictPoint]:
     if run.state != "complete":
-        yield VerdictPoint(
-            "bad" if run.state in ("crashed", "failed") else "check", _ENDINGS[run.state]
-        )
+        level: Level = "bad" if run.state in ("crashed", "failed") else "check"
+        yield VerdictPoint(level, _ENDINGS[run.state], tells_of_stop=run.state == "stopped")
     if not run.exported and run.state != "running":
         yield VerdictPoint("bad", "It has no BIDS files. Run `paradigm export`, which says why.")
     for problem in dict.fromkeys((*run.journal.problems, *run.facts.problems)):
@@ -133,7 +138,7 @@ def _grouped(findings: Iterable[tuple[ReportedRun, VerdictPoint]]) -> Iterator[V
     for run, finding in findings:
         labels[finding].append(run.label)
     for finding, runs in labels.items():
-        yield VerdictPoint(finding.level, f"{listed(runs, 3)}: {finding.text}")
+        yield finding._replace(subject=listed(runs, 3))
 
 
 def _timing(session: ReportedSession) -> Iterator[VerdictPoint]:

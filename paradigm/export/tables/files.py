@@ -11,7 +11,7 @@ from typing import Literal
 
 import pandas as pd
 
-from paradigm.engine.records import Cell
+from paradigm.expressions.values import Cell
 from paradigm.problems.errors import BadInput
 from paradigm.store.tsv import cell_text, inert, inert_text
 

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from paradigm.export.event_frame import TEXT, TIMES, event_frame
+from paradigm.export.facts import GAP
 from paradigm.export.tables.runs import TableRun
-from paradigm.recordings.facts import GAP
 from paradigm.store.rows import EventRow
 from paradigm.store.tsv import FIXED, column_names
 

@@ -6,9 +6,9 @@ Nothing here writes: no export is made, no journal is completed and no lock is t
 from pathlib import Path
 
 from paradigm.export.bids.run_files import current_facts
+from paradigm.export.facts import RunFacts, read_facts
 from paradigm.export.tables.runs import Selection, TableRun, read_runs, selected_runs
 from paradigm.problems.errors import BadInput
-from paradigm.recordings.facts import RunFacts, read_facts
 from paradigm.store.dataset import Dataset
 from paradigm.store.journal import Journal
 from paradigm.store.names import RunName

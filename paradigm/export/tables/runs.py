@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from paradigm.export.facts import RunFacts, run_rows
 from paradigm.problems.errors import BadInput, suggest
-from paradigm.recordings.facts import RunFacts, run_rows
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, JournalError, read_journal

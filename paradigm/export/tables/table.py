@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple, get_args
 from filelock import FileLock
 
 from paradigm.export.bids.run_files import current_facts
+from paradigm.export.facts import RunFacts, read_facts
 from paradigm.export.manifest import Manifest
 from paradigm.export.tables.files import Form, table_bytes
 from paradigm.export.tables.frames import event_table, trial_table
 from paradigm.export.tables.runs import Selection, read_runs, selected_runs
 from paradigm.problems.errors import BadInput
-from paradigm.recordings.facts import RunFacts, read_facts
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import write_whole
 from paradigm.store.journal import Journal

@@ -13,11 +13,12 @@ from paradigm.authoring.sketch import Sketch, sketch
 from paradigm.backend.messages import Failure
 from paradigm.backend.pages import author as backend_author
 from paradigm.backend.pages import start as backend_start
-from paradigm.launcher import dialogs, memory, theme
+from paradigm.launcher import dialogs, theme
 from paradigm.launcher import widgets as w
+from paradigm.launcher.author.drafts import Draft, drop_draft, keep_draft, kept_drafts
 from paradigm.launcher.author.editor import Editor
 from paradigm.launcher.author.preview import Preview
-from paradigm.launcher.memory import Draft, Memory
+from paradigm.launcher.memory import Memory
 from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.wording import sentence, with_tilde
@@ -106,7 +107,7 @@ class AuthorPage(QWidget):
         return self.path is not None and self.editor.text != self._known
 
     def _restore(self) -> None:
-        if drafts := memory.drafts():
+        if drafts := kept_drafts():
             self._show(*drafts[0])
             text = f"Your unsaved changes to {drafts[0].path.name} are back."
             self.banner.tell(
@@ -116,9 +117,9 @@ class AuthorPage(QWidget):
     def keep_draft(self) -> None:
         try:
             if self.path is not None and self.is_changed:
-                memory.keep_draft(Draft(self.path, self.editor.text, self._known))
+                keep_draft(Draft(self.path, self.editor.text, self._known))
             elif self.path is not None:
-                memory.drop_draft(self.path)
+                drop_draft(self.path)
         except OSError as error:
             self.banner.tell("warning", f"No spare copy can be kept: {error.strerror}. Save often.")
 
@@ -168,9 +169,9 @@ class AuthorPage(QWidget):
     def _load(self, path: Path) -> None:
         def opened(text: str) -> None:
             if self.path is not None:
-                memory.drop_draft(self.path)
+                drop_draft(self.path)
             self.banner.hide()
-            waiting = (draft for draft in memory.drafts() if draft.path == path.absolute())
+            waiting = (draft for draft in kept_drafts() if draft.path == path.absolute())
             self._show(*next(waiting, Draft(path.absolute(), text, text)))
             self._remember()
 
@@ -211,7 +212,7 @@ class AuthorPage(QWidget):
                 self.banner.tell("fault", changed, save_as, replace_it)
                 return
             if before is not None and before == self.path:
-                memory.drop_draft(before)
+                drop_draft(before)
                 self.path, self._known = path, text
                 self.keep_draft()
                 self.banner.hide()

@@ -8,7 +8,8 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QFrame, QGridLayout, QProgressBar, QWidget
 
 from paradigm.engine.ports import FaultSource
-from paradigm.engine.records import Cell, Update
+from paradigm.engine.records import Update
+from paradigm.expressions.values import Cell
 from paradigm.launcher import theme
 from paradigm.launcher import widgets as w
 from paradigm.launcher.thumbnails import Thumbnails

@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QStackedLayout, QWidget
@@ -26,6 +27,7 @@ from paradigm.launcher.wording import clock_time, session_name
 from paradigm.launcher.worker import Worker
 from paradigm.session.live.news import (
     Doing,
+    LogOpened,
     Notice,
     Ready,
     RigHealth,
@@ -52,6 +54,8 @@ class SittingState:
     is_rehearsal: bool
     is_excerpt: bool
     lsl_settings: str | None = None
+    log: Path | None = None
+    """Where its diagnostic log is."""
     ready: Ready | None = None
     run: RunBegan | None = None
     runs: list[str] = field(default_factory=list)
@@ -194,6 +198,8 @@ class RunPage(QWidget):
                 sitting.missed += news.count
             case Notice():
                 self.log.write(news.text)
+            case LogOpened():
+                sitting.log = news.path
             case LslSettings():
                 sitting.lsl_settings = news.file
             case _:
@@ -367,12 +373,15 @@ class RunPage(QWidget):
             "complete": f"The {'rehearsal' if sitting.is_rehearsal else 'session'} is complete.",
             "stopped": f"The {'rehearsal' if sitting.is_rehearsal else 'session'} was stopped.",
         }.get(ended.ending, "The session failed.")
+        details = self._with_log("") if ended.ending == "failed" else ""
         if ended.ending == "changed":
             self._offer_versions(head)
         elif ended.kept is None:
-            self.outcome.say(state, head, ("Back", self.back.emit))
+            self.outcome.say(state, head, ("Back", self.back.emit), details=details)
         else:
-            self._tell_kept(head, ended.kept, is_complete=ended.ending == "complete")
+            self._tell_kept(
+                head, ended.kept, is_complete=ended.ending == "complete", details=details
+            )
         self.ended.emit(sitting.is_excerpt and ended.error is None)
 
     def _offer_versions(self, difference: str) -> None:
@@ -402,7 +411,16 @@ class RunPage(QWidget):
         lines = re.sub("`(.+?)`", r"‘\1’", "\n".join(kept.lines))
         self.outcome.say(state, f"{head} {lines}", *actions, details=details)
 
+    def _with_log(self, details: str) -> str:
+        """The details of a failure for a bug report, with the way to the diagnostic log."""
+        if (log := self.sitting.log) is None:
+            return details
+        return f"{details}\n\nTo report this, attach the diagnostic log: {log}".strip()
+
     def _failed(self, failure: Failure) -> None:
+        # A refusal has no details, since it is no fault of ours.
+        if failure.details:
+            failure = failure._replace(details=self._with_log(failure.details))
         sitting = self.sitting
         self._finish("Failed" if sitting.ready else "Not started", "fault")
         head = "The engine's process ended unexpectedly." if failure.ended else failure.message

@@ -1,6 +1,5 @@
 """The rig and the data folder, and whether each component of the rig is ready."""
 
-import re
 from pathlib import Path
 
 from PyQt6.QtWidgets import QFrame
@@ -29,8 +28,6 @@ from paradigm.session.doctor.examining import COMPONENTS, Finding
 
 _AGAIN = 8000
 """A rig with a fault is checked again after this many milliseconds."""
-_FINE_PRINT = re.compile(r"type '.*?hostname '[^']*', ")
-"""What tells streams apart matters only when there is something to mend."""
 _LACKING = {
     "sound": "The rig has no sound device, so this protocol's sounds will not be played.",
     "tactors": "The rig has none. Add them on the Rig page.",
@@ -184,9 +181,7 @@ class Checklist(QFrame):
             sorted(states, key=lambda p: _FIRST.get(states[p][0], 3))
         ):
             state, text = states[component]
-            self.rows[component].say(
-                state, sentence(_FINE_PRINT.sub("", text) if state == "ok" else text)
-            )
+            self.rows[component].say(state, sentence(text))
             self.rows[component].setVisible(state != "unused")
             self._list.insertWidget(place, self.rows[component])
         unused = ", ".join(

@@ -24,7 +24,7 @@ from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.wording import sentence, session_name
 from paradigm.launcher.worker import Worker
 from paradigm.problems.errors import Problem
-from paradigm.session.details import read_details
+from paradigm.session.participant_details import read_details
 from paradigm.session.request import Request
 
 _HOW_IT_ENDED = {"stopped": "was stopped", "crashed": "was cut short", "failed": "failed"}

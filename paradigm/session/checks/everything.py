@@ -7,7 +7,7 @@ from paradigm.devices.tactors.calibration import Calibration
 from paradigm.plan.percepts import Picture
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.session.checks.files import check_files
-from paradigm.session.checks.findings import Finding, on_path
+from paradigm.session.checks.findings import Diagnostic, on_path
 from paradigm.session.checks.flicker import check_flicker
 from paradigm.session.checks.layout import check_layout
 from paradigm.session.checks.lengths import check_lengths
@@ -20,7 +20,9 @@ from paradigm.session.checks.triggers import check_triggers
 from paradigm.session.dry.exploring import Explored
 
 
-def before_a_session(explored: Explored, rig: Rig, calibration: Calibration) -> Iterator[Finding]:
+def before_a_session(
+    explored: Explored, rig: Rig, calibration: Calibration
+) -> Iterator[Diagnostic]:
     """Check a session on the machine that is about to play it. Preflight calls this."""
     yield from _on_any_rig(explored)
     yield from check_files(explored, every=False)
@@ -29,7 +31,9 @@ def before_a_session(explored: Explored, rig: Rig, calibration: Calibration) -> 
     yield from check_tactors(explored, rig, calibration)
 
 
-def while_authoring(explored: Explored, lab: tuple[Rig, Calibration] | None) -> Iterator[Finding]:
+def while_authoring(
+    explored: Explored, lab: tuple[Rig, Calibration] | None
+) -> Iterator[Diagnostic]:
     """Check it for `paradigm check`, on a machine that may have other fonts than the lab."""
     yield from _on_any_rig(explored)
     yield from check_files(explored, every=True)
@@ -50,7 +54,7 @@ def _on_any_rig(explored: Explored) -> Iterator[ProtocolWarning]:
     moving: set[object] = set()
     for path in explored.typical_paths:
         dry = path.dry
-        found = [*dry.walk.doubts.warnings, *check_layout(dry, judged)]
+        found = [*dry.walk.warnings.found, *check_layout(dry, judged)]
         if not path.by_participant:
             found += check_lengths(dry)
         if not dry.observed.motions.keys() <= moving:

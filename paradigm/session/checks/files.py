@@ -9,7 +9,7 @@ from paradigm.problems.errors import BadInput, Place, Problem
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.files import BUNDLED_STIMULI
 from paradigm.protocol.loading import Loaded
-from paradigm.session.checks.findings import Finding
+from paradigm.session.checks.findings import Diagnostic
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored
 
@@ -39,7 +39,7 @@ def unusable_files(pictures: Files, sounds: Files) -> list[Problem]:
     ]
 
 
-def check_files(explored: Explored, *, every: bool) -> Iterator[Finding]:
+def check_files(explored: Explored, *, every: bool) -> Iterator[Diagnostic]:
     """Refuse unreadable files that a tried path presents, and warn of those that another can.
 
     Without `every`, files are left out that only another seed would draw.

@@ -6,7 +6,7 @@ from paradigm.problems.errors import BadInput, Problem, in_order
 from paradigm.problems.warnings import ProtocolWarning, worth_showing
 from paradigm.session.dry.exploring import TriedPath
 
-Finding = Problem | ProtocolWarning
+Diagnostic = Problem | ProtocolWarning
 """A problem refuses the session. A warning does not."""
 
 
@@ -15,7 +15,7 @@ def on_path(message: str, path: TriedPath) -> str:
     return f"{message} {path.who}".strip()
 
 
-def warnings_or_refusal(findings: Iterable[Finding]) -> list[ProtocolWarning]:
+def warnings_or_refusal(findings: Iterable[Diagnostic]) -> list[ProtocolWarning]:
     """The warnings that are worth showing. Raises BadInput if there is any problem."""
     found = list(findings)
     if problems := [finding for finding in found if isinstance(finding, Problem)]:

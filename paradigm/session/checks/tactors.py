@@ -8,13 +8,13 @@ from paradigm.devices.tactors.limits import Limits
 from paradigm.devices.tactors.safety import check_touches
 from paradigm.problems.errors import BadInput, Problem, suggest
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
-from paradigm.session.checks.findings import Finding, on_path
+from paradigm.session.checks.findings import Diagnostic, on_path
 from paradigm.session.dry.exploring import Explored, TriedPath
 
 _UNSEEN = "No participant that was tried feels this touch. If one comes to it, it is flagged."
 
 
-def check_tactors(explored: Explored, rig: Rig, calibration: Calibration) -> Iterator[Finding]:
+def check_tactors(explored: Explored, rig: Rig, calibration: Calibration) -> Iterator[Diagnostic]:
     needs = explored.needs
     if rig.tactors is None:
         if explored.devices["tactors"]:
@@ -40,7 +40,7 @@ def check_tactors(explored: Explored, rig: Rig, calibration: Calibration) -> Ite
             yield ProtocolWarning(WarningKind.UNMET_NEED, message, place)
 
 
-def check_default_limits(explored: Explored) -> Iterator[Finding]:
+def check_default_limits(explored: Explored) -> Iterator[Diagnostic]:
     """Check touches where there is no rig. A lab's limits may be wider, so these are warnings."""
     if explored.plays_touches:
         limits = Limits()

@@ -8,7 +8,7 @@ from paradigm.devices.triggers.collisions import collision_problems, find_collis
 from paradigm.engine.records import Event
 from paradigm.problems.errors import Problem
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
-from paradigm.session.checks.findings import Finding, on_path
+from paradigm.session.checks.findings import Diagnostic, on_path
 from paradigm.session.dry.exploring import Explored
 
 _NO_BYTE = (
@@ -16,7 +16,7 @@ _NO_BYTE = (
 )
 
 
-def check_triggers(explored: Explored, rig: Rig) -> Iterator[Finding]:
+def check_triggers(explored: Explored, rig: Rig) -> Iterator[Diagnostic]:
     if rig.triggers is None:
         return
     missing = explored.dry.walk.code_table.without_trigger

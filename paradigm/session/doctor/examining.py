@@ -67,7 +67,7 @@ def _sentence(text: str) -> str:
 
 
 def _screen(exam: _Examination) -> _StateAndText:
-    from paradigm.devices.monitors import check_screen
+    from paradigm.devices.screen.monitors import check_screen
 
     wanted = exam.equipment.rig.screen
     monitor = check_screen(wanted.index)
@@ -91,7 +91,7 @@ def _screen(exam: _Examination) -> _StateAndText:
 
 
 def _keys(exam: _Examination) -> _StateAndText:
-    from paradigm.devices.monitors import screens
+    from paradigm.devices.screen.monitors import screens
 
     screens()
     if exam.depth == "quick":
@@ -137,7 +137,9 @@ def _streams(exam: _Examination) -> _StateAndText:
     if not (queries := recorded_queries(exam.equipment.rig.recording)):
         return "unused", "The rig names no stream to record."
     found = check_streams(find_streams(queries))
-    return "ok", "\n".join(f"{s} {'sends samples' if s.rate else 'answers'}." for s in found)
+    # In the launcher's checklist, what tells streams apart matters only when there is a fault.
+    named = [(s.in_brief if exam.depth == "quick" else str(s), s.rate) for s in found]
+    return "ok", "\n".join(f"{s} {'sends samples' if rate else 'answers'}." for s, rate in named)
 
 
 def _inputs(exam: _Examination) -> _StateAndText:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from paradigm.devices.rig_file import default_rig_path, read_rig
 from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import on_command_line
 from paradigm.session.doctor.listing import Found, Inventory
 from paradigm.store.files import write_new
 
@@ -62,7 +63,7 @@ def write_first_rig(path: Path | None, found: Inventory) -> Path:
             cause = f"{path} exists, and is never overwritten"
         else:
             cause = f"cannot write {path}: {error.strerror}"
-        raise BadInput(f"{cause}. Name another file with --rig.") from None
+        raise BadInput(f"{cause}. Name another file{on_command_line(' with --rig')}.") from None
     return path
 
 

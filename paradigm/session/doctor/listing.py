@@ -32,7 +32,7 @@ def inventory() -> Inventory:
 
 
 def screens() -> list[Found]:
-    from paradigm.devices import monitors
+    from paradigm.devices.screen import monitors
 
     try:
         found = monitors.screens()

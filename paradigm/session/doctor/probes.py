@@ -11,10 +11,10 @@ from paradigm.engine.records import Event
 from paradigm.plan.percepts import Sound, Text, Touch
 
 if TYPE_CHECKING:
+    from paradigm.devices.screen.window import Window
     from paradigm.devices.sound.ptb_speaker import PtbSpeaker
     from paradigm.devices.sound.speaker import Speaker
     from paradigm.devices.tactors.player import TactorPlayer
-    from paradigm.devices.window import Window
     from paradigm.session.live.equipment import Equipment
 
 KEY_PATIENCE = 15.0

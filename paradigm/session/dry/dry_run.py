@@ -19,7 +19,7 @@ from paradigm.plan.setup import Setup
 from paradigm.plan.walk import TooManyFaults, Walk
 from paradigm.problems.errors import BadInput, Place, Problem, in_order, suggest
 from paradigm.protocol.loading import Loaded
-from paradigm.session.dry.actors import Actor, ScriptedActor
+from paradigm.session.dry.directed_autopilot import DirectedAutopilot, ScriptedAutopilot
 from paradigm.session.dry.observations import MOST_PICTURES, Observations
 
 
@@ -73,14 +73,14 @@ class DryRun:
         """The events that the phase now beginning has sent."""
         self._on_phase = on_phase
         autopilot = autopilot or Autopilot()
-        autopilot = ScriptedActor(autopilot) if autopilot.script else autopilot
-        self._actor = autopilot if isinstance(autopilot, Actor) else None
+        autopilot = ScriptedAutopilot(autopilot) if autopilot.script else autopilot
+        self._directed = autopilot if isinstance(autopilot, DirectedAutopilot) else None
         self._windows: Place | None = None
         try:
             self.walk = Walk(loaded, setup, self._faults)
-            self.observed = Observations(loaded.protocol, self.walk.stage, setup.refresh)
-            if self._actor is not None:
-                self._actor.begin(self.walk, self._faults)
+            self.observed = Observations(loaded.protocol, self.walk.presentations, setup.refresh)
+            if self._directed is not None:
+                self._directed.begin(self.walk, self._faults)
             self._play(autopilot, self.resume_point)
         except TooManyFaults:
             pass
@@ -88,8 +88,8 @@ class DryRun:
             self._faults += error.problems
         if lenient:
             return
-        if not self._faults and self._actor is not None:
-            self._faults += self._actor.problems()
+        if not self._faults and self._directed is not None:
+            self._faults += self._directed.problems()
         if self._faults:
             raise BadInput(in_order(self._faults))
         if setup.only_task is not None and setup.only_task not in self.walk.runs:
@@ -117,7 +117,7 @@ class DryRun:
 
     def slim(self) -> None:
         """Lets go of what only a plan or a journal needs, where many dry runs are kept at once."""
-        self._actor = None
+        self._directed = None
         self.observed.lengths.clear()
         for section in self.sections:
             section.starts, section.records = {}, [r for r in section.records if type(r) is Event]
@@ -189,8 +189,8 @@ class DryRun:
             self._try_in_motion(phase, section)
         if self._on_phase is not None:
             self._on_phase(phase)
-        if self._actor is not None:
-            self._actor.watch(phase, time)
+        if self._directed is not None:
+            self._directed.watch(phase, time)
 
     def _note_window(self, phase: PlannedPhase, section: Section) -> None:
         window = phase.response_window

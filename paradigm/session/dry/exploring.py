@@ -16,9 +16,9 @@ from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.files import bundled_protocols
 from paradigm.protocol.loading import Loaded
 from paradigm.session.dry import participants as p
-from paradigm.session.dry.answers import write_script
+from paradigm.session.dry.answer_script import write_script
 from paradigm.session.dry.dry_run import DryRun, Section
-from paradigm.session.dry.visitors import Known, Visitor
+from paradigm.session.dry.participant_autopilot import Discoveries, ParticipantAutopilot
 
 _MOST_CHOOSERS = 20
 _MOST_ADDED = 200
@@ -70,7 +70,7 @@ class Explored:
 
     @property
     def inputs_read(self) -> set[str]:
-        return {name for path in self.paths for name in path.dry.walk.stage.inputs_used}
+        return {name for path in self.paths for name in path.dry.walk.presentations.inputs_used}
 
     @property
     def devices(self) -> dict[str, bool]:
@@ -131,20 +131,20 @@ class _Explorer:
         self.paths = [TriedPath(dry, who)]
         self.faults: dict[Place | str, Problem] = {}
         self.warnings: dict[Place | str, ProtocolWarning] = {}
-        self._known = Known(dry.walk.coverage.most_repetitions)
-        self._known.learn(dry.walk.coverage)
+        self._found = Discoveries(dry.walk.coverage.most_repetitions)
+        self._found.learn(dry.walk.coverage)
 
     def send_all(self) -> None:
-        waiting, choosers, known = list(p.PARTICIPANTS), _MOST_CHOOSERS, self._known
+        waiting, choosers, found = list(p.PARTICIPANTS), _MOST_CHOOSERS, self._found
         while True:
             # One participant's path can show that another one matters.
-            if participant := next(filter(known.steps_for, waiting), None):
+            if participant := next(filter(found.steps_for, waiting), None):
                 waiting.remove(participant)
                 self._send(participant)
-            elif choosers and known.steps_for(p.OTHER_CHOICES):
-                before = known.choices_tried
+            elif choosers and found.steps_for(p.OTHER_CHOICES):
+                before = found.choices_tried
                 self._send(p.OTHER_CHOICES)
-                choosers = choosers - 1 if known.choices_tried > before else 0
+                choosers = choosers - 1 if found.choices_tried > before else 0
             else:
                 return
 
@@ -152,22 +152,24 @@ class _Explorer:
         """One who is stuck in a loop starts again, and plays that loop as the autopilot does."""
         main, given_up = self._dry, set[int]()
         while True:
-            visitor = Visitor(participant, self._known, given_up, main.setup.refresh)
+            autopilot = ParticipantAutopilot(participant, self._found, given_up, main.setup.refresh)
             dry = DryRun(
-                main.loaded, main.setup, visitor, resume_point=main.resume_point, lenient=True
+                main.loaded, main.setup, autopilot, resume_point=main.resume_point, lenient=True
             )
-            self._known.learn(dry.walk.coverage)
-            self._report(participant, visitor, dry)
-            if not visitor.faults():
+            self._found.learn(dry.walk.coverage)
+            self._report(participant, autopilot, dry)
+            if not autopilot.faults():
                 dry.slim()
-            if visitor.stuck_in is None or visitor.stuck_in in given_up:
+            if autopilot.stuck_in is None or autopilot.stuck_in in given_up:
                 return
-            given_up.add(visitor.stuck_in)
+            given_up.add(autopilot.stuck_in)
 
-    def _report(self, participant: p.Participant, visitor: Visitor, dry: DryRun) -> None:
+    def _report(
+        self, participant: p.Participant, autopilot: ParticipantAutopilot, dry: DryRun
+    ) -> None:
         who = f"A participant who {participant.does} meets this{self._as}"
         self.paths.append(TriedPath(dry, f"{who}.", participant.is_typical, True))
-        for problem, replies, is_overlong in visitor.faults():
+        for problem, replies, is_overlong in autopilot.faults():
             key = problem.place or problem.message
             command = plan_command(dry.loaded, dry.setup, _script(replies))
             if not is_overlong:

@@ -10,7 +10,7 @@ from paradigm.expressions.quantities import Quantity
 from paradigm.plan.contents import contents
 from paradigm.plan.items import PlannedPhase, PlannedPlayback
 from paradigm.plan.percepts import Image, Picture, Scene, Sound, Text, Touch, file_of
-from paradigm.plan.stimuli.staging import Stage
+from paradigm.plan.stimuli.presentation import PresentationMaker
 from paradigm.problems.errors import Place
 from paradigm.protocol.model.phases import Ask, Phase, Say
 from paradigm.protocol.model.top import Protocol
@@ -31,8 +31,10 @@ _OPEN_WAIT = 5.0
 class Observations:
     """A dry run's notes on its phases, each kept by the place of the step that gave the phase."""
 
-    def __init__(self, protocol: Protocol, stage: Stage, refresh: float) -> None:
-        self._stage, self._refresh = stage, refresh
+    def __init__(
+        self, protocol: Protocol, presentations: PresentationMaker, refresh: float
+    ) -> None:
+        self._presentations, self._refresh = presentations, refresh
         every = (step for kind in (Phase, Say, Ask) for step in contents(protocol, kind))
         self.steps: dict[Place | None, Phase | Say | Ask] = {
             step.place: step for step in every if isinstance(step, Phase | Say | Ask)
@@ -92,7 +94,7 @@ class Observations:
             motions = self.motions[phase.place]
             if tried <= _PROBED and len(motions) < _MOST_MOTIONS:
                 motions.setdefault(animate(min(_PROBE, last)), phase)
-            swapped = self._stage.swapped_in_time(self.steps[phase.place].present)
+            swapped = self._presentations.swapped_in_time(self.steps[phase.place].present)
             if Image in swapped or (swapped and tried <= _TRIED_IN_MOTION):
                 yield from self._every_file_and_text(phase, last)
         if tried > _TRIED_IN_MOTION:

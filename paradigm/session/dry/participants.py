@@ -35,7 +35,7 @@ class MetWindow(NamedTuple):
 
 
 @dataclass
-class Seen:
+class SeenStep:
     """What the sessions so far have shown of one step that listens."""
 
     window: ResponseWindow
@@ -71,7 +71,7 @@ class Participant(NamedTuple):
     """What they do, in words that follow "a participant who"."""
     reply: Callable[[MetWindow], Reply | None]
     """Gives their reply, or None to leave it to the autopilot."""
-    matters: Callable[[Seen], object]
+    matters: Callable[[SeenStep], object]
     """Whether they can make a difference at this step."""
     is_typical: bool = True
     """False where the pace or the text is so unusual that what merely looks amiss is not told."""
@@ -151,7 +151,7 @@ def _untried(met: MetWindow) -> Reply | None:
     return Reply(met.untried[0]) if met.untried else None
 
 
-def _is_timed(seen: Seen) -> bool:
+def _is_timed(seen: SeenStep) -> bool:
     return "response_time" in seen.read
 
 

@@ -10,8 +10,8 @@ from typing import Any, Literal, NamedTuple
 from paradigm.devices.lsl.latency_sensor import Sensor
 from paradigm.devices.lsl.loopback import quiet_lsl
 from paradigm.devices.lsl.streams import StreamQuery
-from paradigm.devices.monitors import check_screen
 from paradigm.devices.rig_file import changed_text, default_rig_path, load_rig, save_rig
+from paradigm.devices.screen.monitors import check_screen
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.engine.conductor import conduct
 from paradigm.engine.control import Command, Inbox
@@ -23,6 +23,7 @@ from paradigm.plan.replay import ResumePoint
 from paradigm.plan.setup import Geometry, Setup
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import on_command_line
 from paradigm.protocol.loading import load
 from paradigm.protocol.model.parameters import settle
 from paradigm.session.live.equipment import Equipment
@@ -126,7 +127,8 @@ def calibrate_tactors(rig_path: Path | None, data: Path, subject: str) -> Calibr
     check_label("subject", subject)
     dataset.check_writable()
     if rig.tactors is None:
-        raise BadInput("the rig has no 'tactors'. Add them to the rig file, or name it with --rig.")
+        fix = f"Add them to the rig file{on_command_line(', or name it with --rig')}."
+        raise BadInput(f"the rig has no 'tactors'. {fix}")
     check_screen(rig.screen.index)
     with Equipment(rig, inbox.put) as equipment, stopping_on_signals(lambda: _stop(inbox)):
         equipment.open_tactors()

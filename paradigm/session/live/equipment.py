@@ -29,10 +29,10 @@ from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.model.top import Input
 
 if TYPE_CHECKING:
+    from paradigm.devices.screen.window import Window
     from paradigm.devices.sound.ptb_speaker import PtbSpeaker
     from paradigm.devices.sound.speaker import Speaker
     from paradigm.devices.triggers.output import TriggerOutput
-    from paradigm.devices.window import Window
     from paradigm.session.dry.exploring import Explored
 
 _log = logging.getLogger(__name__)
@@ -139,7 +139,7 @@ class Equipment(ExitStack):
             self.open_inputs(declared, sorted(read))
 
     def _open_session_speaker(self, remarks: Remarks) -> None:
-        from paradigm.devices.window import load_psychopy
+        from paradigm.devices.screen.window import load_psychopy
 
         self.open_speaker(meanwhile=load_psychopy)
         if self.rig.audio is None:
@@ -250,7 +250,7 @@ class Equipment(ExitStack):
             self.inputs = self.own(LslInputs(sources, self._report), ", ".join(sources))
 
     def open_window(self, on_close: Callable[[], None] | None = None) -> "Window":
-        from paradigm.devices.window import Window
+        from paradigm.devices.screen.window import Window
 
         s = self.rig.screen
         window = Window(s.index, s.fullscreen, s.size, s.refresh, self._report, on_close=on_close)

@@ -1,11 +1,18 @@
 """What a sitting tells its front end. News never comes from the thread that draws the frames."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 from paradigm.engine.ports import Display, Fault
 from paradigm.engine.records import Event, MissedFrames, Note, Update
 from paradigm.plan.percepts import Scene
+
+
+class LogOpened(NamedTuple):
+    """The first news of a sitting: where its diagnostic log is."""
+
+    path: Path
 
 
 class Doing(NamedTuple):
@@ -91,5 +98,16 @@ class RigHealth(NamedTuple):
 
 Logged = Event | Update | Note | MissedFrames
 """The journal's records that are news too."""
-News = Doing | Notice | Uncalibrated | Ready | RunBegan | Showing | RunEnded | RigHealth | Logged
+News = (
+    LogOpened
+    | Doing
+    | Notice
+    | Uncalibrated
+    | Ready
+    | RunBegan
+    | Showing
+    | RunEnded
+    | RigHealth
+    | Logged
+)
 Tell = Callable[[News], None]

@@ -3,8 +3,8 @@
 import logging
 from dataclasses import replace
 
-from paradigm.devices.monitors import check_screen
 from paradigm.devices.rig_file import LoadedRig
+from paradigm.devices.screen.monitors import check_screen
 from paradigm.devices.tactors.calibration import Calibration
 from paradigm.engine.ports import Display
 from paradigm.plan.needs.survey import find_needs

@@ -12,8 +12,8 @@ from paradigm.devices.amplifier.simulated import SimulatedAmplifier
 from paradigm.devices.lsl.loopback import keep_lsl_private
 from paradigm.devices.rig import Rig
 from paradigm.devices.rig_file import changed_text, read_rig
+from paradigm.devices.screen.virtual_display import has_display, virtual_display
 from paradigm.devices.virtual import VirtualPlayer
-from paradigm.devices.virtual_display import has_display, virtual_display
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.control import Inbox
 from paradigm.engine.ports import DeviceError, Report

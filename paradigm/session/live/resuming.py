@@ -9,6 +9,7 @@ from paradigm.plan.replay import ResumePoint
 from paradigm.plan.setup import Setup, numbers_in
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import on_command_line
 from paradigm.protocol.files import find_protocol, is_bundled_name, is_bundled_protocol
 from paradigm.protocol.load_state import StoredProtocol
 from paradigm.protocol.loading import Loaded, load
@@ -121,7 +122,8 @@ def _setup(request: Request, loaded: Loaded, earlier: Header) -> tuple[Setup, li
         was = (*numbers, None)[0] if number is None else number
         pairs["--subject-number"] = (was, request.subject_number)
     if others := _changed(pairs):
-        raise BadInput(_refusal(others, "Change it back, or start a new session with --session."))
+        fix = f"Change it back, or start a new session{on_command_line(' with --session')}."
+        raise BadInput(_refusal(others, fix))
     changed = [name for name in now if not _same(before[name], now[name])]
     setup = replace(
         setup,

@@ -14,8 +14,9 @@ from paradigm.engine.records import End, Ending, Note
 from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
 from paradigm.session.live.diagnostics.entries import logged_sitting
+from paradigm.session.live.diagnostics.log_file import latest_log
 from paradigm.session.live.front_end import FrontEnd
-from paradigm.session.live.news import Doing, Notice, Tell
+from paradigm.session.live.news import Doing, LogOpened, Notice, Tell
 from paradigm.session.live.news_feed import NewsFeed
 from paradigm.session.live.preparation import Preparation, StoppedEarly
 from paradigm.session.live.realtime import stopping_on_signals
@@ -53,13 +54,14 @@ def run(
 ) -> Outcome:
     """Every live sitting passes through here. It raises BadInput only before the session begins."""
     dataset, inbox = Dataset(request.data), inbox or Inbox()
-    with (
-        logged_sitting(request),
-        closing(NewsFeed(tell, inbox, dataset)) as feed,
-        prepare(request, dataset, FrontEnd(feed.tell, feed.report, inbox)) as preparation,
-        stopping_on_signals(preparation.front_end.stop),
-    ):
-        outcome = _Sitting(preparation, feed).run()
+    with logged_sitting(request), closing(NewsFeed(tell, inbox, dataset)) as feed:
+        if (log := latest_log()) is not None:
+            feed.tell(LogOpened(log.path))
+        with (
+            prepare(request, dataset, FrontEnd(feed.tell, feed.report, inbox)) as preparation,
+            stopping_on_signals(preparation.front_end.stop),
+        ):
+            outcome = _Sitting(preparation, feed).run()
         level = logging.ERROR if outcome.ending == "failed" else logging.INFO
         _log.log(level, "The session's ending is '%s'.", outcome.ending)
         return outcome
@@ -107,7 +109,7 @@ class _Sitting:
             feed.follow(dry, equipment, runs)
             stack.callback(feed.stop_following)
             devices.screen.prepare(dry.sections[0].pictures)
-            end = SectionEnd("failed", None)
+            end = SectionEnd("failed")
             try:
                 end = conduct(engine, walk, runs, start.resume_point)
                 if end.error is not None:

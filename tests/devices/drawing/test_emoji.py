@@ -13,7 +13,7 @@ from tests.bench.display_window import window_process
 
 def test_an_emoji_keeps_its_colours_among_letters_of_another():
     with xvfb((320, 240)) as screen, window_process(screen.env) as there:
-        there("(w := Window(size=(200, 200), visible=False)).display")
+        there("(w := Window(fullscreen=False, size=(200, 200))).display")
         text = Text("H🍋", 60, (0, 0, 1), 200, opacity=0.5)
         frame = np.asarray(there("w.draw([text], (0, 0, 0)) or w.capture()", text=text)) / 255
     yellow = (frame[..., 0] > 0.4) & (frame[..., 1] > 0.3) & (frame[..., 2] < 0.2)

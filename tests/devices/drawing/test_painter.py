@@ -18,7 +18,7 @@ ELL = ((0, 0), (0, 2), (1, 2), (1, 1), (2, 1), (2, 0))
 @pytest.fixture(scope="module")
 def draw():
     with xvfb((320, 240)) as screen, window_process(screen.env) as there:
-        display = there("(w := Window(size=(200, 200), visible=False)).display")
+        display = there("(w := Window(fullscreen=False, size=(200, 200))).display")
         assert display == (200, 200, 60, False, False)
         code = "w.draw(pictures, (0, 0, 0)) or w.capture()"
         yield lambda *pictures: np.asarray(there(code, pictures=pictures)) / 255

@@ -1,7 +1,7 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QTextCursor
 
-from paradigm.launcher import memory
+from paradigm.launcher.author.drafts import kept_drafts
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
@@ -57,7 +57,7 @@ def test_a_protocol_is_written_mended_and_tried_with_nothing_added_to_the_data(l
     o.press("S", CONTROL)
     o.until(lambda: not page.is_changed)
     assert (lab.folder / "arrows.yaml").read_text() == page.editor.text
-    assert memory.drafts() == []
+    assert kept_drafts() == []
 
 
 def test_unsaved_text_survives_a_crash_and_never_replaces_anothers_changes(lab, open_launcher):
@@ -68,7 +68,7 @@ def test_unsaved_text_survives_a_crash_and_never_replaces_anothers_changes(lab, 
     o.sees("No errors")
     o.type("# an idea")
     o.press("Return")
-    o.until(lambda: memory.drafts() and "idea\n" in memory.drafts()[0].text)
+    o.until(lambda: kept_drafts() and "idea\n" in kept_drafts()[0].text)
 
     # The first launcher never gets to close.
     o = open_launcher()

@@ -145,7 +145,9 @@ def test_a_killed_engine_leaves_the_launcher_saying_what_was_saved_and_able_to_r
     assert "ended unexpectedly" in run.outcome.words.text()
     assert [row["trial"] for row in lab.rows() if row["trial_type"] == "cue"] == ["1", "2"]
     o.click("Copy details")
-    assert "Exit status -9" in QApplication.clipboard().text()
+    details, _, log = QApplication.clipboard().text().rpartition("the diagnostic log: ")
+    assert "Exit status -9" in details
+    assert "Fault of stream TimeAmp" in Path(log).read_text("utf-8")
 
     # The next day's launcher knows of it too. With no recorder, its runs change over quickly.
     lab.rig()

@@ -3,7 +3,7 @@
 import pytest
 
 from paradigm.engine.autopilot import Reply
-from paradigm.session.dry.answers import read_script, write_script
+from paradigm.session.dry.answer_script import read_script, write_script
 from tests.bench.command import paradigm, read_tsv
 
 STUDY = """

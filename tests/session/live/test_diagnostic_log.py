@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from io import FileIO
 
 import psutil
@@ -109,6 +110,10 @@ def test_faults_of_devices_are_logged_and_a_kill_loses_none(folder, lab):
         lab.rig(recording={})
         live = lab.run("--autopilot", "--set", "repeats=300")
         live.says("Run 1 of 1")
+        live.process.suspend()
+        time.sleep(1.0)
+        live.process.resume()
+        live.until(lambda: "computer: It stalled" in text_in(folder))
         amplifier.stall()
         live.says("Alert: stream TimeAmp")
         children = live.process.children(recursive=True)

@@ -23,7 +23,7 @@ def session(tmp_path_factory):
         Lab(tmp_path_factory.mktemp("recorded")) as lab,
         TimeStream(rate=RATE, ppm=-340),
         SerialLine(lab.folder) as line,
-        MarkerListener("paradigm-events") as response_window,
+        MarkerListener("paradigm-events") as listener,
         lab.windows_shown() as windows,
     ):
         lab.rig(
@@ -33,7 +33,7 @@ def session(tmp_path_factory):
         )
         live = lab.run("--set", "runs=2", "--set", f"repeats={TRIALS // 2}")
         live.says("Waiting for something to listen")
-        response_window.wait_until_connected()
+        listener.wait_until_connected()
         with MarkerListener():
             live.says("Opening the window")
         live.until(lambda: lab.records("event"))
@@ -48,7 +48,7 @@ def session(tmp_path_factory):
 
         live.until(is_answered)
         status, output = live.finish(), live.output
-    heard = [(json.loads(text), stamp) for text, stamp in response_window.received]
+    heard = [(json.loads(text), stamp) for text, stamp in listener.received]
     return SimpleNamespace(
         lab=lab, status=status, output=output, heard=heard, wire=line.data, windows=windows
     )

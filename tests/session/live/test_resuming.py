@@ -43,7 +43,7 @@ def played(lab):
 
 def kill_in_a_run(lab, delay, *options):
     """Returns the stamps that were heard on LSL."""
-    with MarkerListener() as response_window:
+    with MarkerListener() as listener:
         live = lab.run("--autopilot", *ONE_RUN, *options)
         live.says("Run 1 of")
         time.sleep(delay)
@@ -51,7 +51,7 @@ def kill_in_a_run(lab, delay, *options):
         live.process.kill()
         wait_until(lambda: all(map(has_ended, children)), 60)
     assert children
-    return [stamp for _, stamp in response_window.received]
+    return [stamp for _, stamp in listener.received]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

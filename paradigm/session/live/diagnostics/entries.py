@@ -27,6 +27,13 @@ _log = logging.getLogger(__name__)
 _PACKAGES = (*LIVE_PACKAGES, "psychtoolbox", "numpy", "pydantic", "mne", "pyxdf")
 _MAY_QUOTE_ANSWERS = (FaultSource.PROTOCOL, FaultSource.STIMULUS, FaultSource.TACTORS)
 """The messages of these can hold the value of one of the protocol's expressions."""
+_SEEN_BY_ENGINE = (
+    FaultSource.COMPUTER,
+    FaultSource.SCREEN,
+    FaultSource.SPEAKER,
+    FaultSource.TRIGGERS,
+)
+"""The engine finds some faults of these by itself, and their messages quote no answer."""
 _LONG_STALL = 6
 """A stall of this many frames gets a line of its own. Shorter ones are only counted."""
 
@@ -121,8 +128,8 @@ def logging_faults(report: Report) -> Report:
 class NewsLog:
     """Logs a sitting's steps, runs, pauses and alerts. `FrontEnd` gives it the news.
 
-    The engine's records come from the relay's thread. A note's text is never logged: it is the
-    operator's, or an alert that may quote an answer. The line before an alert gives its cause.
+    The engine's records come from the relay's thread. Most notes go without their text, which is
+    the operator's or may quote an answer. The line before such an alert gives its cause.
     """
 
     def __init__(self) -> None:
@@ -145,7 +152,8 @@ class NewsLog:
                 )  # fmt: skip
             case Note() if news.kind != "info":
                 level = logging.WARNING if news.kind == "alert" else logging.INFO
-                _log.log(level, "Journalled '%s' (trial %s).", news.kind, news.trial)
+                words = f" {news.text}" if news.source in _SEEN_BY_ENGINE else ""
+                _log.log(level, "Journalled '%s' (trial %s).%s", news.kind, news.trial, words)
             case MissedFrames():
                 self._missed_frames += news.count
                 if news.count >= _LONG_STALL:

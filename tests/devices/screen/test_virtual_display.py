@@ -5,8 +5,8 @@ import sys
 import psutil
 import pytest
 
-from paradigm.devices.monitors import screens
-from paradigm.devices.virtual_display import has_display, virtual_display, xvfb_server
+from paradigm.devices.screen.monitors import screens
+from paradigm.devices.screen.virtual_display import has_display, virtual_display, xvfb_server
 from paradigm.engine.ports import DeviceError
 
 
@@ -20,7 +20,7 @@ def test_the_display_is_there_only_inside_the_block():
 
 def test_the_server_dies_with_a_parent_that_is_killed():
     program = (
-        "from paradigm.devices.virtual_display import virtual_display\n"
+        "from paradigm.devices.screen.virtual_display import virtual_display\n"
         "with virtual_display(): input('up\\n')"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

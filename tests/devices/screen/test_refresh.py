@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from paradigm.devices.refresh import measure_refresh, settle_refresh, waits_after_gap
+from paradigm.devices.screen.refresh import measure_refresh, settle_refresh, waits_after_gap
 from paradigm.engine.ports import DeviceError
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from paradigm.engine.records import Cell
+from paradigm.expressions.values import Cell
 from paradigm.protocol.yaml_nodes import plain_value
 
 

@@ -11,10 +11,10 @@ from paradigm.plan.walk import Walk
 from paradigm.problems.errors import Problem, suggest
 from paradigm.problems.prose import counted
 from paradigm.protocol import parsers
-from paradigm.session.dry.answers import spelling
+from paradigm.session.dry.answer_script import spelling
 
 
-class Actor(Autopilot):
+class DirectedAutopilot(Autopilot):
     """Plays one dry run, and remembers its replies. A subclass chooses them."""
 
     def __init__(self, autopilot: Autopilot) -> None:
@@ -49,7 +49,7 @@ class Actor(Autopilot):
         return self.presses_for(reply, window, opened, may_withhold)
 
 
-class ScriptedActor(Actor):
+class ScriptedAutopilot(DirectedAutopilot):
     """Follows an autopilot's script. Response windows have one queue, and each question its own."""
 
     def __init__(self, autopilot: Autopilot) -> None:

@@ -137,7 +137,7 @@ def test_the_close_button_only_calls_back(there, desktop):
 
 
 def test_pyglets_portable_events_are_joined_into_presses(there):
-    there("(k := __import__('sys').modules['paradigm.devices.keyboard']) and None")
+    there("(k := __import__('sys').modules['paradigm.devices.screen.keyboard']) and None")
     there("(portable := k.PortableKeyboard(handle := w._window.winHandle)) and None")
     events = [("on_key_press", 0x61, 0), ("on_text", "A"), ("on_text", "A")]
     events += [("on_key_press", 0xFFB7, 0), ("on_text", "7"), ("on_key_press", 0xFF1B, 0)]

@@ -11,9 +11,9 @@ from typing import Any
 import PIL.Image
 from pylsl import local_clock
 
-from paradigm.devices.monitors import check_screen
-from paradigm.devices.psychopy_start import start_psychopy
-from paradigm.devices.refresh import measure_refresh, settle_refresh, waits_after_gap
+from paradigm.devices.screen.monitors import check_screen
+from paradigm.devices.screen.psychopy_start import start_psychopy
+from paradigm.devices.screen.refresh import measure_refresh, settle_refresh, waits_after_gap
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Report, ResponseDevice
 from paradigm.plan.percepts import Colour, Picture
@@ -33,8 +33,7 @@ _FOCUS_BACK = Fault(FaultSource.KEYBOARD, "keys reach the participant's window a
 class Window:
     """The engine's `Screen`, and the keyboard that goes with it.
 
-    `on_close` is called when someone asks the window to close; it stays open until `close`. A
-    window that is not `visible` is for `capture` alone.
+    `on_close` is called when someone asks the window to close; it stays open until `close`.
     """
 
     def __init__(
@@ -47,20 +46,18 @@ class Window:
         title: str = "Paradigm",
         *,
         on_close: Callable[[], None] | None = None,
-        visible: bool = True,
     ) -> None:
         monitor = check_screen(index)
         # Loading these loads OpenGL, which fails obscurely where there is no display.
         from paradigm.devices.drawing.painter import Painter
-        from paradigm.devices.keyboard import window_keyboard
+        from paradigm.devices.screen.keyboard import window_keyboard
 
         self.on_close = on_close
         # Focus comes and goes while a window opens, so reports start once it is open.
         self._report: Report | None = None
         self._focus_lost = self._wants_keys = False
-        fullscreen = fullscreen and visible
         size = (monitor.width, monitor.height) if fullscreen else size
-        self._window = _open(index, fullscreen, size, title, visible)
+        self._window = _open(index, fullscreen, size, title)
         try:
             _log_graphics()
             handle = self._window.winHandle
@@ -72,7 +69,7 @@ class Window:
             )
             width, height = map(int, self._window.frameBufferSize)
             self._painter = Painter(width, height)
-            measured = measure_refresh(self._flip_black, time.sleep) if visible else None
+            measured = measure_refresh(self._flip_black, time.sleep)
             rate = settle_refresh(measured, refresh)
             synced = measured is not None
             can_skip = synced and waits_after_gap(self._flip_black, time.sleep, rate)
@@ -80,7 +77,7 @@ class Window:
         except BaseException:
             self.close()
             raise
-        self._report = report if visible else None
+        self._report = report
         if self._focus_lost and self._report is not None:
             self._report(_FOCUS_LOST)
 
@@ -185,7 +182,7 @@ def _interpolation_put_off() -> Iterator[None]:
             del scipy.interpolate
 
 
-def _open(index: int, fullscreen: bool, size: tuple[int, int], title: str, visible: bool) -> Any:
+def _open(index: int, fullscreen: bool, size: tuple[int, int], title: str) -> Any:
     window_class = load_psychopy()
     try:
         window = window_class(
@@ -200,8 +197,6 @@ def _open(index: int, fullscreen: bool, size: tuple[int, int], title: str, visib
             checkTiming=False,
             autoLog=False,
             gammaErrorPolicy="ignore",
-            # A hidden window's own pixels are undefined.
-            useFBO=not visible,
         )
     except Exception as error:
         raise DeviceError(
@@ -209,6 +204,4 @@ def _open(index: int, fullscreen: bool, size: tuple[int, int], title: str, visib
             "Check that the graphics driver is installed and offers OpenGL 2.1."
         ) from error
     window.mouseVisible = not fullscreen
-    if not visible:
-        window.winHandle.set_visible(False)
     return window

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from paradigm.engine.flags import Flag
-from paradigm.recordings.facts import GAP
+from paradigm.export.facts import GAP
 from paradigm.recordings.signal import RecordedSignal
 from paradigm.store.header import ColumnFacts, Header, RecordingFacts
 from paradigm.store.rows import EventRow

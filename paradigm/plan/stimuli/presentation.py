@@ -22,7 +22,7 @@ from paradigm.protocol.setting import Setting
 ScopeAt = Callable[[float], Scope]
 
 
-class Staged(NamedTuple):
+class Presentation(NamedTuple):
     """All that one phase presents."""
 
     scene: Scene
@@ -44,7 +44,7 @@ class _Needs(NamedTuple):
     moves: bool
 
 
-class Stage:
+class PresentationMaker:
     """Works out the stimuli of each phase for the walk, and knows the protocol's `look`."""
 
     def __init__(self, loaded: Loaded, setup: Setup, scope: Scope) -> None:
@@ -62,13 +62,13 @@ class Stage:
             protocol.stimuli, self.look, lambda of: self._needs_of(of).names
         )
 
-    def stage(
+    def make(
         self,
         present: s.Presented,
         background: Setting[Colour] | None,
         scope: Scope,
         seconds: float | None,
-    ) -> Staged:
+    ) -> Presentation:
         layers: list[list[Picture] | Callable[[float], list[Picture]]] = []
         found: list[PlannedPlayback] = []
         names, left_out, fleeting, moves = [], [], [], False
@@ -106,7 +106,7 @@ class Stage:
         files = [self.labels[p.file] for p in scene.pictures if type(p) is Image]
         files += [playback.stim_file for playback in found if playback.stim_file]
         animate = scene_at if moves else None
-        return Staged(scene, animate, (*found,), (*files, None)[0], names, left_out, fleeting)
+        return Presentation(scene, animate, (*found,), (*files, None)[0], names, left_out, fleeting)
 
     def swapped_in_time(self, present: s.Presented) -> set[type]:
         """Which of Image and Text a later frame can show that the first frame does not."""

@@ -1,6 +1,6 @@
 import pytest
 
-from paradigm.session.details import read_details
+from paradigm.session.participant_details import read_details
 
 
 @pytest.mark.parametrize(

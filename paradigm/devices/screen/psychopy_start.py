@@ -8,6 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from paradigm.store.user_folders import try_writing
+
 _HOME, _SETTINGS = ("APPDATA", "psychopy3") if sys.platform == "win32" else ("HOME", ".psychopy3")
 
 
@@ -36,9 +38,7 @@ def start_psychopy() -> None:
 def _takes_files(folder: Path) -> bool:
     try:
         folder.mkdir(exist_ok=True)
-        # On Windows `tempfile` takes a denial for a name that is in use, and tries on without end.
-        (probe := folder / f".paradigm-{os.getpid()}").write_bytes(b"\n")
-        probe.unlink()
+        try_writing(folder)
     except OSError:
         return False
     return True

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from paradigm.devices.virtual_display import has_display
+from paradigm.devices.screen.virtual_display import has_display
 from paradigm.engine.ports import DeviceError
 
 

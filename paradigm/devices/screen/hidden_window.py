@@ -7,8 +7,8 @@ from contextlib import ExitStack, closing, contextmanager
 
 import PIL.Image
 
-from paradigm.devices.monitors import screens
-from paradigm.devices.virtual_display import has_display, virtual_display
+from paradigm.devices.screen.monitors import screens
+from paradigm.devices.screen.virtual_display import has_display, virtual_display
 from paradigm.engine.ports import DeviceError
 from paradigm.plan.percepts import Scene
 

@@ -16,12 +16,12 @@ from paradigm.protocol.model.phases import Ask, Phase, Say, Set
 from paradigm.protocol.setting import Setting
 
 
-class Doubts:
-    """A walk tells it what happens, and the checks read its `warnings`."""
+class WalkWarnings:
+    """A walk tells it what happens, and the checks read what it has `found`."""
 
     def __init__(self, loaded: Loaded) -> None:
         self._loaded, self._protocol = loaded, loaded.protocol
-        self.warnings: list[ProtocolWarning] = []
+        self.found: list[ProtocolWarning] = []
         self.rating: ResponseWindow | None = None
         """The latest response, if nothing scores it and an earlier one of the trial is scored."""
         self._looked_at: set[int] = set()
@@ -95,7 +95,7 @@ class Doubts:
             yield from [named[name.get({})]] if name.fixed else named.values()
 
     def _warn(self, kind: WarningKind, message: str, place: Place | None) -> None:
-        self.warnings.append(ProtocolWarning(kind, message, place))
+        self.found.append(ProtocolWarning(kind, message, place))
 
 
 def _settings_of(reader: Any) -> Iterator[Setting[Any]]:
