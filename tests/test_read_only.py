@@ -7,10 +7,12 @@ import sys
 
 import pytest
 
+from paradigm.store.dataset import Dataset
 from tests.bench.command import COMMAND
 from tests.bench.drive import read_only
 from tests.bench.journals import read_tsv, snapshot, trials, write_run
 from tests.bench.lab import Lab
+from tests.bench.sessions import task_run, write_recorded
 
 REMEMBER = """
 import sys
@@ -72,3 +74,14 @@ def test_a_table_is_made_from_a_read_only_dataset(tmp_path, is_exported, to):
     assert [row["side"] for row in read_tsv(table)] == ["left", "right", "left"]
     assert "read-only" in done.stderr and str(table) in done.stdout
     assert snapshot(data) == before
+
+
+def test_onsets_from_a_read_only_dataset_fit_the_exported_eeg_once_the_recording_is_gone(tmp_path):
+    name = write_recorded(data := tmp_path / "data", task_run(1000, trials=1))
+    run(*COMMAND, "export", data)
+    Dataset(data).recording(name).unlink()
+    with read_only(data) as limited:
+        command = [*limited, *COMMAND, "export", data, "--format", "tsv"]
+        subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300)
+    # The event is 2 s after the first sample, at 100.02 Hz.
+    assert [row["sample"] for row in read_tsv(tmp_path / "events.tsv")] == ["200"]

@@ -101,6 +101,7 @@ def amplifier() -> Iterator[None]:
 def environment(folder: Path) -> dict[str, str]:
     """Without the user's preferences, and with bytecode kept, as after a normal install."""
     env = os.environ | {"HOME": str(folder), "XDG_CONFIG_HOME": str(folder / "config")}
+    env["XDG_STATE_HOME"] = str(folder / "state")
     env.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))
     env.pop("PYTHONDONTWRITEBYTECODE", None)
     # Mesa's own threads stand in for the graphics card, but would queue for a processor.

@@ -5,13 +5,15 @@ Nothing here writes: no export is made, no journal is completed and no lock is t
 
 from pathlib import Path
 
-from paradigm.export.bids.run_files import current_facts
-from paradigm.export.facts import RunFacts, read_facts
-from paradigm.export.tables.runs import Selection, TableRun, read_runs, selected_runs
+from paradigm.export.tables.runs import (
+    Selection,
+    TableRun,
+    facts_without_export,
+    read_runs,
+    selected_runs,
+)
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
-from paradigm.store.journal import Journal
-from paradigm.store.names import RunName
 from paradigm.store.recovery import spares_of
 
 
@@ -20,7 +22,7 @@ def read_dataset(root: Path) -> tuple[list[TableRun], list[str]]:
     if not root.is_dir():
         raise BadInput(f"There is no folder {root.absolute()}. Give the folder that --data named.")
     dataset = Dataset(root)
-    runs, problems = read_runs(dataset, selected_runs(dataset, Selection()), _facts)
+    runs, problems = read_runs(dataset, selected_runs(dataset, Selection()), facts_without_export)
     if not runs:
         raise BadInput("\n".join(problems))
     problems += (
@@ -29,11 +31,3 @@ def read_dataset(root: Path) -> tuple[list[TableRun], list[str]]:
         if spare.header.holds == "lines"
     )
     return runs, problems
-
-
-def _facts(dataset: Dataset, run: RunName, journal: Journal) -> RunFacts:
-    facts = current_facts(dataset, run, journal)
-    if facts.datatype == "beh" and dataset.bids(run, "eeg", "eeg.eeg").exists():
-        # The recording is gone. An export keeps the files in eeg/, and onsets must fit those.
-        return (read_facts(dataset, run) or facts).model_copy(update={"problems": facts.problems})
-    return facts

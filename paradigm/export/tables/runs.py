@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from paradigm.export.facts import RunFacts, run_rows
+from paradigm.export.bids.run_files import current_facts
+from paradigm.export.facts import RunFacts, read_facts, run_rows
 from paradigm.problems.errors import BadInput, suggest
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
@@ -79,3 +80,12 @@ def read_runs(
         problems += (f"{name}: {problem}" for problem in facts.problems)
         runs.append(TableRun(name, facts.state, journal.header, run_rows(journal, facts)))
     return runs, problems
+
+
+def facts_without_export(dataset: Dataset, run: RunName, journal: Journal) -> RunFacts:
+    """The facts that an export would find now, for a dataset that must not be written to."""
+    facts = current_facts(dataset, run, journal)
+    if facts.datatype == "beh" and dataset.bids(run, "eeg", "eeg.eeg").exists():
+        # The recording is gone. An export keeps the files in eeg/, and onsets must fit those.
+        return (read_facts(dataset, run) or facts).model_copy(update={"problems": facts.problems})
+    return facts

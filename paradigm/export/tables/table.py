@@ -6,12 +6,11 @@ from typing import Literal, NamedTuple, get_args
 
 from filelock import FileLock
 
-from paradigm.export.bids.run_files import current_facts
 from paradigm.export.facts import RunFacts, read_facts
 from paradigm.export.manifest import Manifest
 from paradigm.export.tables.files import Form, table_bytes
 from paradigm.export.tables.frames import event_table, trial_table
-from paradigm.export.tables.runs import Selection, read_runs, selected_runs
+from paradigm.export.tables.runs import Selection, facts_without_export, read_runs, selected_runs
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import write_whole
@@ -61,7 +60,8 @@ def export_table(
     path = file or (to or dataset.derivatives) / f"{_prefix(selection)}{per}s.{form}"
     _check_place(dataset, path)
     lacking = complete_dataset(dataset) if is_read_only else {}
-    runs, damage = read_runs(dataset, names, current_facts if is_read_only else _exported_facts)
+    facts_of = facts_without_export if is_read_only else _exported_facts
+    runs, damage = read_runs(dataset, names, facts_of)
     problems = [f"{name}: {lack.problem}" for name, lack in lacking.items() if name in names]
     problems += damage
     table = event_table(runs) if per == "event" else trial_table(runs)

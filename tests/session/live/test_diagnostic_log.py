@@ -109,7 +109,7 @@ def test_faults_of_devices_are_logged_and_a_kill_loses_none(folder, lab):
     with TimeStream() as amplifier:
         lab.rig(recording={})
         live = lab.run("--autopilot", "--set", "repeats=300")
-        live.says("Run 1 of 1")
+        live.says("Trial 2 of")
         live.process.suspend()
         time.sleep(1.0)
         live.process.resume()
