@@ -14,7 +14,6 @@ from paradigm.devices.sound.stream import OutputDevice, choose_device, same_devi
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError
 from paradigm.export.bids import export_dataset
-from paradigm.export.bids.sidecars import FLAGS
 from paradigm.session.live.equipment import Equipment
 from tests.bench.journals import trials
 from tests.bench.lab import SCREEN, Lab
@@ -88,7 +87,6 @@ def test_a_device_that_fails_to_close_does_not_keep_another_open(tmp_path):
             later.open_triggers()
 
 
-def test_every_flag_that_the_source_can_write_is_explained_in_the_dataset_and_the_manual():
-    assert set(Flag) == FLAGS.keys()
+def test_every_flag_that_the_source_can_write_is_explained_in_the_manual():
     manual = (ROOT / "docs/data.md").read_text("utf-8")
-    assert [flag for flag in FLAGS if f"`{flag}`" not in manual] == []
+    assert [flag for flag in Flag if f"`{flag}`" not in manual] == []

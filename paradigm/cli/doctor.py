@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from paradigm.session.doctor.listing import Inventory
 
 _MARKS = {"ok": "ok", "warning": "warning", "fault": "FAULT", "unused": "-"}
-_INDENT = " " * 19
 
 
 def doctor(
@@ -50,11 +49,11 @@ def doctor(
     print(f"\nRig file: {loaded.path or no_file}", flush=True)
     if interactive is None:
         interactive = sys.stdin.isatty() and sys.stdout.isatty()
-    faults = []
+    faults, width = [], 1 + max(map(len, COMPONENTS))
     for component in COMPONENTS:
         finding = examine(component, loaded.rig, data, "attended" if interactive else "thorough")
-        text = finding.text.replace("\n", f"\n{_INDENT}")
-        print(f"  {_MARKS[finding.state]:8}{component:9}{text}", flush=True)
+        head = f"  {_MARKS[finding.state]:8}{component:{width}}"
+        print(head + finding.text.replace("\n", "\n" + " " * len(head)), flush=True)
         if finding.state == "fault":
             faults.append(component)
     if faults:

@@ -9,8 +9,8 @@ from paradigm.engine.devices import Devices
 from paradigm.engine.event_log import EventLog
 from paradigm.engine.flags import Flag
 from paradigm.engine.input_port import InputPort
+from paradigm.engine.interludes import Interludes
 from paradigm.engine.operator import Operator, SectionLeft
-from paradigm.engine.pauses import Pauses
 from paradigm.engine.ports import Fault
 from paradigm.engine.presenter import Presenter
 from paradigm.engine.records import End, Ending
@@ -50,9 +50,11 @@ class Engine:
         self._main = Track(iter(walk), devices, self._presenter.grid, log, operator, self._blank)
         """The session's own steps. They decide when a section ends and when a pause begins."""
         self._tracks = [self._main]
-        self._pauses = Pauses(
+        """Every timeline that is being played. The language has no way yet to add a second."""
+        self._interludes = Interludes(
             devices,
             self._presenter,
+            self._main,
             self._tracks,
             operator,
             log,
@@ -69,10 +71,10 @@ class Engine:
             track.start_section()
         self._presenter.start_grid(self._blank)
         try:
-            self._pauses.rest(lead_in)
+            self._interludes.rest(lead_in)
             self._play_frames()
-            self._pauses.clear_screen()
-            self._pauses.let_run_out()
+            self._interludes.clear_screen()
+            self._interludes.let_run_out()
         except SectionLeft as left:
             return self._finish(left.ending)
         except BadInput as error:
@@ -94,25 +96,27 @@ class Engine:
             if main.is_over:
                 return
             if main.must_pause:
-                self._pauses.pause_tracks()
+                self._interludes.pause_tracks()
                 continue
             frame = min([track.next_frame for track in tracks])
             layers = [track.layer_at(frame) for track in tracks]
             stamp = self._presenter.show_layers(layers, frame, main.phase)
             for track in tracks:
-                track.stamp(frame, stamp)
+                track.note_shown(frame, stamp)
 
     def _poll(self) -> None:
         """Takes in what the participant, the devices and the operator have done since last time."""
         operator, tracks = self._operator, self._tracks
         listens = not operator.paused and any(track.responses.open for track in tracks)
         # The clock is read first, so that no window is closed before its last press is in.
-        now = self._devices.clock.now() if listens else None
+        now = self._devices.clock.now() if listens else 0.0
         for press in self._input.poll(fresh=listens or operator.paused):
             for track in tracks:
                 track.responses.take(press)
         for track in tracks:
-            track.after_poll(now)
+            if listens:
+                track.listen_until(now)
+            track.log_outcomes()
         if self._inbox.waiting:
             operator.read_inbox()
 
@@ -134,7 +138,7 @@ class Engine:
         self._inbox.put(fault._replace(pause=True))
         try:
             self._operator.read_inbox()
-            self._pauses.wait_for_operator()
+            self._interludes.wait_for_operator()
         except SectionLeft:
             return False
         self._operator.alerts.pop(fault.origin, None)
@@ -143,13 +147,15 @@ class Engine:
     def _fail(self, error: BadInput) -> SectionEnd:
         """Pauses with the protocol's fault, unless the autopilot plays with nobody to read it."""
         ending: Ending = "failed"
-        if goes_on := self._devices.autopilot is None:
+        goes_on = False
+        if self._devices.autopilot is None:
             try:
                 with suppress(BadInput):
-                    self._pauses.clear_screen()
-                    self._pauses.let_run_out()
+                    self._interludes.clear_screen()
+                    self._interludes.let_run_out()
                 self._operator.pause_now_for(protocol_fault(error))
-                self._pauses.wait_for_operator()
+                self._interludes.wait_for_operator()
+                goes_on = True
             except SectionLeft as left:
                 goes_on = left.ending != "stopped"
                 ending = left.ending if goes_on else ending
@@ -161,11 +167,11 @@ class Engine:
         grid, stamp = self._presenter.grid, self._devices.clock.now()
         if ending == "complete":
             for track in self._tracks:
-                track.complete(stamp)
+                track.complete_section(stamp)
             stamp = grid.light_at(grid.shown)
         else:
             for track in self._tracks:
-                track.break_off(stamp)
+                track.abort_section(stamp)
             stamp = self._presenter.show(self._blank) if can_draw else stamp
         self._log.end_all(stamp, () if ending == "complete" else (Flag.INTERRUPTED,))
         self._log.note_start(stamp)

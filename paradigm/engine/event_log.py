@@ -145,7 +145,7 @@ class EventLog:
         self._lasting, self._fresh, self._unfinished = [], [], []
         self._flagged.clear()
 
-    def leave_out(self, seconds: float) -> None:
+    def leave_out_seconds(self, seconds: float) -> None:
         """A pause does not count towards the length of the events that last through it."""
         for event in self._lasting:
             event.began += seconds

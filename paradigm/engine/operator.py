@@ -4,15 +4,13 @@ from typing import Literal
 
 from paradigm.engine.control import KEYS_HINT, Command, Inbox, action_of_key
 from paradigm.engine.event_log import EventLog
-from paradigm.engine.flags import Flag
-from paradigm.engine.ports import Clock, Fault, FaultSource, Output, Press
+from paradigm.engine.flags import Flag, Reach
+from paradigm.engine.ports import Clock, Fault, Output, Press
 from paradigm.engine.records import Ending, Note, NoteKind
 from paradigm.plan.look import Look
 from paradigm.plan.percepts import Scene
 
 _ENDINGS: dict[str, Ending] = {"stop": "stopped", "repeat_run": "repeated", "skip_run": "skipped"}
-UNTIL_OVER = (Flag.STREAM_LOST, Flag.RECORDER_LOST, Flag.INPUT_LOST)
-"""These flags hold for every trial and event until the device reports that it is back."""
 
 
 class SectionLeft(Exception):
@@ -39,8 +37,8 @@ class Operator:
         """The faults that paused the session and are not over, by origin."""
         self.lasting: dict[str, Flag] = {}
         """The flag of each source that spoils all that happens until it is back."""
-        self.lacks_keys = False
-        """Whether keys do not reach the window. That harms only the answers that are awaited."""
+        self.lost_presses: dict[str, Flag] = {}
+        """The flag of each response device whose presses do not arrive, by its origin."""
         self._told: set[tuple[str, str | None]] = set()
         self.trial: int | None = None
         """The trial under way."""
@@ -161,16 +159,22 @@ class Operator:
         if fault.over:
             self.alerts.pop(fault.origin, None)
             self.lasting.pop(fault.origin, None)
-            self.lacks_keys &= fault.source != FaultSource.KEYBOARD
+            self.lost_presses.pop(fault.origin, None)
             return
-        if fault.flag == Flag.FOCUS_LOST:
-            self.lacks_keys = True
-        elif fault.flag is not None and self.trial is not None:
-            self._log.flag_trial(self.trial, fault.flag)
-        elif fault.flag is not None:
-            self._log.flag_lasting(fault.flag)
-        if fault.flag is not None and fault.flag in UNTIL_OVER:
-            self.lasting[fault.origin] = fault.flag
+        if (flag := fault.flag) is not None:
+            self._spread(flag, fault.origin)
         if fault.pause:
             self.alerts[fault.origin] = fault
             self._obey(Command("pause"))
+
+    def _spread(self, flag: Flag, origin: str) -> None:
+        """Puts the flag of a device's fault on all that it reaches, now and later."""
+        if flag.reach is Reach.ANSWERS:
+            self.lost_presses[origin] = flag
+            return
+        if self.trial is not None:
+            self._log.flag_trial(self.trial, flag)
+        else:
+            self._log.flag_lasting(flag)
+        if flag.reach is Reach.EVENTS:
+            self.lasting[origin] = flag

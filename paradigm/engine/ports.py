@@ -57,20 +57,25 @@ class Press(NamedTuple):
     """A key or button going down."""
 
     key: str
-    """A name from `protocol.keys`, or '' for a key that only types."""
+    """A name from `protocol.keyboard_keys`, or '' for a key that only types."""
     time: float
     text: str = ""
     """What it types, with the keyboard's layout and Shift applied."""
 
 
 class ResponseDevice(Protocol):
-    """Something that a participant answers with, such as the window's keyboard."""
+    """Something that a participant answers with, such as the window's keyboard.
+
+    It stamps each press as that happens, by the system's own stamp or on a thread of its own. A
+    press that was stamped before a fresh poll must be in that poll, or its window may close first.
+    While presses cannot arrive, it reports a fault whose flag reaches `ANSWERS`.
+    """
 
     def poll(self, fresh: bool = True) -> Sequence[Press]:
         """Returns every press since the last call, in order, without waiting.
 
-        Holding a key down is one press. Unless `fresh`, presses that were made during the latest
-        flip may wait for the next call.
+        Holding a key down is one press. Unless `fresh`, no window is open, and a device for which
+        looking is costly may leave the presses of the latest frame for the next call.
         """
 
 

@@ -46,7 +46,7 @@ class OpenWindow:
 
 
 class Responses:
-    """Turns presses into answers for one track. `_settle` is the engine's one way to the plan."""
+    """Turns presses into answers for one track, and settles the plan's windows with them."""
 
     def __init__(self, output: Output, log: EventLog, autopilot: Autopilot | None) -> None:
         self._output, self._log, self._autopilot = output, log, autopilot

@@ -26,9 +26,9 @@ _QUIET_FRAME = 3
 class Track:
     """Plays one timeline of phases.
 
-    In each frame the engine calls `after_poll`, `advance`, `layer_at` and `stamp`. After
-    `advance`, the track is either showing a phase or stands between two, with the next one lined
-    up. `Pauses` interrupts it in either state.
+    In each frame the engine calls `advance`, `layer_at` and `note_shown`. After `advance`, the
+    track is either showing a phase or stands between two, with the next one lined up. `Interludes`
+    can interrupt it in either state, through the methods from `unschedule_playbacks` on.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class Track:
         """Whether the section has no further phase."""
         self.next_frame = 0
         """The next frame that this track has something to show or to do in."""
-        self.start = 0
+        self.start_frame = 0
         """The frame from which the phase that is showing counts, or else the next one is due."""
         self._overrun = 0
         """By how many frames the latest phase has outlasted its planned end."""
@@ -76,7 +76,10 @@ class Track:
 
     @property
     def must_pause(self) -> bool:
-        """A sound that is on its way cannot be called back, so its trial is played first."""
+        """Whether to pause in this frame.
+
+        A pause that can wait does so for a trial whose first sound is already with its player.
+        """
         operator = self._operator
         return operator.must_pause and (
             self._showing is not None
@@ -91,7 +94,7 @@ class Track:
 
     def start_soon(self) -> None:
         """Lets the next phase start as soon as it can, wherever the one before ended."""
-        self.start = self.soonest_start()
+        self.start_frame = self.soonest_start()
 
     def soonest_start(self) -> int:
         """The first frame at which the next phase can start together with its sounds."""
@@ -99,12 +102,14 @@ class Track:
         needed = 0 if self._operator.wants_pause == "now" else self._queue.frames_needed()
         return self._grid.first_within_reach(self._devices.clock.now()) + needed
 
-    def after_poll(self, now: float | None) -> None:
-        """Logs what the latest poll has settled. `now` is given if a window was listening."""
-        if now is not None:
-            if self._operator.lacks_keys:
-                self.responses.flag_open(Flag.FOCUS_LOST)
-            self.responses.advance(now)
+    def listen_until(self, now: float) -> None:
+        """All presses up to this time are in, so the windows that ended before it can close."""
+        for flag in self._operator.lost_presses.values():
+            self.responses.flag_open(flag)
+        self.responses.advance(now)
+
+    def log_outcomes(self) -> None:
+        """Logs the trials that are over, and the faults of pictures, sounds and touches."""
         if self._finished:
             self._report_finished()
         if (showing := self._showing) and showing.fault and showing is not self._faulty:
@@ -117,17 +122,21 @@ class Track:
     def advance(self) -> None:
         """Ends the phase if its answer or its time has come, and then lines up the next one."""
         if self._showing is not None:
-            self._go_on(self._showing)
+            self._continue_or_end_phase(self._showing)
         if self._showing is None:
             self._line_up()
 
-    def _go_on(self, showing: ShownPhase) -> None:
+    def _continue_or_end_phase(self, showing: ShownPhase) -> None:
+        """Ends the phase early for its answer, or else at its time, or else sets `next_frame`.
+
+        While a pause is due it does not end by time, so that the pause falls inside it.
+        """
         phase, queue, grid = showing.queued.phase, self._queue, self._grid
-        end = None if phase.frames is None else self.start + phase.frames
+        end = None if phase.frames is None else self.start_frame + phase.frames
         if self.responses.has_ended_window_of(phase) or self.responses.has_run_out_for(phase):
             soonest = self.soonest_start()
             if end is None or soonest < end:
-                self.call_off()
+                self.unschedule_playbacks()
                 self._end_phase(soonest, overrun=0)
                 return
         if self._operator.must_pause:
@@ -144,7 +153,7 @@ class Track:
             queue.plan_ahead()
 
     def _end_phase(self, end: int, overrun: int) -> None:
-        self._ended_after, self.start, self._overrun = end - self.start, end, overrun
+        self._ended_after, self.start_frame, self._overrun = end - self.start_frame, end, overrun
         self._showing = None
 
     def _next_moment(self, end: int | None) -> int:
@@ -165,9 +174,9 @@ class Track:
         queue, grid = self._queue, self._grid
         self._close_phase()
         while queue.coming and self.responses.has_ended_window_of(queue.coming[0].phase):
-            self.call_off()
+            self.unschedule_playbacks()
             queue.drop_next()
-            self.start = max(self.start, self.soonest_start())
+            self.start_frame = max(self.start_frame, self.soonest_start())
             self._close_phase()
         if not queue.coming:
             if queue.fault is not None:
@@ -175,15 +184,15 @@ class Track:
             self.is_over = True
             return
         following = queue.coming[0]
-        late = grid.first_within_reach(self._devices.clock.now()) - self.start
+        late = grid.first_within_reach(self._devices.clock.now()) - self.start_frame
         if not self._can_absorb(following, queue.begins_trial(following), self._scene, late):
-            self.call_off()
-            self._give_way(queue.trial, self.soonest_start() - self.start)
-        self.next_frame = max(self.start, grid.shown + 1)
+            self.unschedule_playbacks()
+            self._postpone_after_stall(queue.trial, self.soonest_start() - self.start_frame)
+        self.next_frame = max(self.start_frame, grid.shown + 1)
 
     def _close_phase(self) -> None:
         """Closes the windows and the trial that end with the latest phase."""
-        queue, end = self._queue, self._grid.light_at(self.start + self._overrun)
+        queue, end = self._queue, self._grid.light_at(self.start_frame + self._overrun)
         while True:
             is_known = queue.following() is not None or queue.exhausted or queue.fault
             # The plan may only now have found that a window ends with this phase.
@@ -210,7 +219,7 @@ class Track:
             begins_trial=begins_trial,
         )
 
-    def _give_way(self, trial: int | None, frames: int) -> None:
+    def _postpone_after_stall(self, trial: int | None, frames: int) -> None:
         """A stall in this trial has taken so many frames, and all that follows comes later."""
         operator, seconds = self._operator, frames * self._grid.period
         if trial is None:
@@ -219,7 +228,7 @@ class Track:
             self._log.flag_trial(trial, Flag.INTERRUPTED)
         # Keys are kept through a stall, so it costs time only to a window with phases to come.
         if trial is not None and trial == operator.trial:
-            self.responses.postpone(self._grid.light_at(self.start), seconds, trial)
+            self.responses.postpone(self._grid.light_at(self.start_frame), seconds, trial)
         self._postpone(frames)
         if seconds >= stalls.LONG and self._devices.autopilot is None:
             operator.pause_now_for(stalls.fault(seconds, trial))
@@ -230,22 +239,24 @@ class Track:
         """What this track shows in that frame. Between phases, that is the next one's first."""
         showing = self._showing or self._take_next()
         if self._devices.every_frame:
-            self._scene = showing.scene_at((frame - self.start) * self._grid.period, self._scene)
+            self._scene = showing.scene_at(
+                (frame - self.start_frame) * self._grid.period, self._scene
+            )
         else:
             self._scene = showing.queued.phase.scene
-        return showing.layer(self._scene, frame, self.start)
+        return showing.layer(self._scene, frame, self.start_frame)
 
     def _take_next(self) -> ShownPhase:
         queue, before = self._queue, self._scene
         begins_trial = queue.begins_trial(queue.coming[0])
-        queued = queue.take_next(self.start)
+        queued = queue.take_next(self.start_frame)
         if queued.phase.frames is not None:
-            self._schedule_ahead(self.start + queued.phase.frames, self.start - 1)
+            self._schedule_ahead(self.start_frame + queued.phase.frames, self.start_frame - 1)
         lit_frames = onsets.lit_frames(queued, before) if self._devices.photodiode else 0
         self._showing = ShownPhase(queued, before, begins_trial, lit_frames)
         return self._showing
 
-    def stamp(self, frame: int, stamp: float) -> None:
+    def note_shown(self, frame: int, stamp: float) -> None:
         """The layer for that frame is on the screen, since the time `stamp`."""
         showing, grid = self._showing, self._grid
         assert showing is not None
@@ -257,8 +268,8 @@ class Track:
     def _begin(self, showing: ShownPhase, stamp: float) -> None:
         """Sends the events of a phase whose first frame is up, and opens its response window."""
         grid, log, operator, queue = self._grid, self._log, self._operator, self._queue
-        queued, before, due = showing.queued, showing.before, grid.light_at(self.start)
-        showing.first_frame, late = grid.shown, grid.shown - self.start
+        queued, before, due = showing.queued, showing.before, grid.light_at(self.start_frame)
+        showing.first_frame, late = grid.shown, grid.shown - self.start_frame
         is_absorbed = self._can_absorb(queued, showing.begins_trial, before, late)
         phase = queued.phase
         log.note_start(min(stamp, due))
@@ -279,8 +290,8 @@ class Track:
             following = queue.following()  # This may settle the phase's `closing_window`.
             self._devices.watcher.showing(queued.phase, following, stamp)
         if not is_absorbed:
-            self.call_off()
-            self._give_way(phase.trial, late)
+            self.unschedule_playbacks()
+            self._postpone_after_stall(phase.trial, late)
         elif late:
             following = queue.following()
             showing.borrowed = onsets.frames_borrowed(phase, before, following, late, grid.period)
@@ -291,26 +302,26 @@ class Track:
             trial, section, serial = self._finished.pop(0)
             self._devices.output.send(Reached(section, serial, trial))
 
-    def call_off(self) -> None:
+    def unschedule_playbacks(self) -> None:
         """Takes back what is scheduled for the next phases, since it would come at a wrong time."""
         for name in self._queue.unschedule(self._devices.clock.now()):
             self._operator.write("info", f"'{name}' could not be called back, and has no event.")
 
-    def silence(self, now: float) -> None:
+    def stop_playbacks(self, now: float) -> None:
         """Ends every sound and touch, which breaks into the trial under way."""
-        self.call_off()
+        self.unschedule_playbacks()
         self._playbacks.cut_off(now)
         self._queue.end_sustained(now)
         if self._operator.trial is not None:
             self._log.flag_trial(self._operator.trial, Flag.INTERRUPTED)
 
     def end_sustained(self) -> None:
-        """The latest phase ends on time with no other after it, and so do its steady sounds."""
-        self._queue.end_sustained(self._grid.light_at(self.start))
+        """The latest phase ends on time with no other after it, and so do its sustained sounds."""
+        self._queue.end_sustained(self._grid.light_at(self.start_frame))
 
     def stamp_blank(self, stamp: float) -> None:
         """A blank screen has taken the latest phase's place, since the time `stamp`."""
-        self._log.phase_changed(self._ended_after, stamp, self._grid.light_at(self.start))
+        self._log.phase_changed(self._ended_after, stamp, self._grid.light_at(self.start_frame))
         self._scene, self._ended_after = self._blank, None
 
     def is_running_out(self, since: float) -> bool:
@@ -320,26 +331,27 @@ class Track:
             and self._playbacks.are_running_out(self._devices.clock.now(), since)
         )
 
-    def leave_out(self, first: int, frames: int) -> None:
+    def leave_out_frames(self, first: int, frames: int) -> None:
         """So many frames, from the frame `first` on, count for no response time and no phase."""
         self.responses.postpone(self._grid.light_at(first), frames * self._grid.period)
         self._postpone(frames)
 
     def _postpone(self, frames: int) -> None:
         self._queue.postpone(frames)
-        self.start += frames
+        self.start_frame += frames
 
-    def frames_of_notice_lacking(self) -> int:
-        """After a pause in a phase, how many frames its rest lacks for the next sounds' lead."""
+    def missing_lead_frames(self) -> int:
+        """After a pause in a phase, how many frames too soon it would end for the next sounds."""
         if self.phase is None or self.phase.frames is None:
             return 0
-        lacking = self.soonest_start() - (self.start + self.phase.frames)
+        lacking = self.soonest_start() - (self.start_frame + self.phase.frames)
         return lacking if lacking > 0 and self._queue.frames_needed() else 0
 
     def schedule_next_phase(self) -> None:
+        """Gives the players the next phase's playbacks at once, since no frame comes before it."""
         assert self.phase is not None and self.phase.frames is not None
-        end = self.start + self.phase.frames
-        self._schedule_ahead(end, end)
+        end = self.start_frame + self.phase.frames
+        self._schedule_ahead(next_start=end, shown=end)
 
     def resume_phase(self) -> None:
         """After a pause in a phase, its steady sounds come back."""
@@ -349,16 +361,16 @@ class Track:
         self._playbacks.phase_began(resumed, self._showing.events, phase.trial, now)
         self._scene = phase.scene
 
-    def complete(self, now: float) -> None:
+    def complete_section(self, now: float) -> None:
         """The section has been played to its end."""
         self._queue.end_sustained(now)
         self.responses.close_all()
         self._report_finished()
         self._playbacks.forget()
 
-    def break_off(self, now: float) -> None:
+    def abort_section(self, now: float) -> None:
         """The section ends early."""
-        self.silence(now)
+        self.stop_playbacks(now)
         self._report_finished()
         self._finished.clear()
         self.responses.abandon()

@@ -3,6 +3,11 @@
 Lengths are pixels from the screen's centre, with y upwards. Angles are degrees clockwise, times
 are seconds, and colours are red, green and blue from 0 to 1. Pictures and sounds are hashable, so
 that devices can cache what they build for them.
+
+Every kind of picture ends with the fields `position`, `rotation` and `opacity`. Pictures compare as
+tuples, so no two kinds may have the same types of field. The flicker warning and the storyboard
+follow each number in a picture from frame to frame; one that goes round, as a grating's `shift`
+does, needs a case in `session/checks/flicker.py` and in `authoring/storyboard/frames.py`.
 """
 
 from collections.abc import Callable, Mapping
@@ -90,11 +95,14 @@ class Scene(NamedTuple):
         return Scene(self.pictures + pictures, self.background)
 
 
+SoundSource = float | Literal["white", "pink"] | Path
+"""A sine's frequency in Hz, a kind of noise, or a sound file, for `devices.sound.synthesis`."""
+
+
 class Sound(NamedTuple):
     """A tone, noise or file."""
 
-    source: float | Literal["white", "pink"] | Path
-    """A sine's frequency in Hz, a kind of noise, or a sound file."""
+    source: SoundSource
     duration: float | None
     """With None a file lasts as long as it is, and a tone or noise until it is stopped."""
     gain: float

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from paradigm.devices.outstanding_playbacks import Outstanding
 from paradigm.engine.control import Command
+from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Fault
 from paradigm.engine.records import Event, Note
 from tests.bench.virtual_lab import Lab, Player
@@ -52,7 +53,7 @@ class FailingPlayer(Player):
         zero, now, source = self._lab.zero, self.clock.now(), self._source
         while self._dropouts and now >= zero + self._dropouts[0][1] + NOTICED_AFTER / 2:
             since, until = (zero + time for time in self._dropouts.pop(0))
-            self._outstanding.blame(Fault(source, "It ran dry.", "dropout", since=since), until)
+            self._outstanding.blame(Fault(source, "It ran dry.", Flag.DROPOUT, since=since), until)
         while self._outages:
             since, until = (zero + time for time in self._outages[0])
             if not self._is_lost and now >= since + NOTICED_AFTER:
@@ -81,7 +82,7 @@ class AwkwardLab(Lab):
             change
             for lost, back in mishaps.focus
             for change in (
-                (lost, Fault("keyboard", "No keys.", "focus_lost", pause=True)),
+                (lost, Fault("keyboard", "No keys.", Flag.FOCUS_LOST, pause=True)),
                 (back, Fault("keyboard", "Keys again.", over=True)),
             )
         ]
@@ -90,8 +91,10 @@ class AwkwardLab(Lab):
     def players(self, lead):
         mishaps = self.mishaps
         return (
-            FailingPlayer(self, lead, "speaker", "not_played", mishaps.speaker, mishaps.dropouts),
-            FailingPlayer(self, 0.002, "tactors", "tactors_lost", mishaps.tactors),
+            FailingPlayer(
+                self, lead, "speaker", Flag.NOT_PLAYED, mishaps.speaker, mishaps.dropouts
+            ),
+            FailingPlayer(self, 0.002, "tactors", Flag.TACTORS_LOST, mishaps.tactors),
         )
 
     def send(self, record):
@@ -99,7 +102,7 @@ class AwkwardLab(Lab):
         if isinstance(record, Note) and record.kind == "pause":
             self._goes_on_at = self.clock.now() + self._pause_length
         elif isinstance(record, Event) and self._is_in(self.mishaps.triggers, record.time):
-            self.inbox.put(Fault("triggers", "Not sent.", "trigger_lost", event=record.id))
+            self.inbox.put(Fault("triggers", "Not sent.", Flag.TRIGGER_LOST, event=record.id))
         elif isinstance(record, Event):
             self.wire.append(record.id)
 

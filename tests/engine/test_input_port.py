@@ -3,7 +3,8 @@
 from pytest import approx
 
 from paradigm.engine.control import Command
-from paradigm.engine.ports import Press
+from paradigm.engine.flags import Flag
+from paradigm.engine.ports import Fault, FaultSource, Press
 from paradigm.engine.records import KeyPress, Note
 from tests.bench.virtual_lab import Lab, protocol
 
@@ -47,3 +48,12 @@ def test_a_press_in_a_pause_is_no_answer():
     lab = play(Box((0.6, "f")), [(0.3, Command("pause_now")), (1.0, Command("continue"))])
     assert answers(lab) == [(None, None)] * 2
     assert lab.of_kind(KeyPress) == []
+
+
+def test_each_answer_that_is_awaited_while_a_device_is_lost_is_flagged():
+    lost = Fault(FaultSource.INPUT, "It is gone.", Flag.FOCUS_LOST, name="box")
+    keyboard_back = Fault(FaultSource.KEYBOARD, "Keys again.", over=True)
+    lab = play(Box(), [(0.5, lost), (0.7, keyboard_back)])
+    assert [set(row.flags) for row in lab.rows()] == [{"focus_lost", "miss"}] * 2
+    lab = play(Box(), [(0.5, lost), (0.7, lost._replace(over=True))])
+    assert [set(row.flags) for row in lab.rows()] == [{"focus_lost", "miss"}, {"miss"}]

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from paradigm.engine.control import Command
+from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Fault
 from paradigm.engine.records import End, KeyPress, Note, Reached
 from tests.bench.virtual_lab import FRAME, Lab, play, protocol
@@ -166,7 +167,7 @@ def test_repeat_and_skip_keys_do_nothing_outside_a_pause():
 
 
 def test_a_lost_stream_flags_its_trials_until_it_is_back_and_pauses_with_the_reason():
-    lost = Fault("stream EEG", "no samples", "stream_lost", pause=True)
+    lost = Fault("stream EEG", "no samples", Flag.STREAM_LOST, pause=True)
     back = Fault("stream EEG", "is back", over=True)
     lab = play(protocol(FLASH, BLANK, times=4), [(1.2, lost), (3, "f5"), (4.5, back)])
     assert flags(lab) == [(), ("stream_lost",), ("stream_lost",), ()]
@@ -174,7 +175,7 @@ def test_a_lost_stream_flags_its_trials_until_it_is_back_and_pauses_with_the_rea
 
 
 def test_a_fault_about_one_event_flags_that_event_alone():
-    lab = play(TRIALS, [(1.2, Fault("triggers", "late", "trigger_late", event=1))])
+    lab = play(TRIALS, [(1.2, Fault("triggers", Flag.LATE, "trigger_late", event=1))])
     assert flags(lab) == [("trigger_late",), (), ()]
 
 

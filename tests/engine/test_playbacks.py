@@ -2,6 +2,7 @@
 
 from pytest import approx
 
+from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Fault
 from paradigm.engine.records import FileShown, Note
 from tests.bench.awkward_lab import AwkwardLab, Mishaps
@@ -78,7 +79,10 @@ def test_a_pause_after_the_trial_lets_its_sound_end():
 
 def test_answers_are_flagged_for_as_long_as_the_keyboard_is_elsewhere():
     go = "{phase: go, for: 500 ms, mark: a, response: {keys: f, correct: f}}"
-    lost, back = Fault("keyboard", "", "focus_lost", pause=True), Fault("keyboard", "", over=True)
+    lost, back = (
+        Fault("keyboard", "", Flag.FOCUS_LOST, pause=True),
+        Fault("keyboard", "", over=True),
+    )
     script = [(0.7, lost), (2, "f5"), (4.8, back)]
     lab = play(protocol(go, "{phase: rest, for: 500 ms, mark: b}", times=4), script)
     assert ["focus_lost" in each for each in flags(lab, "a")] == [False, True, True, False]
@@ -88,7 +92,7 @@ def test_answers_are_flagged_for_as_long_as_the_keyboard_is_elsewhere():
 def test_a_lost_stream_flags_events_outside_trials_too():
     rest = "{phase: rest, for: 1 s, mark: a}"
     body = protocol("{phase: blank, for: 1 s}", times=1, before=", ".join([rest] * 4))
-    lost = Fault("stream EEG", "no samples", "stream_lost")
+    lost = Fault("stream EEG", "no samples", Flag.STREAM_LOST)
     lab = play(body, [(1.5, lost), (2.5, lost._replace(over=True))])
     assert flags(lab) == [(), ("stream_lost",), ("stream_lost",), ()]
 

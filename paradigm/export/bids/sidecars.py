@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from paradigm.engine.flags import Flag
+from paradigm.engine.flags import FLAGS
 from paradigm.export.facts import GAP
 from paradigm.recordings.signal import RecordedSignal
 from paradigm.store.header import ColumnFacts, Header, RecordingFacts
@@ -15,37 +15,6 @@ from paradigm.store.tsv import MISSING, cell_text, column_names, inert_text, ren
 HED_VERSION = "8.4.0"
 SIMULATED = "These data are simulated. No person gave them."
 AUTOPILOT = "The autopilot gave the responses, not a participant."
-FLAGS: dict[str, str] = {
-    Flag.LATE: "It began later than planned.",
-    Flag.INTERRUPTED: "A pause, a long stall, a stop or a crash broke into it.",
-    Flag.MARKED_BAD: "The operator marked its trial as bad.",
-    Flag.PREMATURE: "The answer came before the event.",
-    Flag.MISS: "No answer came in time.",
-    Flag.WINDOW_CUT: "Its response window was closed early, because the next step needed "
-    "the answer.",
-    Flag.STALLED: "The computer stalled, so that its picture stood still, stayed on too long or "
-    "was cut short, by over 0.1 s.",
-    Flag.FOCUS_LOST: "Keys did not reach the participant's window while its answer was awaited.",
-    Flag.STIMULUS_ERROR: "Its changing stimulus got a value that it could not take.",
-    Flag.NOT_PLAYED: "Its sound was not played, or not to its end.",
-    Flag.SOUND_LATE: "Its sound began later than its onset says.",
-    Flag.DROPOUT: "The sound card ran out of samples during its sound.",
-    Flag.MARKER_MISSING: "The recording lacks its marker. It is placed by the journal's stamp.",
-    Flag.NO_DATA: "The recording has no real sample at its onset.",
-    Flag.CLOCK_STOPPED: "The amplifier's clock stood still, so its onset may be wrong.",
-    Flag.RECOVERED: "The journal lacks it. It was taken from the recording.",
-    Flag.STREAM_LOST: "A recorded stream stalled during its trial.",
-    Flag.RECORDER_LOST: "The recorder had stopped during its trial.",
-    Flag.TRIGGER_DELAYED: "Its trigger had to wait for the one before, and is late in "
-    "the recording.",
-    Flag.TRIGGER_LOST: "Its trigger could not be sent.",
-    Flag.TACTORS_LATE: "Its touch began late, or its levels stood still for a moment.",
-    Flag.TACTORS_LIMITED: "Its touch was held back by a safety limit.",
-    Flag.TACTORS_LOST: "Its touch was not given, or not to its end.",
-    Flag.TOUCH_FAILED: "Its touch was switched off, because a vibration could not be worked out.",
-    Flag.INPUT_LOST: "A stream that the protocol reads stalled during its trial.",
-}
-"""What each of Paradigm's flags means, as events.json and the report say it."""
 
 _MOST_LEVELS = 40
 _ABOUT = {
@@ -103,7 +72,7 @@ def events_sidecar(header: Header, rows: Sequence[EventRow]) -> dict[str, Any]:
 
 
 def _flag(name: str) -> str:
-    return FLAGS.get(name, f"Flagged as {_words(name)}.")
+    return FLAGS[name].meaning if name in FLAGS else f"Flagged as {_words(name)}."
 
 
 def _words(name: str) -> str:

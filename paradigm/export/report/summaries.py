@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from paradigm.engine.flags import Flag
+from paradigm.engine.flags import Flag, Gravity
 from paradigm.export.event_frame import event_frame
 from paradigm.export.report.session import ReportedRun
 
-_BEHAVIOURAL = [Flag.MISS, Flag.PREMATURE]
+_BEHAVIOURAL = [flag for flag in Flag if flag.gravity is Gravity.BEHAVIOUR]
 """These flags tell what the participant did, which is no fault of the session."""
 
 

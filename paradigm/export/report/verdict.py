@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from paradigm.engine.flags import Flag
-from paradigm.export.bids.sidecars import FLAGS
+from paradigm.engine.flags import FLAGS, Gravity
 from paradigm.export.facts import CRASH_NOTE
 from paradigm.export.report import summaries
 from paradigm.export.report.session import ReportedRun, ReportedSession, is_virtual
@@ -32,15 +31,6 @@ _ENDINGS = {
     "crashed": CRASH_NOTE,
     "running": "It was still going on when this page was written.",
 }
-_TOLD_ELSEWHERE = (Flag.LATE, Flag.MARKER_MISSING, Flag.NO_DATA, Flag.RECOVERED)
-"""The points on timing and the export's own messages already tell of these flags."""
-_LOSSES = (
-    Flag.TRIGGER_LOST,
-    Flag.RECORDER_LOST,
-    Flag.TACTORS_LOST,
-    Flag.NOT_PLAYED,
-    Flag.CLOCK_STOPPED,
-)
 
 
 class VerdictPoint(NamedTuple):
@@ -172,10 +162,11 @@ def _timing(session: ReportedSession) -> Iterator[VerdictPoint]:
 
 def _flags(session: ReportedSession) -> Iterator[VerdictPoint]:
     for flag, count in summaries.fault_flags(session.runs).items():
-        if flag not in _TOLD_ELSEWHERE:
-            meaning = f", which means: {FLAGS[flag]}" if flag in FLAGS else "."
+        gravity = FLAGS[flag].gravity if flag in FLAGS else Gravity.DOUBT
+        if gravity is not Gravity.TOLD_ELSEWHERE:
+            meaning = f", which means: {FLAGS[flag].meaning}" if flag in FLAGS else "."
             text = f"{counted(count, 'event')} flagged `{flag}`{meaning}"
-            yield VerdictPoint("bad" if flag in _LOSSES else "check", text)
+            yield VerdictPoint("bad" if gravity is Gravity.LOSS else "check", text)
     alerts = [entry.note.text for entry in session.log if entry.note.kind == "alert"]
     if alerts:
         yield VerdictPoint(

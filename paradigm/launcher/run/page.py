@@ -3,8 +3,7 @@
 import re
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import replace
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QStackedLayout, QWidget
@@ -14,7 +13,7 @@ from paradigm.backend.pages import run as backend_run
 from paradigm.backend.pages.data import note_words
 from paradigm.backend.pages.run import LslSettings, SavedSummary, SittingEnd
 from paradigm.engine.control import Command
-from paradigm.engine.ports import Fault, FaultSource
+from paradigm.engine.ports import FaultSource
 from paradigm.engine.records import Event, MissedFrames, Note, Update
 from paradigm.launcher import dialogs
 from paradigm.launcher import widgets as w
@@ -22,6 +21,7 @@ from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.run.cards import HealthCard, ResponseCard, ScreenCard, TactorCard
 from paradigm.launcher.run.controls import Controls, Log
 from paradigm.launcher.run.eeg_card import EegCard
+from paradigm.launcher.run.sitting_state import SittingState
 from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.wording import clock_time, session_name
 from paradigm.launcher.worker import Worker
@@ -44,31 +44,6 @@ _STOP_PATIENCE = 30_000
 """The milliseconds after Stop at which the operator is offered to end the engine."""
 _LEVELS = {"good": "ok", "check": "warning", "bad": "fault"}
 _ENDINGS = {"complete": "ok", "stopped": "warning", "changed": "warning"}
-
-
-@dataclass
-class SittingState:
-    """What the page knows of a sitting, from its request and its news."""
-
-    request: Request
-    is_rehearsal: bool
-    is_excerpt: bool
-    lsl_settings: str | None = None
-    log: Path | None = None
-    """Where its diagnostic log is."""
-    ready: Ready | None = None
-    run: RunBegan | None = None
-    runs: list[str] = field(default_factory=list)
-    showing: Showing | None = None
-    shown_at: float = 0.0
-    trial: int | None = None
-    block: int | None = None
-    doing: str = "Starting"
-    missed: int = 0
-    faults: tuple[Fault, ...] = ()
-    pausing: bool = False
-    paused_at: float | None = None
-    stopping: bool = False
 
 
 class RunPage(QWidget):
@@ -228,22 +203,15 @@ class RunPage(QWidget):
                 self.responses.clear()
                 self.log.write(f"Began {news.name}")
             case RunEnded():
-                sitting.run, sitting.trial, sitting.block, sitting.paused_at = (
-                    None,
-                    None,
-                    None,
-                    None,
-                )
+                sitting.run = sitting.trial = sitting.block = sitting.paused_at = None
                 self.screens.clear()
                 self.log.write(f"Ended {news.name}: {news.ending}")
             case Showing():
                 assert sitting.ready is not None
                 sitting.showing, sitting.shown_at = news, time.monotonic()
                 if sitting.run is not None:
-                    sitting.trial, sitting.block = (
-                        news.trial or sitting.trial,
-                        news.block or sitting.block,
-                    )
+                    sitting.trial = news.trial or sitting.trial
+                    sitting.block = news.block or sitting.block
                 self.screens.show_phase(news, sitting.ready.display[:2])
             case Note():
                 self._noted(news)
@@ -255,10 +223,8 @@ class RunPage(QWidget):
             sitting.pausing, sitting.paused_at = False, time.monotonic()
             self.screens.clear("Now: the pause screen")
         elif note.kind == "continue" and sitting.paused_at is not None:
-            sitting.shown_at, sitting.paused_at = (
-                sitting.shown_at + time.monotonic() - sitting.paused_at,
-                None,
-            )
+            sitting.shown_at += time.monotonic() - sitting.paused_at
+            sitting.paused_at = None
             if sitting.showing is not None and sitting.ready is not None:
                 self.screens.show_phase(sitting.showing, sitting.ready.display[:2])
         elif note.kind in ("repeat_run", "skip_run", "stop"):
@@ -322,30 +288,10 @@ class RunPage(QWidget):
         w.restyle(self.state, "state", state)
 
     def _show_figures(self) -> None:
-        sitting, texts, done = self.sitting, dict.fromkeys(self.figures, "–"), 0.0
-        if sitting.run is not None and sitting.ready is not None:
-            texts["Run"] = f"{sitting.run.number} of {max(sitting.run.number, sitting.ready.runs)}"
-            texts["Block"] = str(sitting.block or "–")
-            if sitting.trial is not None:
-                texts["Trial"] = f"{sitting.trial} of {max(sitting.trial, sitting.run.trials)}"
-        if sitting.showing is not None and sitting.ready is not None and not sitting.is_excerpt:
-            gone = (
-                0.0
-                if sitting.showing.waits
-                else (sitting.paused_at or time.monotonic()) - sitting.shown_at
-            )
-            if sitting.showing.run_left is None:
-                gone = 0.0
-            else:
-                gone = min(gone, sitting.showing.run_left)
-                texts["Left in the run"] = (
-                    clock_time(sitting.showing.run_left - gone) if sitting.run else "–"
-                )
-            texts["Left in all"] = clock_time(sitting.showing.session_left - gone)
-            done = 1 - (sitting.showing.session_left - gone) / (sitting.ready.seconds or 1)
-        for name, text in texts.items():
-            self.figures[name].setText(text)
-        self.bar.setValue(round(1000 * min(1, max(0, done))))
+        known = self.sitting.figures()
+        for name, figure in self.figures.items():
+            figure.setText(known.get(name, "–"))
+        self.bar.setValue(round(1000 * self.sitting.share_done()))
 
     def _finish(self, words: str, state: str) -> None:
         self.is_live = False

@@ -53,8 +53,9 @@ class Checklist(QFrame):
             ElidedLabel(role="quiet", from_left=True) for _ in range(2)
         )
         self.rig_problem, self.data_problem = (label("", "problem", wrap=True) for _ in range(2))
-        width = self.fontMetrics().horizontalAdvance("Recorder") + 4
-        self.rows = {p: Status(p.capitalize(), name_width=width) for p in ("protocol", *COMPONENTS)}
+        names = {component: component.capitalize() for component in ("protocol", *COMPONENTS)}
+        width = max(map(self.fontMetrics().horizontalAdvance, names.values())) + 4
+        self.rows = {component: Status(name, name_width=width) for component, name in names.items()}
         self._unused = label("", "hint", wrap=True)
         self._list = column(*self.rows.values(), self._unused, None, gap=7)
         self._recheck = button("Check again", self.check, "link")

@@ -69,7 +69,7 @@ class PictureMaker:
             return self._members(stimulus.of, scope, spot, depth, None)
         if isinstance(stimulus, s.Array):
             return self._array(stimulus, scope, spot, depth)
-        return [_DRAW[type(stimulus)](self, stimulus, scope, spot)]
+        return [MAKERS[type(stimulus)](self, stimulus, scope, spot)]
 
     def _spend(self, effort: int, stimulus: s.Kind) -> None:
         self._effort += effort
@@ -221,12 +221,18 @@ class PictureMaker:
         )
 
 
-# Each visual kind is drawn by the Painter's method of the same name.
-_DRAW: dict[type, Callable[[PictureMaker, Any, Scope, _Spot], Picture]] = {
-    model: getattr(PictureMaker, name)
-    for name, model in s.KINDS.items()
-    if hasattr(PictureMaker, name)
+MAKERS: dict[type, Callable[[PictureMaker, Any, Scope, _Spot], Picture]] = {
+    s.Text: PictureMaker.text,
+    s.Cross: PictureMaker.cross,
+    s.Arrow: PictureMaker.arrow,
+    s.Circle: PictureMaker.circle,
+    s.Rectangle: PictureMaker.rectangle,
+    s.Polygon: PictureMaker.polygon,
+    s.Line: PictureMaker.line,
+    s.Image: PictureMaker.image,
+    s.Grating: PictureMaker.grating,
 }
+"""What makes the picture of each visual kind. Groups and arrays only hold other stimuli."""
 
 
 def members(

@@ -6,20 +6,20 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from paradigm.expressions.values import Scope
-from paradigm.plan.percepts import Sound, Touch
+from paradigm.plan.percepts import Sound, SoundSource, Touch
 from paradigm.plan.setup import Setup
 from paradigm.protocol.model import stimuli as s
 
+SOURCES: dict[type, Callable[[Any, Scope], SoundSource]] = {
+    s.Tone: lambda tone, scope: tone.frequency.get(scope),
+    s.Noise: lambda noise, scope: noise.spectrum.get(scope),
+    s.Sound: lambda sound, scope: sound.file.get(scope),
+}
+"""What gives the source of each audible kind."""
+
 
 def sound(stimulus: s.Audible, scope: Scope, setup: Setup) -> Sound:
-    source: Any
-    if isinstance(stimulus, s.Tone):
-        source = stimulus.frequency.get(scope)
-    elif isinstance(stimulus, s.Noise):
-        source = stimulus.spectrum.get(scope)
-    else:
-        assert isinstance(stimulus, s.Sound)
-        source = stimulus.file.get(scope)
+    source = SOURCES[type(stimulus)](stimulus, scope)
     duration = _duration(stimulus, scope, setup)
     ramp = min(setup.seconds(stimulus.ramp.get(scope)), (duration or math.inf) / 2)
     gain = 10 ** (stimulus.level.get(scope) / 20) if stimulus.when.get(scope) else 0.0
@@ -36,13 +36,14 @@ def touch(stimulus: s.Tactile, scope_at: Callable[[float], Scope], setup: Setup)
         scope = scope_at(time)
         resting = edges and sum(edge <= time % edges[-1] for edge in edges) % 2
         level = 0.0 if resting or not stimulus.when.get(scope) else stimulus.level.get(scope)
-        if isinstance(stimulus, s.Vibration):
-            return dict.fromkeys(stimulus.tactors.get(scope), level)
-        assert isinstance(stimulus, s.FeltPoint)
-        return _felt_point(stimulus, scope, level)
+        return LEVELS[type(stimulus)](stimulus, scope, level)
 
     levels(0.0)
     return Touch(levels, _duration(stimulus, start, setup))
+
+
+def _vibration(vibration: s.Vibration, scope: Scope, level: float) -> dict[str, float]:
+    return dict.fromkeys(vibration.tactors.get(scope), level)
 
 
 def _felt_point(point: s.FeltPoint, scope: Scope, level: float) -> dict[str, float]:
@@ -54,6 +55,13 @@ def _felt_point(point: s.FeltPoint, scope: Scope, level: float) -> dict[str, flo
     leg = min(int(place), len(path) - 2)
     x = place - leg
     return {path[leg]: level * math.sqrt(1 - x), path[leg + 1]: level * math.sqrt(x)}
+
+
+LEVELS: dict[type, Callable[[Any, Scope, float], dict[str, float]]] = {
+    s.Vibration: _vibration,
+    s.FeltPoint: _felt_point,
+}
+"""What shares out a level among the tactors, for each tactile kind."""
 
 
 def _duration(stimulus: s.Timed, scope: Scope, setup: Setup) -> float | None:

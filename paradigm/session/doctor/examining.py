@@ -48,7 +48,7 @@ def examine(component: str, rig: Rig, data: Path, depth: Depth = "quick") -> Fin
     faults: list[Fault] = []
     try:
         with Equipment(rig, faults.append) as equipment:
-            state, text = _EXAMINERS[component](_Examination(equipment, data, depth))
+            state, text = EXAMINERS[component].examine(_Examination(equipment, data, depth))
     except PortError as error:
         return Finding(component, "fault", _sentence(error.cause))
     except BadInput as error:
@@ -230,15 +230,23 @@ def _disk(exam: _Examination) -> _StateAndText:
     return "ok", text
 
 
-_EXAMINERS: dict[str, Callable[[_Examination], _StateAndText]] = {
-    "screen": _screen,
-    "keys": _keys,
-    "sound": _sound,
-    "streams": _streams,
-    "inputs": _inputs,
-    "recorder": _recorder,
-    "triggers": _triggers,
-    "tactors": _tactors,
-    "disk": _disk,
+class Examiner(NamedTuple):
+    """How `doctor` tries one component."""
+
+    examine: Callable[[_Examination], _StateAndText]
+    rig_key: str | None
+    """The key of the rig file that describes the component, if one does."""
+
+
+EXAMINERS = {
+    "screen": Examiner(_screen, "screen"),
+    "keys": Examiner(_keys, None),
+    "sound": Examiner(_sound, "audio"),
+    "streams": Examiner(_streams, "recording"),
+    "inputs": Examiner(_inputs, "inputs"),
+    "recorder": Examiner(_recorder, "recording"),
+    "triggers": Examiner(_triggers, "triggers"),
+    "tactors": Examiner(_tactors, "tactors"),
+    "disk": Examiner(_disk, None),
 }
-COMPONENTS = tuple(_EXAMINERS)
+COMPONENTS = tuple(EXAMINERS)

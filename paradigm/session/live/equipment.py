@@ -1,6 +1,7 @@
 """Opens the real devices that a rig names. Each is closed on its own, whatever the others do.
 
-A new device gets an `open_…` method here, and a line in `open_for`.
+A new device gets an `open_…` method here, and a line in `open_for`. That method adds a response
+device to `response_devices`, and `devices` gives a player its row in the table.
 """
 
 import logging
@@ -21,7 +22,15 @@ from paradigm.devices.tactors.player import TactorPlayer
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.devices import Devices, Watcher
 from paradigm.engine.players import players
-from paradigm.engine.ports import DeviceError, Display, Fault, Output, Player, Report
+from paradigm.engine.ports import (
+    DeviceError,
+    Display,
+    Fault,
+    Output,
+    Player,
+    Report,
+    ResponseDevice,
+)
 from paradigm.plan.outlines import SQUARE
 from paradigm.plan.percepts import Shape, Sound
 from paradigm.problems.errors import Place
@@ -90,6 +99,8 @@ class Equipment(ExitStack):
         self.tactors: TactorPlayer | None = None
         self.inputs: LslInputs | None = None
         self.window: Window | None = None
+        self.response_devices: list[ResponseDevice] = []
+        """The participant's devices besides the window's keyboard."""
         self._levels: LevelStream | None = None
         self._speaker_lost = False
 
@@ -275,6 +286,7 @@ class Equipment(ExitStack):
             self.window.keyboard,
             output,
             players(self.speaker or self.speaker_stand_in, self.tactors, audio_latency),
+            self.response_devices,
             screen_latency=rig.screen.latency if with_latencies else 0.0,
             photodiode=self._photodiode_patch(),
             autopilot=autopilot,

@@ -6,7 +6,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from paradigm.engine.control import Inbox
-from paradigm.engine.operator import UNTIL_OVER
+from paradigm.engine.flags import Reach
 from paradigm.engine.ports import Fault, FaultSource
 from paradigm.engine.records import Note
 from paradigm.plan.items import PlannedPhase
@@ -73,7 +73,7 @@ class NewsFeed:
         if fault.over:
             if self._faults.pop(fault.origin, None) is None:
                 return
-        elif fault.pause or fault.flag in UNTIL_OVER:
+        elif fault.pause or (fault.flag and fault.flag.reach is not Reach.ONCE):
             self._faults[fault.origin] = fault
         self._inbox.put(fault)
 

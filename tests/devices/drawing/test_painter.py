@@ -1,12 +1,13 @@
-"""Pictures as a real, hidden window draws them. The window is 200 pixels square."""
+"""Pictures as a real window draws them. The window is 200 pixels square."""
 
 import math
+from typing import get_args
 
 import numpy as np
 import PIL.Image
 import pytest
 
-from paradigm.plan.percepts import Grating, Image, Shape, Text
+from paradigm.plan.percepts import Grating, Image, Picture, Shape, Text
 from tests.bench.display import xvfb
 from tests.bench.display_window import window_process
 
@@ -22,6 +23,12 @@ def draw():
         assert display == (200, 200, 60, False, False)
         code = "w.draw(pictures, (0, 0, 0)) or w.capture()"
         yield lambda *pictures: np.asarray(there(code, pictures=pictures)) / 255
+
+
+def test_each_kind_of_picture_has_a_painter():
+    with xvfb((320, 240)) as screen, window_process(screen.env) as there:
+        kinds = there("set(Window(fullscreen=False, size=(200, 200))._painter._painters)")
+    assert kinds == set(get_args(Picture))
 
 
 def area(frame):

@@ -17,16 +17,16 @@ _SETTLE = 1.0
 
 
 @dataclass(frozen=True)
-class Pauses:
-    """Makes time stand still for all tracks together, and flags what that harms.
+class Interludes:
+    """Stops all tracks together, shows something else meanwhile, and flags what that harms.
 
     The engine calls it. Each method that waits goes on polling, and so can raise SectionLeft.
     """
 
     devices: Devices
     presenter: Presenter
+    main: Track
     tracks: Sequence[Track]
-    """The main track comes first."""
     operator: Operator
     log: EventLog
     poll: Callable[[], None]
@@ -35,16 +35,16 @@ class Pauses:
 
     def pause_tracks(self) -> None:
         """Pauses where the main track stands, and leaves all tracks ready to go on."""
-        if self.tracks[0].is_between_phases:
+        if self.main.is_between_phases:
             self._pause_between_phases()
         else:
             self._pause_in_phase()
 
     def _pause_between_phases(self) -> None:
-        main, operator = self.tracks[0], self.operator
+        main, operator = self.main, self.operator
         is_in_trial = operator.trial is not None
         for track in self.tracks:
-            track.call_off()
+            track.unschedule_playbacks()
         self.clear_screen()
         if not is_in_trial and operator.wants_pause != "now":
             self.let_run_out()
@@ -53,16 +53,16 @@ class Pauses:
             if not is_in_trial:
                 self.rest(_SETTLE)
         if is_in_trial:
-            self._leave_out(main.start, main.soonest_start() - main.start)
+            self._leave_out_frames(main.start_frame, main.soonest_start() - main.start_frame)
         else:
             main.start_soon()
 
     def _pause_in_phase(self) -> None:
-        main, grid = self.tracks[0], self.presenter.grid
+        main, grid = self.main, self.presenter.grid
         self.wait_for_operator()
         # The next phase's sounds need their notice, however little is left of this one.
-        if wait := main.frames_of_notice_lacking():
-            self._leave_out(grid.shown + 1, wait)
+        if wait := main.missing_lead_frames():
+            self._leave_out_frames(grid.shown + 1, wait)
             main.schedule_next_phase()
             self.presenter.show(self.look.blank(), grid.shown + wait)
         for track in self.tracks:
@@ -72,7 +72,7 @@ class Pauses:
         """Shows the pause screen until the operator goes on."""
         operator, grid, began = self.operator, self.presenter.grid, self.devices.clock.now()
         for track in self.tracks:
-            track.silence(began)
+            track.stop_playbacks(began)
         self.log.flag_lasting(Flag.INTERRUPTED)
         for track in self.tracks:
             track.responses.flag_open(Flag.INTERRUPTED, after=grid.light_at(grid.shown + 1))
@@ -87,12 +87,13 @@ class Pauses:
             self.log.end_all(began, (Flag.INTERRUPTED,))
             raise
         operator.write("continue")
-        self._leave_out(first, grid.shown + 1 - first)
+        self._leave_out_frames(first, grid.shown + 1 - first)
 
-    def _leave_out(self, first: int, frames: int) -> None:
-        self.log.leave_out(frames * self.presenter.grid.period)
+    def _leave_out_frames(self, first: int, frames: int) -> None:
+        """So many frames, from the frame `first` on, count for no length and no response time."""
+        self.log.leave_out_seconds(frames * self.presenter.grid.period)
         for track in self.tracks:
-            track.leave_out(first, frames)
+            track.leave_out_frames(first, frames)
 
     def rest(self, seconds: float) -> None:
         """Shows a blank screen for so long, and for at least one frame. A pause cuts it short."""
@@ -104,10 +105,10 @@ class Pauses:
 
     def clear_screen(self) -> None:
         """Ends the latest phase on time, where no other follows it at once."""
-        main = self.tracks[0]
+        main = self.main
         for track in self.tracks:
             track.end_sustained()
-        stamp = self.presenter.show(self.look.blank(), main.start, main.phase)
+        stamp = self.presenter.show(self.look.blank(), main.start_frame, main.phase)
         for track in self.tracks:
             track.stamp_blank(stamp)
         self.poll()
@@ -120,7 +121,7 @@ class Pauses:
                 self.wait_for_operator()
             self._show(self.look.blank())
         for track in self.tracks:
-            track.after_poll(None)
+            track.log_outcomes()
 
     def _show(self, scene: Scene) -> None:
         self.presenter.show(scene)
