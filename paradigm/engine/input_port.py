@@ -1,6 +1,6 @@
 """The one way by which the participant's and the operator's presses enter the engine."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from paradigm.engine.operator import Operator
 from paradigm.engine.ports import Press, ResponseDevice
@@ -17,14 +17,17 @@ class InputPort:
     ) -> None:
         self._keyboard, self._others, self._operator = keyboard, others, operator
 
-    def poll(self, fresh: bool) -> Iterator[Press]:
-        """Yields the participant's presses, oldest first. In a pause there are none."""
-        arrived = [(press, True) for press in self._keyboard.poll(fresh)]
+    def poll(self, fresh: bool) -> Iterable[Press]:
+        """Gives the participant's presses, oldest first. In a pause there are none."""
+        keys = presses = self._keyboard.poll(fresh)
         for device in self._others:
-            arrived += [(press, False) for press in device.poll(fresh)]
-            arrived.sort(key=lambda pair: pair[0].time)
-        for press, is_keyboard in arrived:
-            if not (self._operator.takes(press) if is_keyboard else self._operator.paused):
+            presses = sorted([*presses, *device.poll(fresh)], key=lambda press: press.time)
+        return self._of_participant(presses, keys) if presses else ()
+
+    def _of_participant(self, presses: Sequence[Press], keys: Sequence[Press]) -> Iterator[Press]:
+        """It is lazy, since what the operator does with one key decides whose the next is."""
+        for press in presses:
+            if not (self._operator.takes(press) if press in keys else self._operator.paused):
                 yield press
 
     def poll_between_sections(self) -> None:

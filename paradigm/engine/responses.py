@@ -155,12 +155,12 @@ class Responses:
 
     def has_ended_window_of(self, phase: PlannedPhase) -> bool:
         """Whether the window that ends this phase has had its press."""
-        return (ending := phase.ending_window) is not None and ending is self._latest_answered
+        return self._latest_answered is not None and self._latest_answered is phase.ending_window
 
-    def has_run_out_for(self, phase: PlannedPhase) -> bool:
-        """Whether this phase has no set length, and the window that it waits for is closed."""
+    def has_run_out(self, phase: PlannedPhase) -> bool:
+        """Whether the window that this phase waits for is closed."""
         ending = phase.ending_window
-        return phase.frames is None and not any(each.planned is ending for each in self.open)
+        return not any(each.planned is ending for each in self.open)
 
     def will_close(self) -> bool:
         """Whether a window is open that has a set end."""

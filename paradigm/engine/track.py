@@ -133,7 +133,8 @@ class Track:
         """
         phase, queue, grid = showing.queued.phase, self._queue, self._grid
         end = None if phase.frames is None else self.start_frame + phase.frames
-        if self.responses.has_ended_window_of(phase) or self.responses.has_run_out_for(phase):
+        responses = self.responses
+        if responses.has_ended_window_of(phase) or (end is None and responses.has_run_out(phase)):
             soonest = self.soonest_start()
             if end is None or soonest < end:
                 self.unschedule_playbacks()
