@@ -12,7 +12,7 @@ from paradigm.session.checks.everything import while_authoring
 from paradigm.session.checks.files import outside_files
 from paradigm.session.checks.findings import warnings_or_refusal
 from paradigm.session.checks.lengths import rounding_lines
-from paradigm.session.checks.reach import Reach
+from paradigm.session.checks.reach import Reachability
 from paradigm.session.checks.subjects import with_other_subjects
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored, explore
@@ -84,7 +84,7 @@ def check(
         kind = WarningKind.OTHER_SUBJECT
         warnings += (ProtocolWarning(kind, p.message, p.place) for p in error.problems)
     notes = [*loaded.notes, *outside_files(loaded), *_notes(dry, rig)]
-    unreached = in_order(list(Reach(explored).notes()))
+    unreached = in_order(list(Reachability(explored).notes()))
     rounding = rounding_lines(dry)
     return Checked(explored, _tasks(dry), rounding, worth_showing(warnings), notes, unreached)
 

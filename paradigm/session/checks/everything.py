@@ -11,7 +11,7 @@ from paradigm.session.checks.findings import Diagnostic, on_path
 from paradigm.session.checks.flicker import check_flicker
 from paradigm.session.checks.layout import check_layout
 from paradigm.session.checks.lengths import check_lengths
-from paradigm.session.checks.reach import Reach
+from paradigm.session.checks.reach import Reachability
 from paradigm.session.checks.sounds import check_clipping, check_leading_silence, check_restarts
 from paradigm.session.checks.tactors import check_default_limits, check_tactors
 from paradigm.session.checks.texts import check_missing_values, unusable_texts
@@ -68,4 +68,4 @@ def _on_any_rig(explored: Explored) -> Iterator[ProtocolWarning]:
     yield from check_leading_silence(explored)
     # A resumed session has its start behind it, so what it never comes to says nothing.
     if explored.dry.resume_point[:2] == (0, 0):
-        yield from Reach(explored).warnings()
+        yield from Reachability(explored).warnings()

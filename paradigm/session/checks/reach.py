@@ -14,7 +14,7 @@ from paradigm.protocol.model.phases import Phase
 from paradigm.session.dry.exploring import Explored
 
 
-class Reach:
+class Reachability:
     """Compares the steps and events of a protocol with those that its dry runs came to.
 
     It judges only the protocol's own file, since an included one may hold more than is used.

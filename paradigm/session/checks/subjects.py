@@ -7,7 +7,7 @@ from paradigm.expressions.rng import default_seed
 from paradigm.plan.needs.survey import Needs, find_needs
 from paradigm.plan.setup import Setup, numbers_in
 from paradigm.problems.errors import BadInput, Problem, in_order
-from paradigm.session.checks.reach import Reach
+from paradigm.session.checks.reach import Reachability
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored, explore, plan_command
 
@@ -42,7 +42,7 @@ def with_other_subjects(own: Explored) -> Explored:
     for number in range(1, 1 + max(first, min(own.needs.orders, _MOST_ORDERS))):
         add(number, is_new=False)
     for number in range(1, 1 + _FIRST_FEW):
-        if faults or Reach(whole).is_complete:
+        if faults or Reachability(whole).is_complete:
             break
         add(number, is_new=False)
     if faults:
