@@ -48,8 +48,8 @@ def draft(path: Path, content: Iterable[bytes]) -> Iterator[Path]:
 
 
 def remove_drafts(folder: Path) -> None:
-    """Remove the drafts that a killed writer left. No other writer may be at work there."""
-    for path in folder.glob(".*.draft"):
+    """Remove what a killed writer left in or below a folder. No other may be at work there."""
+    for path in folder.rglob(".*.draft"):
         path.unlink()
 
 

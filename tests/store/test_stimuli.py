@@ -100,6 +100,9 @@ def test_a_file_on_a_rare_path_is_copied_though_the_program_is_killed_as_it_show
         live = lab.start("run", "look.yaml", "--rig", "rig.yaml")
         live.until(lambda: len(lab.records("file_shown")) == len(lab.records("event")) == 2)
         live.close()
+    # The kill may or may not have come in the middle of a copy. This is what that leaves.
+    (lab.data / "stimuli").mkdir(exist_ok=True)
+    (lab.data / "stimuli/.0a1b2c3d.draft").write_bytes(b"half")
     assert export_dataset(lab.data).problems == ()
     assert copies(lab.data) == ["face.png", "hello.png", "sorry.png"]
     assert stim_files(lab.data) == ["face.png", "sorry.png"]

@@ -16,6 +16,7 @@ from paradigm.export.facts import RunFacts, exported_runs, read_facts
 from paradigm.export.manifest import Manifest
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
+from paradigm.store.files import remove_drafts
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, JournalError, read_end, read_header, read_journal
 from paradigm.store.names import Name, RunName
@@ -53,6 +54,9 @@ def _export(
         raise BadInput(
             f"{root} has no journals under sourcedata/. Give the folder that --data named."
         )
+    if not any(map(dataset.is_running, names)):
+        with suppress(OSError):
+            remove_drafts(dataset.stimuli)
     sessions = {(run.subject, run.session) for run in only or ()}
     lacking = [
         f"{name}: {lack.problem}"
