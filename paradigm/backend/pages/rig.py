@@ -11,7 +11,8 @@ from paradigm.protocol.fields import key_spelling
 from paradigm.protocol.yaml_nodes import Entries, Items, Node, plain_value, read_document
 
 if TYPE_CHECKING:
-    from paradigm.session.doctor.examining import Depth, Finding
+    from paradigm.session.doctor.examiners.examination import Depth
+    from paradigm.session.doctor.examining import Finding
     from paradigm.session.doctor.listing import Inventory
 
 _EMPTY = "format: 1\n"

@@ -1,0 +1,1 @@
+"""How `doctor` tries each component of a rig. `examining.EXAMINERS` lists them."""
