@@ -10,11 +10,13 @@ run_packages=(
   libdbus-1-3 libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0
   libxcb-render-util0 libxcb-shape0 libxcb-xkb1 libxkbcommon-x11-0
 )
-# Key presses, a sound server, fonts for other scripts, and a simulated board for the firmware.
+# Key presses, a sound server, fonts for other scripts, a simulated board for the firmware, window
+# managers, keyboard layouts, and networks of several hosts.
 test_packages=(
   git xdotool pulseaudio pulseaudio-utils libasound2-plugins fonts-noto-core fonts-wqy-microhei
   fonts-noto-color-emoji
   arduino-core-avr gcc-avr avr-libc libsimavr-dev libelf-dev gcc libc6-dev
+  openbox xfwm4 metacity dbus dbus-x11 x11-xserver-utils x11-xkb-utils iproute2 nftables
 )
 
 install_packages() {
