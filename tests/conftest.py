@@ -30,6 +30,9 @@ for _name in ("DISPLAY", "WAYLAND_DISPLAY"):
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+# `scripts/test-windows` names this folder, and so does not leave it out.
+collect_ignore = ["windows"]
+
 # These wait for real devices, or start the command or the validator many times. All else is quick.
 _SLOW = (
     "backend/", "launcher/", "released/", "session/doctor/", "session/live/", "cli/test_commands",

@@ -92,10 +92,10 @@ class Live:
 
 
 class Lab(ExitStack):
-    def __init__(self, folder):
+    def __init__(self, folder, size=(800, 600)):
         super().__init__()
         self.folder, self.data = Path(folder), Path(folder, "data")
-        self.screen = self.enter_context(xvfb())
+        self.screen = self.enter_context(xvfb(size))
         self.env = dict(self.screen.env)
         self.write("study.yaml", PROTOCOL)
         self.rig()
