@@ -42,7 +42,7 @@ _SLOW = (
     "devices/lsl/", "devices/recorders/", "devices/sound/test_speaker", "devices/test_",
     "devices/screen/",
     "devices/tactors/test_audio", "devices/tactors/test_firmware",
-    "export/test_attach", "export/test_live",
+    "export/test_attach", "export/test_live", "hosts/",
     "recordings/outside/test_matching", "recordings/test_reading",
     "store/test_recovery", "store/test_stimuli",
     "test_demo", "test_field_faults", "test_manual", "test_read_only",

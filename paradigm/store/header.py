@@ -72,6 +72,10 @@ class StreamFacts(_Stored):
 
     LabRecorder measures its first offset after 5 s.
     """
+    clock_measured: float | None = None
+    """When `clock_offset` was measured, on our clock. Older journals do not say."""
+    round_trip: float | None = None
+    """The seconds that this measurement took there and back, if it went to another computer."""
 
 
 class RecordingFacts(_Stored):

@@ -62,6 +62,6 @@ class WindowsLab(Lab):
         return self.start_python("-m", "paradigm", *arguments)
 
     def start_python(self, *arguments, python=PYTHON):
-        live = WindowsLive([python, *arguments], self.folder, self.wine.env | self.env)
+        live = WindowsLive([python, *arguments], self.folder, self.wine.env_with(self.env))
         self.callback(live.close)
         return live

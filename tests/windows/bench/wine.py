@@ -64,7 +64,13 @@ class Wine:
         }
         if "LSLAPICFG" in os.environ:
             self.env["LSLAPICFG"] = windows_path(os.environ["LSLAPICFG"])
-        self.env |= env or {}
+        self.env = self.env_with(env or {})
+
+    def env_with(self, additions):
+        """A PYTHONPATH among them is Linux's, and goes before the machine's own."""
+        folders = filter(None, additions.get("PYTHONPATH", "").split(os.pathsep))
+        path = ";".join([*map(windows_path, folders), self.env["PYTHONPATH"]])
+        return self.env | additions | {"PYTHONPATH": path}
 
     @property
     def local_app_data(self):
@@ -88,7 +94,7 @@ class Wine:
         done = subprocess.run(
             ["wine", program, *map(str, arguments)],
             cwd=cwd,
-            env=self.env | (env or {}),
+            env=self.env_with(env or {}),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
