@@ -1,7 +1,7 @@
 """Twins of the real devices on a clock of their own, for plans, simulations and tests."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -40,6 +40,9 @@ class VirtualScreen:
         rate = self.display.refresh
         self._clock.time = (math.floor(self._clock.time * rate + 1e-4) + 1) / rate
         return self._clock.time
+
+    def is_as_measured(self, flip: Callable[[], float]) -> bool:
+        return True
 
 
 class NoKeys:

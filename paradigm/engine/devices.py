@@ -6,7 +6,7 @@ from typing import Protocol
 
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.players import Players
-from paradigm.engine.ports import Clock, Output, ResponseDevice, Screen
+from paradigm.engine.ports import Clock, Output, Report, ResponseDevice, Screen
 from paradigm.plan.items import PlannedPhase
 from paradigm.plan.percepts import Shape
 
@@ -36,5 +36,9 @@ class Devices:
     """The patch that is lit at each event that the screen stamps, and is otherwise black."""
     autopilot: Autopilot | None = None
     watcher: Watcher | None = None
+    report: Report | None = None
+    """Takes the faults that the engine finds in a device, on their way to its inbox."""
+    pauses_without_sync: bool = False
+    """Whether to wait for the operator if the screen loses its vertical sync."""
     every_frame: bool = True
     """False on a virtual clock, where frames in which nothing can happen are passed over."""

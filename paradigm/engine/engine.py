@@ -44,7 +44,13 @@ class Engine:
         self._blank = look.blank()
         self._wait_screen = look.blank(look.text(walk.wait_text))
         self._log = log = EventLog(devices.output, 1 / devices.screen.display.refresh)
-        self._presenter = Presenter(devices, self._blank, lambda file: log.note_file(labels[file]))
+        self._presenter = Presenter(
+            devices,
+            self._blank,
+            log,
+            devices.report or self._inbox.put,
+            lambda file: log.note_file(labels[file]),
+        )
         self._operator = operator = Operator(self._inbox, devices.clock, devices.output, log)
         self._input = InputPort(devices.keyboard, devices.response_devices, operator)
         self._main = Track(iter(walk), devices, self._presenter.grid, log, operator, self._blank)

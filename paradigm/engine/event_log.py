@@ -1,5 +1,7 @@
 """Sends events, and follows each until its real length and all its columns are known."""
 
+import math
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,6 +14,8 @@ from paradigm.plan.items import PlannedEvent, PlannedPhase
 
 NOTICEABLE = 0.1
 """A picture that is frozen, prolonged or cut by more seconds than this is flagged `stalled`."""
+_RECENT = 256
+"""So many of the screen's latest events can still be doubted."""
 
 
 class SentEvent(NamedTuple):
@@ -51,6 +55,9 @@ class EventLog:
         self._flagged: set[tuple[int, str]] = set()
         self._files: set[str] = set()
         self._needs_start = False
+        self._on_screen: deque[tuple[float, int]] = deque(maxlen=_RECENT)
+        """The stamp and id of each recent event that the screen stamped and is not in doubt."""
+        self._doubted = (math.inf, math.inf)
 
     def start_section(self, in_run: bool) -> None:
         self._files.clear()
@@ -90,6 +97,12 @@ class EventLog:
         length = None if frames is None else frames * self._period
         exact = event.seconds if began is None or stamped_by else None
         length = length if exact is None else exact
+        flags = (*event.flags, Flag.LATE) if late else event.flags
+        if began is not None and stamped_by is None:
+            if self._doubted[0] <= time <= self._doubted[1]:
+                flags = (*flags, Flag.ONSET_UNSURE)
+            else:
+                self._on_screen.append((time, self._count))
         self._output.send(
             Event(
                 self._count,
@@ -102,7 +115,7 @@ class EventLog:
                 phase.trial,
                 phase.block,
                 phase.name,
-                (*event.flags, Flag.LATE) if late else event.flags,
+                flags,
                 stim_file,
                 event.columns,
                 stamped_by or ("key" if began is None else "screen"),
@@ -144,6 +157,7 @@ class EventLog:
             self._output.send(Update(event.id, max(0.0, stamp - event.began), flags=flags))
         self._lasting, self._fresh, self._unfinished = [], [], []
         self._flagged.clear()
+        self._on_screen.clear()
 
     def leave_out_seconds(self, seconds: float) -> None:
         """A pause does not count towards the length of the events that last through it."""
@@ -157,6 +171,12 @@ class EventLog:
             self._output.send(update)
         if not updates and trial is not None:
             self.flag_trial(trial, flag)
+
+    def doubt_onsets(self, first: float, last: float) -> None:
+        """Flags the events that the screen stamped between these times, or is about to."""
+        self._doubted = (first, last)
+        while self._on_screen and self._on_screen[-1][0] >= first:
+            self.flag((self._on_screen.pop()[1],), None, Flag.ONSET_UNSURE)
 
     def flag_lasting(self, flag: Flag) -> None:
         """Flags the events that still last."""

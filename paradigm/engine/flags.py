@@ -73,6 +73,15 @@ class Flag(StrEnum):
         "The computer stalled, so that its picture stood still, stayed on too long or was cut "
         "short, by over 0.1 s.",
     )
+    ONSET_UNSURE = (
+        "onset_unsure", Reach.EVENTS, Gravity.DOUBT,
+        "The screen's flips were out of step around it, so its picture may have come a frame or "
+        "two away from its onset.",
+    )
+    WINDOW_LOST = (
+        "window_lost", Reach.EVENTS, Gravity.LOSS,
+        "The participant's window was minimised, or not in its place, during its trial.",
+    )
     FOCUS_LOST = (
         "focus_lost", Reach.ANSWERS, Gravity.DOUBT,
         "Keys did not reach the participant's window while its answer was awaited.",

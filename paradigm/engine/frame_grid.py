@@ -3,47 +3,51 @@
 import math
 from collections.abc import Sequence
 
-from paradigm.engine.ports import Clock, Display
+from paradigm.engine.ports import Display
 
-# These are in periods. A stamp can be late but never early, so it is given to the refresh before
-# it unless the next is nearly due.
-_NEARLY_DUE = 0.3
-_HEAD_START = 0.9
-_DID_NOT_WAIT = 0.6
-_LARGEST_ERROR = 0.1
+NEARLY_DUE = 0.3
+"""A stamp can be late but never early. So it is given to the refresh before it, unless the next is
+due within this many periods.
+"""
 
-# These are the shares of a flip's error by which the grid follows it.
-_PULL_LATER = 0.05
-_PULL_EARLIER = 0.3
-_SYNC_LOST_AFTER = 10
-"""Sync counts as lost after this many flips in a row that did not wait."""
+
+def most_typical(flips: Sequence[float], period: float) -> float:
+    """The flip whose place in a period agrees best with the others', since any one may be off."""
+    return min(flips, key=lambda one: sum(abs(math.remainder(one - f, period)) for f in flips))
 
 
 class FrameGrid:
-    """Knows when each refresh comes. The presenter tells it of every flip, and tracks read it."""
+    """Knows when each refresh comes. `FlipReader` keeps it in step, and tracks read it.
+
+    A frame's time is when its flip returns while flips follow each other with no gap. Where the
+    driver queues frames, its light comes that many refreshes later, which is part of `latency`.
+    """
 
     def __init__(self, display: Display, latency: float, now: float) -> None:
-        self._display = display
         self.period = 1 / display.refresh
         self.latency = latency
         """Seconds from a flip to its light."""
-        self.restart([now])
-
-    def restart(self, flips: Sequence[float]) -> None:
-        """Numbers the refreshes anew, with the last of these flips as frame 0."""
-        self.synced = self._display.synced
         self.shown = 0
         """The refresh that took the latest picture."""
-        self._hasty_flips = 0
-        self._in_step = True
-        # Any one stamp may be off, so the grid is laid through the one that agrees best.
-        self._origin = min(
-            flips, key=lambda one: sum(abs(math.remainder(one - f, self.period)) for f in flips)
-        )
-        self._origin = self.time_of(self._frame_at(flips[-1]))
+        self._queue, self._origin = display.queue, now
+
+    def lay_through(self, flips: Sequence[float], *, from_zero: bool) -> None:
+        """Moves the refreshes onto these flips. The last is the one shown, or else frame 0."""
+        self.shift(math.remainder(most_typical(flips, self.period) - self._origin, self.period))
+        last = self.frame_at(flips[-1])
+        if from_zero:
+            self._origin, self.shown = self.time_of(last), 0
+        else:
+            self.shown = max(self.shown, last)
+
+    def shift(self, seconds: float) -> None:
+        self._origin += seconds
 
     def time_of(self, frame: int) -> float:
         return self._origin + frame * self.period
+
+    def frame_at(self, time: float) -> int:
+        return math.floor((time - self._origin) / self.period + NEARLY_DUE)
 
     def light_at(self, frame: int) -> float:
         """When that frame's picture reaches the participant."""
@@ -55,37 +59,11 @@ class FrameGrid:
 
     def first_within_reach(self, now: float) -> int:
         """The first frame for which a picture drawn now can still be in time."""
-        return max(self.shown, self._frame_at(now)) + 1
+        return max(self.shown, self.frame_at(now) - self._queue) + 1
 
-    def wait_to_flip(self, clock: Clock, frame: int) -> None:
-        """With vertical sync the flip itself waits, once the refresh before has gone by."""
-        if not self.synced:
-            clock.wait_until(self.time_of(frame))
-        elif frame > self.shown + 1 or not self._in_step:
-            clock.wait_until(self.time_of(frame) - _HEAD_START * self.period)
-
-    def let_pass(self, clock: Clock, frame: int) -> None:
-        """Waits for a refresh that is to show the same picture, with no flip."""
-        clock.wait_until(self.time_of(frame))
-        self.shown, self._in_step = frame, False
-
-    def note_flip(self, frame: int, stamp: float) -> int:
-        """Takes in the flip that was meant for `frame`. Returns how many refreshes late it came."""
-        error = (stamp - self._origin) / self.period - frame
-        if error >= 1 - _NEARLY_DUE:
-            self.shown, self._in_step = self._frame_at(stamp), False
-            return self.shown - frame
-        self.shown, self._in_step = frame, error > -_DID_NOT_WAIT
-        if not self._in_step:
-            self._hasty_flips += 1
-            self.synced = self.synced and self._hasty_flips < _SYNC_LOST_AFTER
-        elif self.synced:
-            # No measured rate is exact. Following the real refreshes keeps that from adding up.
-            if not -_LARGEST_ERROR < error < _LARGEST_ERROR:
-                error = math.copysign(_LARGEST_ERROR, error)
-            self._origin += error * self.period * (_PULL_LATER if error > 0 else _PULL_EARLIER)
-            self._hasty_flips = 0
-        return 0
-
-    def _frame_at(self, time: float) -> int:
-        return math.floor((time - self._origin) / self.period + _NEARLY_DUE)
+    def first_in_step(self, now: float) -> int:
+        """The first frame to plan a fresh start for. A queue that has run low is filled first."""
+        if self._queue:
+            gone = math.floor((now - self._origin) / self.period)
+            return gone + 2 if gone > self.shown else self.shown + 1
+        return self.first_within_reach(now)

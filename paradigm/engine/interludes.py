@@ -82,6 +82,7 @@ class Interludes:
             first = grid.shown
             while operator.paused:
                 self._show(operator.pause_screen(self.look, self.paused_text))
+                self.presenter.regain_sync(at_once=not operator.paused)
         except SectionLeft:
             # What the pause took off the screen does not come back.
             self.log.end_all(began, (Flag.INTERRUPTED,))

@@ -33,8 +33,15 @@ class Display(NamedTuple):
     refresh: float
     synced: bool
     """Whether a flip waits for the refresh. If not, the engine paces itself by the clock."""
-    can_skip: bool = False
-    """Whether a flip still waits after a refresh with no flip."""
+    queue: int = 0
+    """How many frames the driver keeps waiting: the refreshes from a flip to its light."""
+    variable: bool = False
+    """Whether the screen refreshes when it gets a frame. `refresh` is then its highest rate."""
+
+    @property
+    def can_skip(self) -> bool:
+        """Whether a flip still waits for its refresh after a refresh with no flip."""
+        return not (self.queue or self.variable)
 
 
 class Screen(Protocol):
@@ -50,7 +57,10 @@ class Screen(Protocol):
         """Draws the next frame, from back to front. Unprepared pictures work too."""
 
     def flip(self) -> float:
-        """Shows the frame that was drawn, and returns when that was."""
+        """Hands the frame that was drawn to the driver, and returns when that let us go on."""
+
+    def is_as_measured(self, flip: Callable[[], float]) -> bool:
+        """Measures it again with this way to flip, which takes up to a few seconds."""
 
 
 class Press(NamedTuple):

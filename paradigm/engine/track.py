@@ -100,7 +100,7 @@ class Track:
         """The first frame at which the next phase can start together with its sounds."""
         # This may work out a whole run's order, so the clock is read after it.
         needed = 0 if self._operator.wants_pause == "now" else self._queue.frames_needed()
-        return self._grid.first_within_reach(self._devices.clock.now()) + needed
+        return self._grid.first_in_step(self._devices.clock.now()) + needed
 
     def listen_until(self, now: float) -> None:
         """All presses up to this time are in, so the windows that ended before it can close."""

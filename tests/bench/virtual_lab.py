@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from paradigm.devices.screen.refresh import is_as_measured
 from paradigm.devices.virtual import VirtualClock
 from paradigm.engine.conductor import conduct
 from paradigm.engine.control import Inbox
@@ -87,14 +88,16 @@ class Lab:
         rate=60.0,
         measured=None,
         synced=True,
-        can_skip=True,
+        variable=False,
         sync_ends=math.inf,
         lead=0.08,
         audio_latency=0.0,
+        clock=None,
+        display=None,
         **wiring,
     ):
-        self.clock, self.inbox = VirtualClock(), Inbox()
-        self.display = Display(1920, 1080, measured or rate, synced, can_skip)
+        self.clock, self.inbox = clock or VirtualClock(), Inbox()
+        self.display = display or Display(1920, 1080, measured or rate, synced, 0, variable)
         self.speaker, self.tactors = self.players(lead)
         self.flips, self.runs, self.records, self.zero = [], [], [], None
         self.starts, self._in_run, self._flip_began = [], False, 0.0
@@ -167,6 +170,9 @@ class Lab:
         self.flips.append((clock.time, self._drawn))
         clock.time += self._late_stamps.pop(frame, 0) / rate
         return clock.time
+
+    def is_as_measured(self, flip):
+        return is_as_measured(flip, self.clock, self.display)
 
     def poll(self, fresh=True):
         presses, until = [], self.clock.now() if fresh else self._flip_began

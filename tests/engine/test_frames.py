@@ -38,11 +38,11 @@ def test_a_missed_frame_within_a_phase_changes_nothing_but_is_logged():
 
 
 @pytest.mark.parametrize(
-    ("can_skip", "seen"),
-    [(True, ([0, 30, 60], [12, 12, 12])), (False, ([0, 31, 60], [13, 12, 12]))],
+    ("variable", "seen"),
+    [(False, ([0, 30, 60], [12, 12, 12])), (True, ([0, 31, 60], [13, 12, 12]))],
 )
-def test_a_refresh_missed_just_before_a_change_delays_it_only_if_a_flip_was_waiting(can_skip, seen):
-    lab = play(protocol(FLASH, BLANK), stalls={11: 1, 29: 1}, can_skip=can_skip)
+def test_a_refresh_missed_just_before_a_change_delays_it_only_if_a_flip_was_waiting(variable, seen):
+    lab = play(protocol(FLASH, BLANK), stalls={11: 1, 29: 1}, variable=variable)
     assert (onsets(lab), lengths(lab)) == seen
 
 

@@ -2,7 +2,6 @@
 
 import importlib
 import logging
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -11,9 +10,10 @@ from typing import Any
 import PIL.Image
 from pylsl import local_clock
 
+from paradigm.devices.clock import LocalClock
 from paradigm.devices.screen.monitors import check_screen
 from paradigm.devices.screen.psychopy_start import start_psychopy
-from paradigm.devices.screen.refresh import measure_refresh, settle_refresh, waits_after_gap
+from paradigm.devices.screen.refresh import is_as_measured, measure_display
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Report, ResponseDevice
 from paradigm.plan.percepts import Colour, Picture
@@ -69,11 +69,9 @@ class Window:
             )
             width, height = map(int, self._window.frameBufferSize)
             self._painter = Painter(width, height)
-            measured = measure_refresh(self._flip_black, time.sleep)
-            rate = settle_refresh(measured, refresh)
-            synced = measured is not None
-            can_skip = synced and waits_after_gap(self._flip_black, time.sleep, rate)
-            self._display = Display(width, height, rate, synced, can_skip)
+            self._display = measure_display(
+                self._flip_black, LocalClock(), (width, height), refresh
+            )
         except BaseException:
             self.close()
             raise
@@ -101,6 +99,9 @@ class Window:
     def flip(self) -> float:
         self._window.flip(clearBuffer=False)
         return float(local_clock())
+
+    def is_as_measured(self, flip: Callable[[], float]) -> bool:
+        return is_as_measured(flip, LocalClock(), self._display)
 
     def capture(self) -> PIL.Image.Image:
         """The frame that has been drawn and not yet flipped."""

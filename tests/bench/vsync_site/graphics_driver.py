@@ -30,5 +30,9 @@ class GraphicsDriver:
         self._lights.append(light)
         return light, max(now, self._lights[-1 - self.queue])
 
+    def take_over(self, earlier):
+        """The frames that are waiting in the earlier driver stay in this one's queue."""
+        self._lights = earlier._lights
+
     def _is_missed(self, tick):
         return random.Random(f"{self._seed} {tick - self._first}").random() < self._missed

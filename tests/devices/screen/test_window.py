@@ -62,7 +62,7 @@ def presses(there, count):
 
 
 def test_the_refresh_is_measured_and_nothing_is_printed(there, console):
-    assert there("w.display") == (320, 240, pytest.approx(50, rel=0.01), True, True)
+    assert there("w.display") == (320, 240, pytest.approx(50, rel=0.01), True, 0, False)
     assert console.read_text() == ""
 
 
