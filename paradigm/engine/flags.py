@@ -75,8 +75,8 @@ class Flag(StrEnum):
     )
     ONSET_UNSURE = (
         "onset_unsure", Reach.EVENTS, Gravity.DOUBT,
-        "The screen's flips were out of step around it, so its picture may have come a frame or "
-        "two away from its onset.",
+        "The screen's flips were out of step, or the sound card gave false times, so its stimulus "
+        "may not have come at its onset.",
     )
     WINDOW_LOST = (
         "window_lost", Reach.EVENTS, Gravity.LOSS,
@@ -85,6 +85,11 @@ class Flag(StrEnum):
     FOCUS_LOST = (
         "focus_lost", Reach.ANSWERS, Gravity.DOUBT,
         "Keys did not reach the participant's window while its answer was awaited.",
+    )
+    RESPONSE_TIME_UNSURE = (
+        "response_time_unsure", Reach.ONCE, Gravity.DOUBT,
+        "Its key could not be stamped as it was pressed, so its response time may be off by a "
+        "frame or more.",
     )
     STIMULUS_ERROR = (
         "stimulus_error", Reach.ONCE, Gravity.DOUBT,
@@ -113,6 +118,11 @@ class Flag(StrEnum):
     CLOCK_STOPPED = (
         "clock_stopped", Reach.ONCE, Gravity.LOSS,
         "The amplifier's clock stood still, so its onset may be wrong.",
+    )
+    CLOCK_UNSURE = (
+        "clock_unsure", Reach.ONCE, Gravity.DOUBT,
+        "The amplifier's clock was measured too poorly at that time, so its onset may be off by "
+        "more than a sample.",
     )
     RECOVERED = (
         "recovered", Reach.ONCE, Gravity.TOLD_ELSEWHERE,

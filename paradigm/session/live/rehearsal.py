@@ -69,7 +69,10 @@ def rehearse(
     request: Request, tell: Tell, inbox: Inbox | None = None, excerpt: Excerpt | None = None
 ) -> Outcome:
     """Play the session, or an excerpt of it, into a dataset that is deleted afterwards."""
-    with tempfile.TemporaryDirectory(prefix="paradigm-rehearsal-") as folder:
+    # On Windows, a virus scanner that still reads a file keeps it from being deleted.
+    with tempfile.TemporaryDirectory(
+        prefix="paradigm-rehearsal-", ignore_cleanup_errors=True
+    ) as folder:
         request = replace(request, data=Path(folder), resume=False)
         return replace(_simulated(request, tell, inbox, {}, excerpt), saved=None)
 
