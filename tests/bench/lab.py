@@ -8,8 +8,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
-from Xlib import X
-from Xlib.display import Display
 
 from tests.bench.command import COMMAND, read_tsv
 from tests.bench.display import xvfb
@@ -129,6 +127,9 @@ class Lab(ExitStack):
 
     @contextmanager
     def desktop(self):
+        # Imported here, since Windows' pytest collects files that import this one.
+        from Xlib.display import Display
+
         connection = Display(self.screen.env["DISPLAY"])
         try:
             yield connection
@@ -138,6 +139,8 @@ class Lab(ExitStack):
     @contextmanager
     def windows_shown(self):
         """Gives a list that, afterwards, holds each window that appeared meanwhile."""
+        from Xlib import X
+
         shown = []
         with self.desktop() as desktop:
             desktop.screen().root.change_attributes(event_mask=X.SubstructureNotifyMask)

@@ -1,13 +1,15 @@
-"""Linux's pytest runs these tests, through `scripts/test-windows`. They drive Windows programs."""
+"""Linux's pytest runs these tests, through `scripts/test-windows`. They drive Windows programs.
+
+Those in `native` are run by Windows' own pytest instead.
+"""
+
+import sys
 
 import pytest
 
 from tests.windows.bench import wine as bench
 
-
-@pytest.fixture(autouse=True, scope="session")
-def _is_set_up():
-    assert bench.PYTHON.exists(), "Run these tests with scripts/test-windows, which sets Wine up."
+collect_ignore = [] if sys.platform == "win32" else ["native"]
 
 
 @pytest.fixture

@@ -9,8 +9,10 @@ import subprocess
 import sys
 import tempfile
 import threading
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+
+from tests.bench.display import xvfb
 
 ROOT = Path(__file__).parents[3]
 STAND_INS = Path(__file__).with_name("stand_ins")
@@ -60,6 +62,9 @@ class Wine:
             "TMPDIR": str(prefix),
             # PsychoPy imports Matplotlib, which would list the fonts anew on each machine.
             "MPLCONFIGDIR": windows_path(HOME / "matplotlib"),
+            # On drive Z, Linux's programs can be told where pytest's folders are.
+            "PYTEST_DEBUG_TEMPROOT": windows_path(prefix / "temp"),
+            # It runs the BIDS validator for the tests that Windows' pytest runs.
             "LINUX_PYTHON": sys.executable,
         }
         if "LSLAPICFG" in os.environ:
@@ -116,11 +121,13 @@ def wine(env=None):
 
     It has its own registry and user folders, and shares the system's files with all the others.
     """
+    assert PYTHON.exists(), "Run these tests with scripts/test-windows, which sets Wine up."
     with tempfile.TemporaryDirectory(prefix="wine-") as folder:
         prefix = Path(folder)
         shared = shutil.ignore_patterns("windows", "wineserver", "wine-*")
         shutil.copytree(BASE_PREFIX, prefix, symlinks=True, ignore=shared, dirs_exist_ok=True)
         (prefix / "drive_c/windows").symlink_to(BASE_PREFIX / "drive_c/windows")
+        (prefix / "temp").mkdir()
         machine = Wine(prefix, env)
         try:
             machine.boot()
@@ -135,7 +142,9 @@ def _pass_on(pipe):
 
 
 def main():
-    with wine() as machine:
+    with ExitStack() as stack:
+        screen = {} if os.environ.get("DISPLAY") else stack.enter_context(xvfb()).env
+        machine = stack.enter_context(wine(screen))
         # Under Wine, Python does not start with its output sent to a file.
         process = subprocess.Popen(
             ["wine", PYTHON, *sys.argv[1:]],
