@@ -9,6 +9,7 @@ from typing import Any
 
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import digest, draft, write_whole
+from paradigm.store.sharing import remove_file, replace_file
 
 
 def json_text(content: Any) -> str:
@@ -54,7 +55,7 @@ class Manifest:
                 self.kept.append(path)
                 return
             if present != new:
-                hidden.replace(path)
+                replace_file(path, by=hidden)
                 self.written.append(path)
             self._digests[name] = new
 
@@ -72,7 +73,7 @@ class Manifest:
             if self.is_edited(path):
                 self.kept.append(path)
                 return
-            path.unlink()
+            remove_file(path)
             with suppress(OSError):
                 path.parent.rmdir()
         self._digests.pop(name, None)

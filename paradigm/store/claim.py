@@ -13,6 +13,7 @@ from paradigm.store.files import write_whole
 from paradigm.store.folder import DatasetFolder
 from paradigm.store.names import Name, RunName, SittingName, check_label, session_stem
 from paradigm.store.presence import FolderAway, presence_of
+from paradigm.store.sharing import remove_file
 
 _LOCK = ".lock"
 _WRITING = ".writing"
@@ -42,7 +43,7 @@ class Claim:
             dataset.make_folder(self._folder)
             dataset.know_by(presence_of(self._folder))
             self._lock.acquire(timeout=_LOCK_WAIT)
-            (self._folder / _WRITING).unlink(missing_ok=True)
+            remove_file(self._folder / _WRITING)
         except Timeout:
             raise busy_error(subject, session) from None
         except OSError as error:
@@ -95,13 +96,13 @@ class Claim:
         journal = self._dataset.journal(name)
         with suppress(OSError):
             if journal.stat().st_size == 0:
-                journal.unlink()
+                remove_file(journal)
 
     def close(self) -> None:
         with self._locking:
             if self._lock.is_locked and self._dataset.is_present():
                 with suppress(OSError):
-                    (self._folder / _WRITING).unlink()
+                    remove_file(self._folder / _WRITING)
             self._is_open = False
             with suppress(OSError):
                 self._lock.release()

@@ -1,6 +1,8 @@
 """A dataset, and what is checked before anything is added to it."""
 
 import errno
+import os
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -18,6 +20,9 @@ from paradigm.store.names import (
 from paradigm.store.presence import FolderAway, nearest_existing
 from paradigm.store.spare import spares_of_absent_folder, still_away_error
 from paradigm.store.user_folders import try_writing
+
+_LONGEST_ON_WINDOWS = 259
+"""Even where long paths are turned on, LabRecorder cannot open one of more characters."""
 
 
 class Dataset(DatasetFolder):
@@ -51,10 +56,21 @@ class Dataset(DatasetFolder):
         for task in tasks:
             _check_label("task", task, known)
             known.add(task)
+            self._check_path_length(subject, session, task)
         self.check_writable(subject, session)
         self._check_unmixed(simulated)
         if is_claimed(self.originals(subject, session)):
             raise busy_error(subject, session)
+
+    def _check_path_length(self, subject: str, session: str | None, task: str) -> None:
+        longest = os.path.abspath(self.longest_path(subject, session, task))  # noqa: PTH100
+        if sys.platform == "win32" and len(longest) > _LONGEST_ON_WINDOWS:
+            raise BadInput(
+                f"In {self.root.absolute()}, a file of this session could have a path of "
+                f"{len(longest)} characters, and Windows allows {_LONGEST_ON_WINDOWS}. Use shorter "
+                "labels for the subject, session and task, or choose a folder with a shorter path"
+                f"{on_command_line(' with --data')}."
+            )
 
     def check_writable(self, subject: str | None = None, session: str | None = None) -> None:
         self.check_not_away()
@@ -106,10 +122,23 @@ class Dataset(DatasetFolder):
                     with self.guarded(), suppress(FileExistsError):
                         write_new(target, pieces(file))
                 if target.is_file() and digest(target) == content:
-                    return str(wanted.with_stem(stem))
+                    return _as_stored(self.stimuli, wanted.with_stem(stem))
         except OSError as error:
             raise BadInput(f"Cannot copy {file} to {self.stimuli}: {error.strerror}.") from error
         raise BadInput(f"{target} was changed after it was stored. Move it away, and start again.")
+
+
+def _as_stored(folder: Path, name: PurePosixPath) -> str:
+    """The name in the letter case that it has on the disk.
+
+    On Windows and macOS a file can be found under another, but the BIDS validator would miss it.
+    """
+    path = folder
+    for part in name.parts:
+        with os.scandir(path) as entries:
+            alike = [entry.name for entry in entries if entry.name.lower() == part.lower()]
+        path /= alike[0] if len(alike) == 1 else part
+    return path.relative_to(folder).as_posix()
 
 
 def _check_label(kind: str, label: str, taken: Iterable[str]) -> None:

@@ -4,11 +4,14 @@ import errno
 import hashlib
 import os
 import secrets
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
+
+from paradigm.store.sharing import remove_file, replace_file, when_free
 
 _folder_maker: ContextVar[Callable[[Path], None] | None] = ContextVar("folder maker", default=None)
 
@@ -44,27 +47,33 @@ def draft(path: Path, content: Iterable[bytes]) -> Iterator[Path]:
             sync_file(file)
         yield hidden
     finally:
-        hidden.unlink(missing_ok=True)
+        # An error here would hide the one that kept the draft from being renamed.
+        with suppress(OSError):
+            remove_file(hidden)
 
 
 def remove_drafts(folder: Path) -> None:
     """Remove what a killed writer left in or below a folder. No other may be at work there."""
     for path in folder.rglob(".*.draft"):
-        path.unlink()
+        remove_file(path)
 
 
 def write_whole(path: Path, content: Iterable[bytes]) -> None:
     """Write or replace a file, so that a reader finds the old content or all of the new."""
     with draft(path, content) as hidden:
-        hidden.replace(path)
+        replace_file(path, by=hidden)
 
 
 def write_new(path: Path, content: Iterable[bytes]) -> None:
     """Like `write_whole`, but raises FileExistsError rather than replace a file."""
     with draft(path, content) as hidden:
-        # A hard link would do this in one step, but FAT drives and many shares have none.
-        path.touch(exist_ok=False)
-        hidden.replace(path)
+        if sys.platform == "win32":
+            # There a rename never replaces a file.
+            when_free(path, lambda: hidden.rename(path))
+        else:
+            # A hard link would do this in one step, but FAT drives and many shares have none.
+            path.touch(exist_ok=False)
+            replace_file(path, by=hidden)
 
 
 def write_all(file: BinaryIO, content: bytes | bytearray) -> None:
@@ -74,6 +83,14 @@ def write_all(file: BinaryIO, content: bytes | bytearray) -> None:
 
 
 def sync_file(file: BinaryIO) -> None:
+    """Make what was written survive a power cut."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There fsync leaves the data in the drive's own cache. Some drives and shares refuse this.
+        with suppress(OSError):
+            fcntl.fcntl(file.fileno(), fcntl.F_FULLFSYNC)
+            return
     try:
         os.fsync(file.fileno())
     except OSError as error:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
@@ -19,6 +20,10 @@ from paradigm.store.names import (
 from paradigm.store.presence import FolderAway, presence_of
 
 _JOURNAL = "_journal.jsonl"
+_LONGEST_ENDING = f"recording-{'x' * 22}_physio.tsv.gz"
+"""A stream's label has up to 20 characters, and a number if another stream has the same."""
+_DEVICE = re.compile(r"^(con|prn|aux|nul|com[0-9]|lpt[0-9])(?=\.|$)", re.IGNORECASE)
+"""Windows takes a file of such a name for a device, whatever its ending."""
 
 
 class DatasetFolder:
@@ -88,6 +93,10 @@ class DatasetFolder:
     def bids(self, run: RunName, datatype: str, ending: str) -> Path:
         """The path of one of a run's BIDS files, such as `bids(run, 'eeg', 'events.tsv')`."""
         return self.root / _folder(run.subject, run.session) / datatype / f"{run}_{ending}"
+
+    def longest_path(self, subject: str, session: str | None, task: str) -> Path:
+        """No file of a run with these labels has a longer path."""
+        return self.bids(RunName(subject, session, task, 100), "eeg", _LONGEST_ENDING)
 
     def task_sidecar(self, task: str) -> Path:
         """The sidecar that the events of every run of a task inherit."""
@@ -180,8 +189,9 @@ def _next_label(taken: Iterable[str], first: str) -> str:
 
 
 def bids_file_name(name: str) -> str:
-    """The file name nearest to this one that BIDS allows."""
+    """The file name nearest to this one that BIDS and this system allow."""
     unaccented = "".join(
         c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
     )
-    return re.sub(r"[^0-9a-zA-Z+_.-]|^\.", "_", unaccented)
+    allowed = re.sub(r"[^0-9a-zA-Z+_.-]|^\.", "_", unaccented)
+    return _DEVICE.sub(r"\1_", allowed) if sys.platform == "win32" else allowed

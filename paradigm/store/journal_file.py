@@ -12,6 +12,7 @@ from paradigm.engine.ports import Fault, FaultSource, Report
 from paradigm.problems.errors import BadInput
 from paradigm.store.files import make_folder, sync_file, sync_folder, write_all
 from paradigm.store.presence import FolderAway
+from paradigm.store.sharing import when_free
 from paradigm.store.spare import SpareContent, SpareHeader, SpareWriter
 
 _ID_WITHIN = 128
@@ -67,7 +68,7 @@ class JournalFile:
         """This lock is held while waiting for the disk, so `append` must never take it."""
         try:
             make_folder(path.parent)
-            self._open()
+            when_free(path, self._open)
             try:
                 if self._file.tell():
                     raise BadInput(f"{path} exists already, and a journal is never overwritten.")

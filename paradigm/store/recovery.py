@@ -10,6 +10,7 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.journal import add_line, read_journal
 from paradigm.store.journal_file import complete, has_id
 from paradigm.store.names import Name, parse_name
+from paradigm.store.sharing import remove_file
 from paradigm.store.spare import SpareContent, SpareFile, find_spares, locked
 from paradigm.store.stimuli import PresentedFile
 
@@ -40,7 +41,7 @@ def complete_dataset(dataset: Dataset) -> dict[Name, MissingContent]:
                 missing[name] = MissingContent(spare.header.holds, problem)
             elif not _original_waits(journal, spare):
                 with suppress(OSError):
-                    spare.path.unlink()
+                    remove_file(spare.path)
     return missing
 
 

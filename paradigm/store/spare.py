@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from paradigm.problems.errors import BadInput
 from paradigm.store.files import sync_file, sync_folder, write_all
 from paradigm.store.presence import CAUSES
+from paradigm.store.sharing import remove_file
 from paradigm.store.user_folders import state_folders
 
 _FOLDER = "spare"
@@ -113,7 +114,7 @@ def _release(path: Path, file: BinaryIO | None, lock: FileLock, *, keep: bool) -
         if file is not None:
             file.close()
         if not keep:
-            path.unlink()
+            remove_file(path)
     lock.release()
     with suppress(OSError):
         path.with_suffix(".lock").unlink()

@@ -49,8 +49,9 @@ def try_writing(folder: Path) -> None:
     """
     if sys.platform == "win32":
         # There `tempfile` takes a denial for a name that is in use, and tries on without end.
-        (path := folder / f".paradigm-{secrets.token_hex(4)}").touch(exist_ok=False)
-        path.unlink()
+        # Windows removes this file itself, even if a virus scanner is reading it.
+        flags = os.O_CREAT | os.O_EXCL | os.O_WRONLY | os.O_TEMPORARY
+        os.close(os.open(folder / f".paradigm-{secrets.token_hex(4)}", flags))
     with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
         probe.write(bytes(4096))
 
@@ -61,8 +62,9 @@ def _own() -> Path:
 
 def _temporary() -> Path:
     # On Windows each user has a temporary folder of their own.
-    user = "" if sys.platform == "win32" else f"-{os.getuid()}"
-    return Path(tempfile.gettempdir(), f"paradigm-state{user}")
+    if sys.platform == "win32":
+        return Path(tempfile.gettempdir(), "paradigm-state")
+    return Path(tempfile.gettempdir(), f"paradigm-state-{os.getuid()}")
 
 
 def _is_ours(folder: Path) -> bool:

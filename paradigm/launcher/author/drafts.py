@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from paradigm.launcher.memory import read_values
 from paradigm.store.files import write_whole
+from paradigm.store.sharing import remove_file
 from paradigm.store.user_folders import state_folders, writable_state_folder
 
 
@@ -37,7 +38,7 @@ def drop_draft(path: Path, but: Path | None = None) -> None:
     for folder in state_folders():
         if (file := _draft_file(folder, path)) != but:
             with suppress(OSError):
-                file.unlink()
+                remove_file(file)
 
 
 def kept_drafts() -> list[Draft]:

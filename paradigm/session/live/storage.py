@@ -14,6 +14,7 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import JournalWriter
 from paradigm.store.names import RunName
+from paradigm.store.sharing import remove_file
 from paradigm.store.stimuli import StimulusCopier
 
 
@@ -63,7 +64,7 @@ class Storage:
             name = self._false_starts.pop()
             with suppress(OSError):
                 # The name was free, so this file is ours, and no event was sent into it.
-                self._dataset.recording(name).unlink()
+                remove_file(self._dataset.recording(name))
             self._claim.discard(name)
 
     def open_run(self, name: RunName, header: Header, report: Report) -> StimulusCopier:
