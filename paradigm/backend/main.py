@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 from paradigm.backend import front_end
 from paradigm.backend.messages import Call, Failure, Returned, encode, function_named, read_messages
+from paradigm.backend.window_messages import get_while_answering
 from paradigm.engine.control import Command
 from paradigm.problems import prose
 from paradigm.problems.errors import BadInput
@@ -111,7 +112,7 @@ def main() -> None:
     front_end.tell, prose.has_command_line = outbox.put, False
     calls: SimpleQueue[Call | None] = SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, calls), name="listen", daemon=True).start()
-    while (call := calls.get()) is not None:
+    while (call := get_while_answering(calls)) is not None:
         answer = _answer(call)
         if call.answered:
             outbox.put(answer)

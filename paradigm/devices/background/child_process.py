@@ -14,6 +14,17 @@ _WINDOWS_APART = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0) | getattr(
 )
 
 
+def _interpreter() -> tuple[str, dict[str, str]]:
+    """The program to start, and what it needs in its environment to have our packages."""
+    if sys.platform == "win32":
+        # An environment's python.exe only starts the real one, which would have another pid. And
+        # under pythonw.exe a child has no console, so LabRecorder would be given a visible one.
+        real = Path(getattr(sys, "_base_executable", sys.executable))
+        with_console = real.with_name(real.name.lower().replace("pythonw", "python"))
+        return str(with_console), {"__PYVENV_LAUNCHER__": sys.executable}
+    return sys.executable, {}
+
+
 class ChildProcess:
     """A Python child that neither Ctrl-C nor the closing of our terminal can reach.
 
@@ -34,13 +45,14 @@ class ChildProcess:
         # A pipe would block the child once full, and kill it at its first word after our death.
         # Append mode keeps its writes at the end while we read.
         self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+        python, needed = _interpreter()
         self._process = subprocess.Popen(
-            [sys.executable, *arguments],
+            [python, *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE if replies else self._log,
             stderr=self._log,
             cwd=folder,
-            env={**os.environ, **(environment or {})},
+            env={**os.environ, **needed, **(environment or {})},
             start_new_session=True,
             creationflags=_WINDOWS_APART,
         )
@@ -64,6 +76,10 @@ class ChildProcess:
 
     def output(self) -> str:
         """All that it has printed, errors included and replies left out."""
+        if sys.platform == "win32":
+            # There the child shares our place in the file, and knows nothing of append mode.
+            with os.fdopen(os.open(self._log.name, os.O_RDONLY | os.O_TEMPORARY), "rb") as log:
+                return log.read().decode(errors="replace").replace("\r\n", "\n")
         self._log.seek(0)
         return self._log.read().decode(errors="replace")
 
