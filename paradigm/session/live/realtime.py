@@ -10,6 +10,8 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import psutil
 
+from paradigm.session.live import windows
+
 _SWITCH_INTERVAL = 0.0002
 _NICENESS = -10
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
@@ -29,7 +31,7 @@ def undisturbed(synced: bool = False) -> Iterator[None]:
     gc.collect()
     gc.freeze()
     try:
-        with ExitStack() as undo:
+        with ExitStack() as undo, windows.at_full_speed(), windows.without_quick_edit():
             _raise_priority(undo, real_time=synced)
             yield
     finally:
@@ -78,7 +80,8 @@ def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
     numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
     before = {number: signal.signal(number, lambda *_: stop()) for number in numbers}
     try:
-        yield
+        with windows.stopping_when_console_closes(stop):
+            yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
