@@ -31,8 +31,9 @@ class Font:
         self.glyphs: int = face.num_glyphs
         self.family: str = (face.family_name or b"").decode(errors="replace")
         self.bold = bool(face.style_flags & freetype.FT_STYLE_FLAG_BOLD)
-        self.scalable = bool(face.is_scalable) and not face.has_fixed_sizes
         self.in_colour = bool(face.face_flags & _FT_FACE_FLAG_COLOR)
+        # An emoji font's bitmaps are its glyphs. Those of Calibri or SimSun only add to outlines.
+        self.scalable = bool(face.is_scalable) and not (self.in_colour and face.has_fixed_sizes)
         self.plain = (face.style_name or b"").decode(errors="replace").lower() in _PLAIN_STYLES
 
     def _load(self) -> Any:
