@@ -5,6 +5,8 @@ import time as _time
 
 from pylsl import local_clock
 
+from paradigm.devices.background.precise_wait import SLEEP_SHARE
+
 # A sleep overshoots by about 0.1 ms on Linux, and by up to 1 ms on Windows and macOS.
 _SPIN = 0.0004 if sys.platform == "linux" else 0.0015
 
@@ -18,7 +20,7 @@ class LocalClock:
     def wait_until(self, time: float) -> None:
         """Sleep, then spin for the last moment. Other threads run throughout."""
         while (left := time - local_clock()) > _SPIN:
-            _time.sleep(left - _SPIN)
+            _time.sleep(min(left - _SPIN, left * SLEEP_SHARE))
         # Each call into liblsl lets go of the interpreter lock.
         while local_clock() < time:
             pass
