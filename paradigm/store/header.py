@@ -51,6 +51,12 @@ class ScreenFacts(_Stored):
     resolution: tuple[int, int]
     refresh: float
     synced: bool
+    queue: int | None = None
+    """How many frames the graphics driver kept waiting, or None if that was not measured."""
+    variable: bool = False
+    """Whether the screen refreshed when it got a frame, at `refresh` at most."""
+    latency: float | None = None
+    """The seconds that were added to each flip's time to give its stamp."""
     size: tuple[float, float] | None = None
     """The width and height of the window, in metres."""
     distance: float | None = None
