@@ -5,6 +5,7 @@ As a program, it runs that Python with the arguments given.
 
 import os
 import shutil
+import struct
 import subprocess
 import sys
 import tempfile
@@ -115,6 +116,14 @@ class Wine:
         return done.stdout
 
 
+def _set_desktop_font(prefix):
+    """Wine has no Segoe UI, and Qt would take whichever font comes first in the alphabet."""
+    logfont = struct.pack("<5i8x64s", -12, 0, 0, 0, 400, "DejaVu Sans".encode("utf-16-le"))
+    with (prefix / "user.reg").open("a") as registry:
+        registry.write("\n[Control Panel\\\\Desktop\\\\WindowMetrics]\n")
+        registry.write(f'"MessageFont"=hex:{logfont.hex(",")}\n')
+
+
 @contextmanager
 def wine(env=None):
     """A fresh machine. It stays tied to the screen and the sound server that `env` names.
@@ -128,6 +137,7 @@ def wine(env=None):
         shutil.copytree(BASE_PREFIX, prefix, symlinks=True, ignore=shared, dirs_exist_ok=True)
         (prefix / "drive_c/windows").symlink_to(BASE_PREFIX / "drive_c/windows")
         (prefix / "temp").mkdir()
+        _set_desktop_font(prefix)
         machine = Wine(prefix, env)
         try:
             machine.boot()
