@@ -1,11 +1,12 @@
 """Serial ports: which there are, and one opened for us alone."""
 
 import errno
+import math
+import os
 import re
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 import serial
@@ -16,9 +17,14 @@ from paradigm.engine.ports import DeviceError
 _WINDOWS = sys.platform == "win32"
 _NAME = re.compile(r"(?i)COM\d+|\\\\\.\\\w+" if _WINDOWS else r"/[^\0]+")
 _EXAMPLE = "COM3" if _WINDOWS else "/dev/ttyUSB0"
-# With a timeout, pyserial on Windows waits for the USB transfer. With none, elsewhere, it spins
-# for ever on a full buffer; with one it waits only then.
-_WRITE_TIMEOUT = 0 if _WINDOWS else 0.5
+# With a timeout of 0, pyserial on Windows calls a write done that is only begun, even to a device
+# that has hung, and cancels it on closing. Elsewhere it would spin for ever on a full buffer.
+_WRITE_TIMEOUT = 0.5
+_DRAIN = 0.5
+"""At closing, what has been written has this many seconds to leave."""
+_IN_ADAPTER = 0.02
+"""A USB adapter may hold bytes for this many seconds after the system has given them up."""
+_BITS_PER_BYTE = 10
 _POLL = 0.005
 
 
@@ -36,6 +42,10 @@ class PortInfo(NamedTuple):
     name: str
     description: str
     usb: bool
+
+    def is_named(self, name: str) -> bool:
+        """Whether a rig's name for a port means this one."""
+        return _listed_name(name) == _listed_name(self.name)
 
     def __str__(self) -> str:
         return f"{self.name} ({self.description})" if self.description else self.name
@@ -56,6 +66,9 @@ class SerialPort:
         """`component` is the key of the rig file that names the port, such as 'triggers'."""
         self._name = name
         self._component = component
+        self._byte_time = _BITS_PER_BYTE / baud if baud else 0.0
+        self._sent_by = -math.inf
+        """When the line will have carried all that was written, on the monotonic clock."""
         if not _NAME.fullmatch(name):
             raise self.error(f"is not the name of a port. Write one such as {_EXAMPLE}.")
         try:
@@ -77,7 +90,7 @@ class SerialPort:
 
     def settle(self, seconds: float) -> None:
         """Wait for a board that restarts when its USB port is opened."""
-        if seconds and any(port.usb and _same(port.name, self._name) for port in serial_ports()):
+        if seconds and any(port.usb and port.is_named(self._name) for port in serial_ports()):
             time.sleep(seconds)
 
     def write(self, data: bytes) -> None:
@@ -87,6 +100,7 @@ class SerialPort:
             raise self._gone(error) from error
         if written != len(data):
             raise self._gone("it takes no more data")
+        self._sent_by = max(self._sent_by, time.monotonic()) + written * self._byte_time
 
     def read(self) -> bytes:
         """Whatever has arrived, without waiting. It fails once the device is unplugged."""
@@ -108,16 +122,35 @@ class SerialPort:
         return answer
 
     def close(self) -> None:
+        """Let the last write leave, since Windows and macOS discard it on closing. Never fails."""
+        # pyserial lets termios.error through, which is no OSError, when the device is gone.
+        with suppress(Exception):
+            self._drain()
         with suppress(OSError):
             self._port.close()
+
+    def _drain(self) -> None:
+        """pyserial's `flush` would wait for ever for a device that has hung."""
+        deadline = time.monotonic() + _DRAIN
+        while waiting := self._port.out_waiting:
+            if time.monotonic() > deadline:
+                # Linux would otherwise wait 30 s more for it.
+                self._port.reset_output_buffer()
+                return
+            time.sleep(_POLL)
+            self._sent_by = max(self._sent_by, time.monotonic() + waiting * self._byte_time)
+        time.sleep(max(0.0, min(self._sent_by, deadline) + _IN_ADAPTER - time.monotonic()))
 
     def _gone(self, cause: object) -> DeviceError:
         # Listing the ports takes too long for the middle of a run.
         return DeviceError(f"'{self._name}' stopped working ({cause}). Check its cable.")
 
 
-def _same(one: str, other: str) -> bool:
-    return Path(one).resolve() == Path(other).resolve()
+def _listed_name(name: str) -> str:
+    if _WINDOWS:
+        return name.removeprefix("\\\\.\\").upper()
+    # macOS has each port as /dev/tty.NAME too, and lists only /dev/cu.NAME.
+    return re.sub(r"^/dev/tty\.", "/dev/cu.", os.path.realpath(name))
 
 
 def _why_not_opened(error: OSError) -> str:
@@ -134,4 +167,4 @@ def _why_not_opened(error: OSError) -> str:
             "may not be opened by this user. Join the group that owns it (on most Linux systems:"
             " sudo usermod -aG dialout $USER), then log in again."
         )
-    return f"does not work as a serial port ({error}). Change 'port' in the rig."
+    return f"does not work as a serial port ({error}). Check 'port' and 'baud' in the rig."

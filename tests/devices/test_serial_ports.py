@@ -90,8 +90,79 @@ def test_only_a_usb_device_is_given_time_to_restart(monkeypatch, tmp_path, name,
         port = SerialPort(line.port, 9600, "tactors")
         monkeypatch.setattr(serial_ports, "time", SimpleNamespace(sleep=slept.append))
         port.settle(2.0)
+        monkeypatch.undo()
         port.close()
     assert slept == waits
+
+
+@pytest.mark.parametrize(
+    ("is_windows", "listed_as", "name", "is_same"),
+    [
+        (True, "COM12", r"\\.\COM12", True),
+        (True, "COM12", "com12", True),
+        (True, "COM12", "COM1", False),
+        (False, "/dev/cu.usbmodem101", "/dev/tty.usbmodem101", True),
+        (False, "/dev/cu.usbmodem101", "/dev/tty.usbmodem102", False),
+    ],
+)
+def test_a_port_is_known_by_each_of_its_names(monkeypatch, is_windows, listed_as, name, is_same):
+    monkeypatch.setattr(serial_ports, "_WINDOWS", is_windows)
+    assert serial_ports.PortInfo(listed_as, "", usb=True).is_named(name) == is_same
+
+
+class SlowAdapter:
+    """A USB adapter at 9600 baud on a virtual clock. Closing discards what has not left.
+
+    The system hands it a write after `delay` seconds, and knows nothing of the rest of the way.
+    """
+
+    def __init__(self, delay):
+        self.now, self._delay, self._writes, self.delivered = 0.0, delay, [], None
+
+    def monotonic(self):
+        return self.now
+
+    def sleep(self, seconds):
+        self.now += seconds
+
+    def write(self, data):
+        self._writes.append((self.now + self._delay, data))
+        return len(data)
+
+    @property
+    def out_waiting(self):
+        return sum(len(data) for handed_over, data in self._writes if handed_over > self.now)
+
+    def reset_output_buffer(self):
+        self._writes = []
+
+    def close(self):
+        self.delivered, free_at = b"", 0.0
+        for handed_over, data in self._writes:
+            free_at = max(free_at, handed_over + 0.002)
+            self.delivered += data[: max(0, int((self.now - free_at) * 960))]
+            free_at += len(data) / 960
+
+
+def write_and_close(monkeypatch, adapter, lines):
+    monkeypatch.setattr(serial, "Serial", lambda *_, **__: adapter)
+    monkeypatch.setattr(serial_ports, "time", adapter)
+    port = SerialPort("/dev/cu.usbserial", 9600, "tactors")
+    for line in lines:
+        port.write(line)
+    port.close()
+
+
+@pytest.mark.parametrize("delay", [0, 0.1])
+@pytest.mark.parametrize("lines", [[b"\xc8", b"\0"], [b"255," * 8 + b"\n", b"000," * 8 + b"\n"]])
+def test_closing_lets_the_last_write_leave(monkeypatch, lines, delay):
+    write_and_close(monkeypatch, adapter := SlowAdapter(delay), lines)
+    assert adapter.delivered == b"".join(lines)
+
+
+def test_closing_does_not_wait_long_for_a_device_that_has_hung(monkeypatch):
+    write_and_close(monkeypatch, adapter := SlowAdapter(delay=1e9), [b"0\n"])
+    assert adapter.delivered == b"" and adapter.now < 1
 
 
 def test_checking_a_rig_or_plan_loads_no_device_library():

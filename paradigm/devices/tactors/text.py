@@ -59,11 +59,12 @@ class TextDriver:
     def close(self) -> None:
         with suppress(DeviceError):
             self._port.write(self._off)
+        # The watchdog stands by until the line of zeros has left.
+        self._port.close()
         self._watchdog.tell(b"0")
         if (status := self._watchdog.status) is not None:
             _log.warning("The watchdog ended early (%s):\n%s", status, self._watchdog.output())
         self._watchdog.close()
-        self._port.close()
 
     def _open(self) -> None:
         self._port = SerialPort(self._name, self._baud, "tactors")

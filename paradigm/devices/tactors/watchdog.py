@@ -19,6 +19,8 @@ import serial
 
 _TRIES = 20
 """Windows lets go of a dead program's port only after a moment."""
+_IN_ADAPTER = 0.02
+"""A USB adapter still holds the line when the system calls it sent, and closing can discard it."""
 
 
 def _listen(heard: "queue.SimpleQueue[bytes]") -> None:
@@ -32,6 +34,7 @@ def _switch_off(port: str, baud: int, line: bytes) -> None:
         with suppress(OSError), serial.Serial(port, baud, write_timeout=1) as controller:
             controller.write(line)
             controller.flush()
+            time.sleep(_IN_ADAPTER + 10 * len(line) / baud)
             return
         time.sleep(0.05)
 

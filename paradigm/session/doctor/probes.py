@@ -42,8 +42,7 @@ def check_port_exists(name: str) -> None:
     from paradigm.devices.serial_ports import serial_ports
 
     ports = serial_ports()
-    short = name.removeprefix("\\\\.\\").casefold()
-    if not any(port.name.casefold() == short for port in ports) and not _is_device(name):
+    if not any(port.is_named(name) for port in ports) and not _is_device(name):
         raise DeviceError(
             f"'{name}' does not exist. Plug the device in, or change 'port' in the rig. "
             f"Serial ports found: {', '.join(map(str, ports)) or 'none'}."
