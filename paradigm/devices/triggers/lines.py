@@ -2,13 +2,11 @@
 
 import re
 import struct
-import sys
 from contextlib import suppress
-from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
-from paradigm.devices.screen.psychopy_start import start_psychopy
-from paradigm.devices.serial_ports import PortError, SerialPort
+from paradigm.devices.serial_ports import SerialPort
+from paradigm.devices.triggers.parallel_port import open_parallel
 from paradigm.devices.triggers.presets import PRESETS, Preset
 from paradigm.engine.ports import DeviceError
 
@@ -32,7 +30,7 @@ class TriggerLine(Protocol):
 
 def open_line(device: str, port: str | int, baud: int, pulse: float) -> TriggerLine:
     if device == "parallel":
-        return _ParallelLine(port)
+        return open_parallel(port)
     serial_port = SerialPort(str(port), baud, "triggers")
     try:
         if device == "cedrus":
@@ -90,58 +88,3 @@ class _XidLine:
 
     def close(self) -> None:
         self._port.close()
-
-
-class _ParallelLine:
-    def __init__(self, port: str | int) -> None:
-        address = _parallel_address(port)
-        # Only this device needs PsychoPy, which is slow to import.
-        start_psychopy()
-        from psychopy import parallel
-
-        if parallel.ParallelPort is None:
-            raise PortError("triggers", "no parallel port driver was found. Install inpoutx64.dll.")
-        try:
-            self._port: Any = parallel.ParallelPort(address=address)
-        except (OSError, ImportError) as error:
-            found = ", ".join(sorted(map(str, Path("/dev").glob("parport*")))) or "none"
-            fix = (
-                "Check the address in the Device Manager."
-                if sys.platform == "win32"
-                else "Run 'sudo rmmod lp' and 'sudo modprobe ppdev', and join the group 'lp'."
-                f" Parallel ports found: {found}."
-            )
-            raise PortError("triggers", f"'{port}' cannot be opened ({error}). {fix}") from error
-        self.set(0)
-
-    def set(self, code: int) -> None:
-        try:
-            self._port.setData(code)
-        except OSError as error:
-            raise DeviceError(f"the parallel port stopped working ({error}).") from error
-
-    def check(self) -> None:
-        """A parallel port cannot tell whether a cable is in it."""
-
-    def close(self) -> None:
-        # PsychoPy releases the port only when its object is dropped.
-        self._port = None
-
-
-def _parallel_address(port: str | int) -> str | int:
-    system: str = sys.platform
-    if system == "linux":
-        if re.fullmatch(r"/dev/parport\d+", str(port)):
-            return port
-        raise PortError("triggers", f"'{port}' is not a parallel port. Write /dev/parport0.")
-    if system != "win32":
-        raise PortError("triggers", "this system has no parallel ports. Use a USB trigger device.")
-    with suppress(ValueError):
-        # The driver writes to any address, and those below 0x200 are the motherboard's own.
-        if 0x200 <= (address := int(str(port), 0)) <= 0xFFFF:
-            return address
-    raise PortError(
-        "triggers",
-        f"'{port}' is not the address of a parallel port. Write the first number of its"
-        " I/O range in the Device Manager, such as 0x378.",
-    )

@@ -1,12 +1,8 @@
-import sys
 import termios
-import threading
-from types import SimpleNamespace
 
 import pytest
 
 from paradigm.devices.clock import LocalClock
-from paradigm.devices.triggers import lines
 from paradigm.devices.triggers.output import TriggerOutput
 from paradigm.engine.ports import DeviceError
 from paradigm.engine.records import Event, Start
@@ -107,61 +103,3 @@ def test_an_unplugged_device_pauses_the_run_and_is_found_again(tmp_path, idle):
         (None, None, True),
         ("trigger_lost", 1, False),
     }
-
-
-@pytest.fixture
-def parallel(monkeypatch):
-    """A stand-in for PsychoPy's parallel module, which records (byte, thread)."""
-    module = SimpleNamespace(written=[], addresses=[])
-
-    def open_port(address):
-        module.addresses.append(address)
-        return SimpleNamespace(
-            setData=lambda code: module.written.append((code, threading.current_thread()))
-        )
-
-    module.ParallelPort = open_port
-    monkeypatch.setitem(sys.modules, "psychopy", SimpleNamespace(parallel=module))
-    return module
-
-
-@pytest.mark.parametrize(
-    ("system", "port", "address"),
-    [("linux", "/dev/parport0", "/dev/parport0"), ("win32", "0x378", 888), ("win32", 888, 888)],
-)
-def test_a_parallel_port_gets_the_code_from_the_caller_and_the_zero_from_a_thread(
-    monkeypatch, parallel, system, port, address
-):
-    monkeypatch.setattr(lines, "sys", SimpleNamespace(platform=system))
-    triggers = TriggerOutput("parallel", port, CLOCK, [].append)
-    triggers.send(event(1, CLOCK.now(), 200))
-    assert parallel.written[1] == (200, threading.current_thread())
-    triggers.close()
-    assert [code for code, _ in parallel.written] == [0, 200, 0]
-    assert parallel.written[2][1] != threading.current_thread()
-    assert parallel.addresses == [address]
-
-
-@pytest.mark.parametrize(
-    ("system", "port", "told"),
-    [
-        ("linux", 888, "Write /dev/parport0"),
-        ("win32", "LPT1", "such as 0x378"),
-        ("win32", 378, "such as 0x378"),
-        ("darwin", 888, "no parallel ports"),
-    ],
-)
-def test_a_wrong_parallel_address_is_never_opened(monkeypatch, parallel, system, port, told):
-    monkeypatch.setattr(lines, "sys", SimpleNamespace(platform=system))
-    with pytest.raises(DeviceError, match=told):
-        TriggerOutput("parallel", port, CLOCK, print)
-    assert parallel.addresses == []
-
-
-def test_a_parallel_port_that_will_not_open_is_told_with_the_fix(parallel):
-    def refuse(address):
-        raise PermissionError(13, "Permission denied")
-
-    parallel.ParallelPort = refuse
-    with pytest.raises(DeviceError, match=r"Permission denied.*modprobe ppdev"):
-        TriggerOutput("parallel", "/dev/parport0", CLOCK, print)
