@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from paradigm.devices.rig_file import read_rig
-from paradigm.devices.sound.stream import OutputDevice, choose_device, same_device
+from paradigm.devices.sound.cards import OutputDevice, choose_device, same_device
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError
 from paradigm.export.bids import export_dataset

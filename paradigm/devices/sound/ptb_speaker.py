@@ -15,8 +15,9 @@ import numpy as np
 from pylsl import local_clock
 
 from paradigm.devices.outstanding_playbacks import Outstanding
-from paradigm.devices.sound import stream
-from paradigm.devices.sound.stream import OutputDevice, choose_device, same_device
+from paradigm.devices.sound import cards, faults, ptb_times
+from paradigm.devices.sound.cards import OutputDevice
+from paradigm.devices.sound.portaudio import output_devices
 from paradigm.devices.sound.synthesis import Synthesiser, Waveform, raised_cosine
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Fault, FaultSource, Playing, Report
@@ -38,23 +39,45 @@ _TAIL = 0.05
 _LEAD_MARGIN = 0.015
 _WATCH_EVERY = 0.05
 _LOST_AFTER = 1.5
+_SETTLE, _FALSE_FOR, _START_WITHIN = 0.5, 1.5, 5.0
+"""The seconds after which a card is taken, is refused for its times, and is given up."""
+_NOTICED_WITHIN = (ptb_times.LOOKS + 1) * _WATCH_EVERY
+"""It takes this many seconds to see that the times have jumped, or have turned false."""
 # The low-latency interfaces, by PortAudio's numbers: WASAPI, Core Audio and ALSA.
 _NATIVE_HOSTS = (13, 5, 8)
+_DO_WITHOUT = "Take 'backend' out of the rig's 'audio'."
+
+
+def psychtoolbox() -> Any:
+    """The package, which is not installed on every system. Nothing else may import it."""
+    try:
+        import psychtoolbox
+    except Exception as error:
+        raise DeviceError(
+            f"the rig has 'backend: psychtoolbox', and Psychtoolbox cannot be loaded ({error}). It"
+            " is left out on Macs with Apple silicon, for which it has no ready-made package. "
+            + _DO_WITHOUT
+        ) from error
+    return psychtoolbox
 
 
 class _Card:
     """The open device. PsychPortAudio is not thread-safe, so calls take turns under `lock`."""
 
-    def __init__(self, wanted: str) -> None:
+    def __init__(self, wanted: str, lost: OutputDevice | None) -> None:
         self.lock = threading.RLock()
+        package = psychtoolbox()
         try:
-            from psychtoolbox import GetSecs, PsychPortAudio
-
-            self.call, self._clock = PsychPortAudio, GetSecs
+            self.call, self._clock = package.PsychPortAudio, package.GetSecs
             self.call("Verbosity", 0)
             # Left to itself it suspends PulseAudio, and with it a default device that goes there.
             self.call("EngineTunables", [], [], [], 0)
-            device = choose_device(wanted, self._devices())
+            self.listed = self._devices(needs_default=lost is None and cards.is_default(wanted))
+            self.device = device = (
+                cards.choose_again(wanted, lost, self.listed)
+                if lost
+                else cards.choose_device(wanted, self.listed)
+            )
             self.name, self.rate = device.label, device.rate
             self._master = self.call(
                 "Open", device.number, _MASTER, _LOW_LATENCY_SHARED, self.rate, 2, [], _BUFFER
@@ -72,12 +95,15 @@ class _Card:
                 "Close any program that holds it, or use the default sound back end."
             ) from error
 
-    def _devices(self) -> list[OutputDevice]:
+    def _devices(self, needs_default: bool) -> list[OutputDevice]:
         found = [each for each in self.call("GetDevices") if each["NrOutputChannels"]]
         native = [each for each in found if each["HostAudioAPIId"] in _NATIVE_HOSTS]
         named = [each for each in native if each["DeviceName"] == "default"]
-        # Psychtoolbox does not say which is the default, so among several one must be named.
         defaults = named or (native if len(native) == 1 else [])
+        if needs_default and not defaults:
+            # Psychtoolbox does not say which is the default, but PortAudio does.
+            names = {device.name for device in output_devices() if device.default}
+            defaults = [each for each in native if each["DeviceName"] in names]
         return [
             OutputDevice(
                 int(each["DeviceIndex"]),
@@ -157,8 +183,8 @@ class _Voice:
         card, elapsed = self._card, local_clock() - self.onset
         if elapsed > 0 and (began := card.status(self._track)["StartTime"]):
             promised, self.onset = self.onset, began - card.offset()
-            if not self._has_begun and self.onset - promised > stream.LATE:
-                self.report(stream.late_sound(FaultSource.SPEAKER, self.onset - promised))
+            if not self._has_begun and self.onset - promised > faults.LATE:
+                self.report(faults.late_sound(FaultSource.SPEAKER, self.onset - promised))
             self._has_begun = True
         if self._length is not None and elapsed > self._length / card.rate + _TAIL:
             if not self._has_begun:
@@ -197,6 +223,8 @@ class PtbSpeaker:
     """A `Player` of sounds that does what `Speaker` does, through Psychtoolbox."""
 
     _synthesiser: Synthesiser
+    cautions: tuple[str, ...] = ()
+    """It has none, since it refuses a card that `Speaker` would caution about."""
 
     def __init__(self, device: str = "default", report: Report | None = None) -> None:
         self._wanted = device
@@ -222,7 +250,7 @@ class PtbSpeaker:
         voice = _Voice(self._card, waveform, onset, self._latency, report or self._report)
         with self._card.lock:
             if self._lost:
-                voice.report(stream.unplayed(FaultSource.SPEAKER, self.name))
+                voice.report(faults.unplayed(FaultSource.SPEAKER, self.name))
             elif not self._card.free:
                 message = f"A sound was not played: {TRACKS} are already playing or due."
                 voice.report(Fault(FaultSource.SPEAKER, message, Flag.NOT_PLAYED))
@@ -241,7 +269,7 @@ class PtbSpeaker:
         """Open the device again after its loss. Raises DeviceError while it is still away."""
         prepared, rate = self._synthesiser, self._card.rate
         self.close()
-        self._open()
+        self._open(self._card.device)
         if self._card.rate == rate:
             self._synthesiser = prepared
         self._report(Fault(FaultSource.SPEAKER, f"'{self.name}' plays again", over=True))
@@ -253,36 +281,52 @@ class PtbSpeaker:
             self._give_up()
             self._card.close()
 
-    def _open(self) -> None:
-        self._card = card = _Card(self._wanted)
+    def _open(self, lost: OutputDevice | None = None) -> None:
+        self._card = card = _Card(self._wanted, lost)
         self.name = card.name
-        self._wanted = same_device(self._wanted, card.name)
         self._synthesiser = Synthesiser(card.rate, self._report)
         self._voices: list[_Voice] = []
         self._outstanding = Outstanding()
         self._latency = 0.0
-        deadline = local_clock() + 5
-        while (status := card.status())["ElapsedOutSamples"] < card.rate / 2:
-            if local_clock() > deadline:
-                card.close()
-                raise DeviceError(
-                    f"sound device '{card.name}' opened but takes no sound. "
-                    "Reconnect it, or name another in the rig file."
-                )
-            self._note_latency(status)
-            time.sleep(0.02)
+        try:
+            self._settle()
+        except BaseException:
+            card.close()
+            raise
         self._lost = False
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="speaker", daemon=True)
         self._watcher.start()
 
+    def _settle(self) -> None:
+        """Wait until the card runs evenly and gives true times. A stall can spoil a few."""
+        card, deadline = self._card, local_clock() + _START_WITHIN
+        times, played = ptb_times.PtbTimes(card.rate), 0.0
+        while played < _SETTLE or (times.flaw and played < _FALSE_FOR):
+            if local_clock() > deadline:
+                raise DeviceError(
+                    f"sound device '{card.name}' opened but takes no sound. "
+                    "Reconnect it, or name another in the rig file."
+                )
+            time.sleep(0.02)
+            self._note_latency(status := card.status())
+            times.note(status, local_clock(), card.offset())
+            played = status["ElapsedOutSamples"] / card.rate
+        if times.flaw:
+            better = cards.successors(card.device, card.listed)
+            fix = cards.name_one_of(better) if better else _DO_WITHOUT
+            raise DeviceError(
+                f"sound device '{card.name}' {times.flaw}, so its stamps would be wrong. {fix}"
+            )
+
     def _note_latency(self, status: Any) -> None:
-        # Through a sound server the prediction can be far shorter than the buffer.
+        # The prediction is made once, while the buffer is still empty, so it can be far too short.
         latest = max(status["PredictedLatency"], _BUFFER) + status["BufferSize"] / self._card.rate
         self._latency = max(latest, 0.99 * self._latency)
 
     def _watch(self) -> None:
         before, stalled, moved_at = self._card.status(), 0, local_clock()
+        times = ptb_times.PtbTimes(self._card.rate)
         while not self._closing.wait(_WATCH_EVERY):
             status, now = self._card.status(), local_clock()
             moved = status["ElapsedOutSamples"] != before["ElapsedOutSamples"]
@@ -291,20 +335,30 @@ class PtbSpeaker:
             if stalled * _WATCH_EVERY > _LOST_AFTER:
                 with self._card.lock:
                     self._outstanding.give_up(
-                        stream.unplayed(FaultSource.SPEAKER, self.name, since)
+                        faults.unplayed(FaultSource.SPEAKER, self.name, since)
                     )
                     self._give_up()
-                self._report(stream.lost_card(FaultSource.SPEAKER, self.name))
+                self._report(faults.lost_card(FaultSource.SPEAKER, self.name))
                 return
             if status["XRuns"] > before["XRuns"]:
-                fault = stream.dropout(FaultSource.SPEAKER, self.name, since)
+                fault = faults.dropout(FaultSource.SPEAKER, self.name, since)
                 self._outstanding.blame(fault, now + self._latency)
             self._note_latency(before := status)
             with self._card.lock:
                 self._voices = [voice for voice in self._voices if voice.tend()]
             if moved:
-                self._outstanding.confirm(since)
+                times.note(status, now, self._card.offset())
+                self._blame_for(times, now + self._latency)
+                self._outstanding.confirm(since - _NOTICED_WITHIN)
                 moved_at = now
+
+    def _blame_for(self, times: ptb_times.PtbTimes, until: float) -> None:
+        source, since = FaultSource.SPEAKER, self._outstanding.reported_until
+        if flaw := times.flaw:
+            self._outstanding.blame(faults.false_times(source, self.name, flaw, since), until)
+        elif times.has_slipped():
+            # WASAPI never reports an underflow.
+            self._outstanding.blame(faults.dropout(source, self.name, since), until)
 
     def _give_up(self) -> None:
         with self._card.lock:

@@ -19,7 +19,7 @@ class Speaker:
     ) -> None:
         self._stream = AudioStream(device, 2, report, FaultSource.SPEAKER, meanwhile)
         self._synthesiser = Synthesiser(self._stream.rate, report)
-        self.name = self._stream.name
+        self.name, self.cautions = self._stream.name, self._stream.cautions
 
     @property
     def lead(self) -> float:

@@ -7,13 +7,18 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 from pylsl import local_clock
 
+from paradigm.devices.background.periodic_task import PeriodicTask
 from paradigm.devices.outstanding_playbacks import Outstanding
+from paradigm.devices.sound import cards, faults
 from paradigm.devices.sound.files import Samples
+from paradigm.devices.sound.output_times import OutputTimes, TimeFlaw
+from paradigm.devices.sound.portaudio import CardOutput, output_devices
 from paradigm.devices.sound.sample_clock import SampleClock
 from paradigm.devices.sound.synthesis import SampleSource, raised_cosine
 from paradigm.engine.flags import Flag
@@ -21,11 +26,7 @@ from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
 
 _log = logging.getLogger(__name__)
 
-# The callback waits its turn for Python's interpreter lock, so the buffer must outlast that wait.
-# Sounds are scheduled ahead, so a long buffer does not make them late.
-_BUFFER = 0.12
-_BLOCK = 512
-# NumPy lets go of that lock at every step, and Python's default makes it wait 5 ms each time.
+# NumPy lets go of Python's interpreter lock at every step, and by default waits 5 ms each time.
 _SWITCH_INTERVAL = 0.0002
 _LEAD_MARGIN = 0.01
 _WATCH_EVERY = 0.1
@@ -33,99 +34,13 @@ _SETTLE = 0.6
 _LOST_AFTER = 1.5
 _SLIP_NOTICED_WITHIN = 0.8
 """It takes up to this many seconds to see that a card has jumped in time, if it does not say so."""
-LATE = 0.005
-"""A sound that begins this many seconds after the onset that was promised for it is reported."""
 _OVERDUE = 0.25
 """A sound that should have ended this many seconds ago would only surprise, and is left out."""
 _START_WITHIN = 5.0
-
-
-class OutputDevice(NamedTuple):
-    """A sound card's output, as PortAudio lists it."""
-
-    number: int
-    name: str
-    host: str
-    """The system interface, such as ALSA or Windows WASAPI."""
-    channels: int
-    rate: int
-    default: bool
-
-    @property
-    def label(self) -> str:
-        """A name that tells apart the entries of one card under several interfaces."""
-        return f"{self.name}, {self.host}"
-
-
-def _portaudio() -> Any:
-    try:
-        import sounddevice
-    except Exception as error:
-        raise DeviceError(
-            f"sound cannot start: {error}. On Debian or Ubuntu, install libportaudio2."
-        ) from error
-    return sounddevice
-
-
-def output_devices() -> list[OutputDevice]:
-    """Every device that can play sound."""
-    portaudio = _portaudio()
-    return [
-        OutputDevice(
-            number,
-            found["name"],
-            portaudio.query_hostapis(found["hostapi"])["name"],
-            found["max_output_channels"],
-            round(found["default_samplerate"]),
-            number == portaudio.default.device[1],
-        )
-        for number, found in enumerate(portaudio.query_devices())
-        if found["max_output_channels"]
-    ]
-
-
-def choose_device(wanted: str, devices: list[OutputDevice]) -> OutputDevice:
-    """The one device that is the default, has this name, or has a name that contains it."""
-    if not devices:
-        raise DeviceError(f"no sound device '{wanted}': this computer has none. Connect one.")
-    folded = wanted.strip().casefold()
-    if folded == "default":
-        matches = [device for device in devices if device.default]
-    else:
-        matches = [d for d in devices if folded in (d.name.casefold(), d.label.casefold())]
-        matches = matches or [d for d in devices if folded in d.label.casefold()]
-    if len(matches) == 1:
-        return matches[0]
-    problem = "several sound devices match" if matches else "no sound device"
-    listed = "".join(f"\n  {device.label}" for device in matches or devices)
-    raise DeviceError(f"{problem} '{wanted}'. Name one of these in the rig file:{listed}")
-
-
-def same_device(wanted: str, label: str) -> str:
-    """What to look for after a loss. With the headphones unplugged, the default is another."""
-    return label if wanted.strip().casefold() == "default" else wanted
-
-
-def late_sound(source: FaultSource, seconds: float) -> Fault:
-    message = f"A sound began {seconds * 1000:.0f} ms after its time. Close other programs."
-    return Fault(source, message, Flag.SOUND_LATE)
-
-
-def dropout(source: FaultSource, name: str, since: float) -> Fault:
-    return Fault(
-        source, f"'{name}' ran out of samples. Close other programs.", Flag.DROPOUT, since=since
-    )
-
-
-def unplayed(source: FaultSource, name: str, since: float = -math.inf) -> Fault:
-    message = f"A sound was not played to its end, because '{name}' has stopped playing."
-    return Fault(source, message, Flag.NOT_PLAYED, since=since)
-
-
-def lost_card(source: FaultSource, name: str) -> Fault:
-    return Fault(
-        source, f"'{name}' has stopped playing. Check its cable and its power.", pause=True
-    )
+_FALSE_VERDICTS = 3
+"""A card's times are false if so many stretches in a row are. One may be a stall at the start."""
+_WASAPI_PERIOD = 0.01
+"""Windows takes sound from the buffer in steps of this many seconds, and its times show that."""
 
 
 class Voice:
@@ -172,8 +87,8 @@ class Voice:
                 self.report(Fault(FaultSource.SPEAKER, message, Flag.NOT_PLAYED))
                 return False
             if skip < 0:
-                if leaves - self.onset > LATE:
-                    self.report(late_sound(FaultSource.SPEAKER, leaves - self.onset))
+                if leaves - self.onset > faults.LATE:
+                    self.report(faults.late_sound(FaultSource.SPEAKER, leaves - self.onset))
                 skip, self.onset = 0, leaves
         first, count = self._played, len(block) - skip
         if self._stop_at is not None and self._fade_from is None:
@@ -205,8 +120,6 @@ class AudioStream:
     A card takes over half a second to settle. `meanwhile` is other work to do in that time.
     """
 
-    _open_streams: ClassVar[set["AudioStream"]] = set()
-
     def __init__(
         self,
         device: str = "default",
@@ -222,11 +135,12 @@ class AudioStream:
         self._voices: list[Voice] = []
         self._outstanding = Outstanding()
         self._lost = False
-        chosen = choose_device(device, output_devices())
-        self.name = chosen.label
-        self._wanted = same_device(device, chosen.label)
-        self.rate = chosen.rate
-        self._open(chosen, meanwhile)
+        self._wanted = device
+        self._lasting_flaw: TimeFlaw | None = None
+        """What was wrong with the card's times from the start, so that all are estimated."""
+        self._card = CardOutput(partial(cards.choose_device, device), channels, self._fill)
+        self.name, self.rate = self._card.device.label, self._card.rate
+        self._start(meanwhile)
 
     @property
     def lead(self) -> float:
@@ -235,6 +149,25 @@ class AudioStream:
     @property
     def reported_until(self) -> float:
         return self._outstanding.reported_until
+
+    @property
+    def cautions(self) -> list[str]:
+        """What the operator should know of a card that plays, but not as well as it should."""
+        found = []
+        if self._lasting_flaw:
+            fix = "Use another device"
+            if self._source == FaultSource.SPEAKER:
+                fix += ", or measure the error with `paradigm calibrate latency audio`"
+            found.append(
+                f"'{self.name}' {self._lasting_flaw}, so onsets are estimated from the length of"
+                f" its buffer, and may all be off by some tens of milliseconds. {fix}."
+            )
+        if self._card.device.channels < self.channels:
+            found.append(
+                f"'{self.name}' has one channel, so left and right are mixed. If the side of a"
+                " sound matters, name a stereo device in the rig file."
+            )
+        return found
 
     def play(
         self,
@@ -252,7 +185,7 @@ class AudioStream:
                 self._voices.append(voice)
                 self._outstanding.add(voice)
         if is_lost:
-            voice.report(unplayed(self._source, self.name))
+            voice.report(faults.unplayed(self._source, self.name))
         return voice
 
     def silence(self) -> None:
@@ -265,90 +198,110 @@ class AudioStream:
         """Open the device again, at the same rate. Raises DeviceError while it is still away."""
         self.close()
         self._lost = True
-        if not self._open_streams:
-            # PortAudio lists devices only as it starts, and restarting it closes every stream.
-            _portaudio()._terminate()
-            _portaudio()._initialize()
-        self._open(choose_device(self._wanted, output_devices()))
+        choose = partial(cards.choose_again, self._wanted, self._card.device)
+        self._card = CardOutput(choose, self.channels, self._fill, self.rate)
+        self._start()
         self._lost = False
         self._report(Fault(self._source, f"'{self.name}' plays again", over=True))
 
     def close(self) -> None:
-        if self in self._open_streams:
-            self._open_streams.remove(self)
-            self._closing.set()
-            self._watcher.join()
-            self._stream.abort(ignore_errors=True)
-            self._stream.close(ignore_errors=True)
-            self._voices = []
+        self._watcher.close()
+        self._card.close()
+        self._voices = []
 
-    def _open(self, device: OutputDevice, meanwhile: Callable[[], object] | None = None) -> None:
-        if device.channels < self.channels:
-            raise DeviceError(
-                f"sound device '{device.label}' has {device.channels} output channels, and "
-                f"{self.channels} are needed. Name another in the rig file."
-            )
-        sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH_INTERVAL))
-        self._clock = SampleClock(self.rate)
-        self._written = 0
-        self._underruns: deque[tuple[float, float]] = deque()
-        """From when to when each may have harmed what was playing."""
-        self._called = local_clock()
-        portaudio = _portaudio()
+    def _start(self, meanwhile: Callable[[], object] | None = None) -> None:
+        card = self._card
         try:
-            self._stream = portaudio.OutputStream(
-                self.rate, _BLOCK, device.number, self.channels, "float32", _BUFFER,
-                callback=self._fill, dither_off=True,
-            )  # fmt: skip
-            self._latency = float(self._stream.latency)
-            self._stream.start()
-        except portaudio.PortAudioError as error:
-            raise DeviceError(
-                f"sound device '{device.label}' cannot be opened: {error}. "
-                "Close any program that holds it, or name another in the rig file."
-            ) from error
-        try:
+            if self._source != FaultSource.SPEAKER:
+                cards.check_channels(card.device, self.channels)
+            sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH_INTERVAL))
+            step = _WASAPI_PERIOD if card.device.host == cards.WASAPI else 0.0
+            self._clock = SampleClock(self.rate, step)
+            self._times = OutputTimes(card.latency, card.block / self.rate)
+            self._written = self._stalled_looks = 0
+            self._underruns: deque[tuple[float, float]] = deque()
+            """From when to when each may have harmed what was playing."""
+            self._called, self._was_overdue = local_clock(), False
+            card.start()
             if meanwhile is not None:
                 meanwhile()
             self._settle()
         except BaseException:
-            self._stream.close(ignore_errors=True)
+            card.close()
             raise
-        _log.info("%s plays with a latency of %.1f ms.", device, self._latency * 1000)
-        self._closing = threading.Event()
-        self._watcher = threading.Thread(target=self._watch, name=self._source, daemon=True)
-        self._open_streams.add(self)
-        self._watcher.start()
+        _log.info("%s plays with a latency of %.1f ms.", card.device, card.latency * 1000)
+        self._watcher = PeriodicTask(self._source, self._watch, _WATCH_EVERY)
 
     def _settle(self) -> None:
-        """Wait until the card runs evenly, which its first few buffers do not."""
+        """Wait until the card runs evenly, which its first few buffers do not, and judge it."""
+        times = self._times
+        self._wait_until(lambda: self._written >= _SETTLE * self.rate)
+        self._wait_until(self._is_judged)
+        times.settle()
+        if times.flaw and not self._lost:
+            self._refuse_if_superseded(times.flaw)
+            self._lasting_flaw = times.flaw
+        if self._lasting_flaw:
+            times.give_up()
+            self._clock, until = SampleClock(self.rate), self._written + _SETTLE * self.rate
+            self._wait_until(lambda: self._written >= until)
+        self._clock.fit()
+        self._underruns.clear()
+        self._slips = self._clock.slips
+
+    def _judge(self) -> TimeFlaw | None:
+        was_false, flaw = self._times.flaw, self._times.judge()
+        if was_false and not self._times.flaw:
+            # The estimates would otherwise weigh on the line for a minute.
+            self._clock.restart()
+        return flaw
+
+    def _is_judged(self) -> bool:
+        times = self._times
+        self._judge()
+        # After a false stretch, the second true one has given the clock the driver's times again.
+        return times.verdicts >= (_FALSE_VERDICTS if times.flaw else 2)
+
+    def _wait_until(self, is_done: Callable[[], bool]) -> None:
         deadline = local_clock() + _START_WITHIN
-        while self._written < _SETTLE * self.rate:
+        while not is_done():
             if local_clock() > deadline:
                 raise DeviceError(
-                    f"sound device '{self.name}' opened but takes no sound. "
+                    f"sound device '{self.name}' opened but takes no sound, or not evenly. "
                     "Reconnect it, or name another in the rig file."
                 )
             time.sleep(0.02)
-        self._clock.fit()
-        self._underruns.clear()
-        self._clock.slips = 0
+
+    def _refuse_if_superseded(self, flaw: TimeFlaw) -> None:
+        if better := cards.successors(self._card.device, output_devices()):
+            raise DeviceError(
+                f"sound device '{self.name}' {flaw}, so its stamps would be wrong. "
+                + cards.name_one_of(better)
+            )
 
     def _fill(self, block: Samples, count: int, times: Any, status: Any) -> None:
         before, self._called = self._called, (now := local_clock())
-        if status.output_underflow:
-            self._underruns.append((before, now + self._latency))
+        # WASAPI never reports an underflow, but a block that is written after its time is one.
+        is_overdue = self._was_overdue or now > self._clock.time_of(self._written)
+        if status.output_underflow or is_overdue:
+            self._underruns.append((before, now + self._card.latency))
             self._clock.restart()
-        if times.currentTime and times.outputBufferDacTime:
-            self._clock.observe(self._written, now, times.currentTime, times.outputBufferDacTime)
-        else:
-            # Some drivers give no times, only their latency.
-            self._clock.observe(self._written, now, now, now + self._latency)
+        nominal = self._written / self.rate
+        told = self._times.screen(nominal, now, times.currentTime, times.outputBufferDacTime)
+        self._clock.observe(self._written, now, *told)
         with self._lock:
             leaves = self._clock.time_of(self._written)
             self._written += count
             voices = self._voices.copy()
         block.fill(0)
+        if block.shape[1] >= self.channels:
+            self._mix(voices, block[:, : self.channels], leaves)
+        elif voices:
+            self._mix(voices, wide := np.zeros((count, self.channels), np.float32), leaves)
+            block[:, 0] = wide.mean(axis=1)
+        self._was_overdue = local_clock() > leaves
+
+    def _mix(self, voices: list[Voice], block: Samples, leaves: float) -> None:
         for voice in voices:
             try:
                 going = voice.mix_into(block, leaves, self.rate)
@@ -364,24 +317,32 @@ class AudioStream:
                     self._voices.remove(voice)
 
     def _watch(self) -> None:
-        """Do what is too slow for the callback: fit the clock, and report."""
-        slips = stalled = 0
-        outstanding, source = self._outstanding, self._source
-        while not self._closing.wait(_WATCH_EVERY):
-            called = self._called
-            # Counting turns, so that a pause of the whole process is not taken for a lost device.
-            stalled = stalled + 1 if local_clock() - called > _WATCH_EVERY else 0
-            if stalled * _WATCH_EVERY > _LOST_AFTER or not self._stream.active:
-                with self._lock:
-                    outstanding.give_up(unplayed(source, self.name, since=called))
-                    self._lost = True
-                self._report(lost_card(source, self.name))
-                return
-            self._clock.fit()
-            while self._underruns:
-                since, until = self._underruns.popleft()
-                outstanding.blame(dropout(source, self.name, since), until)
-            if self._clock.slips > slips:
-                slips, since = self._clock.slips, outstanding.reported_until
-                outstanding.blame(dropout(source, self.name, since), local_clock() + self.lead)
-            outstanding.confirm(called - _SLIP_NOTICED_WITHIN)
+        """Do what is too slow for the callback: judge and fit the times, and report."""
+        if self._lost:
+            return
+        outstanding, source, called = self._outstanding, self._source, self._called
+        # Counting looks, so that a pause of the whole process is not taken for a lost device.
+        is_stalled = local_clock() - called > _WATCH_EVERY
+        self._stalled_looks = self._stalled_looks + 1 if is_stalled else 0
+        if self._stalled_looks * _WATCH_EVERY > _LOST_AFTER or not self._card.is_active:
+            with self._lock:
+                outstanding.give_up(faults.unplayed(source, self.name, since=called))
+                self._lost = True
+            self._report(faults.lost_card(source, self.name))
+            return
+        unconfirmed, written_until = outstanding.reported_until, local_clock() + self._reach()
+        if flaw := self._judge():
+            fault = faults.false_times(source, self.name, flaw, unconfirmed)
+            outstanding.blame(fault, written_until)
+        self._clock.fit()
+        while self._underruns:
+            since, until = self._underruns.popleft()
+            outstanding.blame(faults.dropout(source, self.name, since), until)
+        if self._clock.slips > self._slips:
+            self._slips = self._clock.slips
+            outstanding.blame(faults.dropout(source, self.name, unconfirmed), written_until)
+        outstanding.confirm(called - _SLIP_NOTICED_WITHIN)
+
+    def _reach(self) -> float:
+        """How far beyond the present the samples that are written reach, even by false times."""
+        return max(self.lead, self._card.latency + _LEAD_MARGIN)

@@ -73,6 +73,7 @@ class AudioDriver:
         self._loss: str | None = None
         self._written = 0.0
         self._stream = AudioStream(device, len(channels), self._hear, source=FaultSource.TACTORS)
+        self.name, self.cautions = self._stream.name, self._stream.cautions
 
     @property
     def lead(self) -> float:
@@ -112,6 +113,8 @@ class AudioDriver:
         """Take a fault of the card. The player tells loss and recovery alike for every driver."""
         if fault.pause:
             self._loss = f"'{self._stream.name}' has stopped playing. Check its cable."
+        elif fault.flag == Flag.ONSET_UNSURE:
+            self._report(fault)
         elif fault.flag in (Flag.DROPOUT, Flag.SOUND_LATE):
             since = max(fault.since, self._stream.reported_until)
             self._report(Fault(FaultSource.TACTORS, fault.message, Flag.TACTORS_LATE, since=since))

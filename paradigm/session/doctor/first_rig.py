@@ -42,11 +42,12 @@ recording:
 
 
 def first_rig(found: Inventory) -> str:
-    has_default = any(device.details["default"] for device in found.sound_devices)
+    defaults = [device.value for device in found.sound_devices if device.details["default"]]
+    about_default = f"now {_printable(defaults[0])}" if defaults else "or, for silence: none"
     return _TEMPLATE.format(
         screens=_remark("Screens", found.screens),
         sound_devices=_remark("Sound devices", found.sound_devices),
-        audio=f"audio: {{device: default}}{'' if has_default else '  # or, for silence: none'}",
+        audio=f"audio: {{device: default}}  # {about_default}",
         streams=_remark("LSL streams", found.streams),
         recording=_recording(found.streams),
         ports=_remark("Serial ports", found.ports),

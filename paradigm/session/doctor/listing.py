@@ -42,7 +42,7 @@ def screens() -> list[Found]:
 
 
 def sound_devices() -> list[Found]:
-    from paradigm.devices.sound.stream import output_devices
+    from paradigm.devices.sound.portaudio import output_devices
 
     try:
         found = output_devices()
@@ -51,10 +51,11 @@ def sound_devices() -> list[Found]:
     return [
         Found(
             d.label,
-            f"{d.label} ({d.channels} ch, {d.rate} Hz{', the default' * d.default})",
+            f"{d.label} ({d.channels} ch, {d.rate} Hz{', the default' * d.default}"
+            f"{', its times may be false' * d.is_superseded})",
             {"channels": d.channels, "rate": d.rate, "default": d.default},
         )
-        for d in found
+        for d in sorted(found, key=lambda device: device.is_superseded)
     ]
 
 

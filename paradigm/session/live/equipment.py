@@ -101,6 +101,10 @@ class Equipment(ExitStack):
         self.window: Window | None = None
         self.response_devices: list[ResponseDevice] = []
         """The participant's devices besides the window's keyboard."""
+        self.tactor_card: str | None = None
+        """The sound device of audio tactors, with its interface."""
+        self.cautions: list[str] = []
+        """What the operator should know of the sound cards that are open."""
         self._levels: LevelStream | None = None
         self._speaker_lost = False
 
@@ -133,6 +137,7 @@ class Equipment(ExitStack):
         elif needs.sounds:
             with _if_possible(needs.sounds[0], remarks):
                 self._open_session_speaker(remarks)
+        self._remark_on_cards(remarks)
         codes = {name: code for name, (code, _) in dry.walk.code_table.codes.items()}
         subject, session, task = dry.setup.subject, dry.setup.session, dry.loaded.protocol.task
         self.markers = self.own(MarkerStreams(codes, subject=subject, session=session, task=task))
@@ -155,6 +160,15 @@ class Equipment(ExitStack):
         self.open_speaker(meanwhile=load_psychopy)
         if self.rig.audio is None:
             remarks.remark("The rig has 'audio: none', so this protocol's sounds are not played.")
+
+    def _remark_on_cards(self, remarks: Remarks) -> None:
+        """A rig may say only 'default', so the journal keeps the device and its interface."""
+        if self.speaker is not None:
+            remarks.remark(f"Sounds play on '{self.speaker.name}'.")
+        if self.tactor_card is not None:
+            remarks.remark(f"Touches play on '{self.tactor_card}'.")
+        for caution in self.cautions:
+            remarks.remark(caution)
 
     def open_streams(self, queries: list[StreamQuery] | None = None) -> None:
         """Find, prove and watch these streams, which by default are the rig's recorded ones."""
@@ -197,6 +211,7 @@ class Equipment(ExitStack):
 
             self.speaker = Speaker(audio.device, self._speaker_reports, meanwhile)
         self.own(self.speaker, f"{self.speaker.name}; lead {self.speaker.lead * 1000:.1f} ms")
+        self.cautions += self.speaker.cautions
         self.callback(PeriodicTask("speaker search", self._find_speaker, _LOOK_FOR_SPEAKER).close)
 
     def _speaker_reports(self, fault: Fault) -> None:
@@ -244,7 +259,10 @@ class Equipment(ExitStack):
         if t.driver == "audio":
             from paradigm.devices.tactors.audio import AudioDriver
 
-            return AudioDriver(t.device or "", t.channels, self._disturbed, t.rate, t.carrier)
+            driver = AudioDriver(t.device or "", t.channels, self._disturbed, t.rate, t.carrier)
+            self.tactor_card = driver.name
+            self.cautions += driver.cautions
+            return driver
         return VirtualDriver(t.channels, t.rate)
 
     def open_inputs(self, declared: Mapping[str, Input], used: Collection[str]) -> None:

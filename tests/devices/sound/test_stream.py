@@ -1,29 +1,41 @@
 import numpy as np
 import pytest
 
-from paradigm.devices.sound.stream import OutputDevice, Voice, choose_device
+from paradigm.devices.sound.cards import OutputDevice, choose_device
+from paradigm.devices.sound.stream import Voice
 from paradigm.engine.ports import DeviceError
 
+REALTEK, WASAPI = "Speakers (Realtek High Definition Audio)", "Windows WASAPI"
 DEVICES = [
-    OutputDevice(0, "Speakers (Realtek)", "MME", 2, 44100, True),
-    OutputDevice(1, "Speakers (Realtek)", "Windows WASAPI", 2, 48000, False),
-    OutputDevice(2, "Fireface", "MME", 8, 48000, False),
-    OutputDevice(3, "Fireface ADAT", "MME", 8, 48000, False),
+    OutputDevice(0, REALTEK[:31], "MME", 2, 44100, False),
+    OutputDevice(1, REALTEK, "Windows DirectSound", 2, 44100, False),
+    OutputDevice(2, REALTEK, WASAPI, 2, 48000, True),
+    OutputDevice(3, "Speakers (Fireface)", WASAPI, 8, 48000, False),
+    OutputDevice(4, "Fireface", "ASIO", 8, 48000, False),
+    OutputDevice(5, "Fireface ADAT", "MME", 8, 48000, False),
 ]
 
 
 @pytest.mark.parametrize(
     ("wanted", "number"),
-    [("default", 0), ("fireface", 2), ("ADAT", 3), ("Speakers (Realtek), Windows WASAPI", 1)],
+    [
+        *[(name, 2) for name in ("default", "realtek", REALTEK, REALTEK[:31])],
+        (f"{REALTEK[:31]}, MME", 0),
+        ("DirectSound", 1),
+        ("fireface", 4),
+        ("ADAT", 5),
+    ],
 )
-def test_a_device_is_found_by_its_name_or_a_part_of_it(wanted, number):
+def test_a_name_or_a_part_of_it_goes_through_wasapi_unless_it_says_otherwise(wanted, number):
     assert choose_device(wanted, DEVICES).number == number
 
 
-@pytest.mark.parametrize(("wanted", "problem"), [("Realtek", "several"), ("Scarlett", "no sound")])
-def test_a_missing_or_ambiguous_name_lists_the_devices(wanted, problem):
-    with pytest.raises(DeviceError, match=rf"(?s){problem}.*\(Realtek\), Windows WASAPI"):
+@pytest.mark.parametrize(("wanted", "problem"), [("Speakers", "several"), ("Scarlett", "no sound")])
+def test_a_missing_or_ambiguous_name_lists_the_devices_that_are_fit_to_name(wanted, problem):
+    with pytest.raises(DeviceError, match=problem) as refusal:
         choose_device(wanted, DEVICES)
+    offered = str(refusal.value).split("\n  ")[1:]
+    assert offered[:2] == [f"{REALTEK}, {WASAPI}", f"Speakers (Fireface), {WASAPI}"]
 
 
 def ones(first, count):

@@ -21,3 +21,8 @@ class Examination(NamedTuple):
     equipment: "Equipment"
     data: Path
     depth: Depth
+
+
+def with_cautions(text: str, cautions: list[str]) -> StateAndText:
+    """The finding for a component that works, which is a warning if there is any caution."""
+    return "warning" if cautions else "ok", "\n".join([text, *cautions])
