@@ -12,6 +12,8 @@ import typer
 from paradigm import __version__
 from paradigm.cli import authoring, calibrate, check, doctor, export, plan, run
 from paradigm.problems.errors import BadInput
+from paradigm.problems.installation import installation_fault
+from paradigm.problems.systems import shortfall_here
 
 app = typer.Typer(
     add_completion=False,
@@ -32,6 +34,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "doctor": doctor.doctor,
     "schema": authoring.schema,
 }
+_USE_DEVICES = ("demo", "run", "doctor", "calibrate")
 for _name, _command in _COMMANDS.items():
     # Without a short help of its own, the list of commands cuts each sentence off.
     app.command(_name, short_help=_command.__doc__)(_command)
@@ -47,13 +50,16 @@ def _start(
     if version:
         print(__version__)
         raise typer.Exit
+    if context.invoked_subcommand in _USE_DEVICES and (shortfall := shortfall_here()):
+        # A lab may have made up for what is missing. What cannot work is refused where it is used.
+        print(f"This computer is not supported. {shortfall}", file=sys.stderr)
     if context.invoked_subcommand is None:
         from paradigm.launcher.app import launch
 
         raise typer.Exit(launch())
 
 
-def main() -> None:
+def set_up_process() -> None:
     # Imports and plans make many objects and little garbage; the default spends a fifth on looking.
     gc.set_threshold(50_000, 20, 20)
     atexit.register(gc.freeze)
@@ -63,6 +69,10 @@ def main() -> None:
         # Windows gives a redirected stream a legacy code page, and TSV is UTF-8.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def main() -> None:
+    set_up_process()
     try:
         app(prog_name="paradigm")
     except BadInput as error:
@@ -76,7 +86,8 @@ def main() -> None:
         if os.environ.get("PARADIGM_TRACEBACK"):
             raise
         print(
-            f"Paradigm met a fault of its own: {error!r}\nWhatever was recorded is kept, and "
+            installation_fault(error)
+            or f"Paradigm met a fault of its own: {error!r}\nWhatever was recorded is kept, and "
             "`paradigm export` recovers it. To report this, run it with PARADIGM_TRACEBACK=1.",
             file=sys.stderr,
         )

@@ -13,6 +13,7 @@ from paradigm.protocol.fields import key_spelling
 from paradigm.protocol.load_state import reading
 from paradigm.protocol.loading import read_yaml
 from paradigm.protocol.yaml_nodes import Entries, Node, Scalar
+from paradigm.store.sharing import replace_file
 
 _NO_RIG = "format: 1\n"
 
@@ -99,7 +100,7 @@ def save_rig(path: Path, text: str) -> LoadedRig:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         scratch.write_text(text, encoding="utf-8")
-        scratch.replace(path)
+        replace_file(path, by=scratch)
     except OSError as error:
         raise BadInput(f"cannot write {path}: {error.strerror}. Choose another place.") from None
     return loaded

@@ -14,7 +14,9 @@ from paradigm.devices.recorders.labrecorder_process import (
     StreamNotFound,
     find_labrecorder,
 )
+from paradigm.devices.recorders.visual_cpp import check_visual_cpp
 from paradigm.engine.ports import DeviceError, Fault, FaultSource, Report
+from paradigm.store.sharing import remove_file
 
 
 class BuiltinRecorder:
@@ -29,6 +31,7 @@ class BuiltinRecorder:
         stall_after: float = 6.0,
     ) -> None:
         self._program = find_labrecorder()
+        check_visual_cpp(self._program)
         self._streams = tuple(streams)
         self._report = report
         self._start_timeout = start_timeout
@@ -100,7 +103,7 @@ def _reserve(path: Path) -> None:
 
 def _remove(path: Path) -> None:
     with contextlib.suppress(OSError):
-        path.unlink()
+        remove_file(path)
 
 
 class _Watch:

@@ -28,6 +28,9 @@ def main(drain: str, patience: str, *command: str) -> int:
     arguments = (recorder, float(drain), float(patience))
     threading.Thread(target=_stop_when_told, args=arguments, daemon=True).start()
     status = recorder.wait()
+    # Python's exit takes a signed number, and on Windows a crash's status has its top bit set.
+    if status >= 1 << 31:
+        return status - (1 << 32)
     return status if status >= 0 else 128 - status
 
 

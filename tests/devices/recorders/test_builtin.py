@@ -14,6 +14,7 @@ import pyxdf
 from paradigm.devices.lsl.markers import LevelStream, MarkerStreams
 from paradigm.devices.recorders.builtin import BuiltinRecorder
 from paradigm.engine.ports import DeviceError
+from tests.bench.lsl_settings import RECORD_WITH_OWN_SETTINGS, folder_with_own_settings
 from tests.bench.slow_subscription import slow_subscription
 from tests.bench.streams import TimeStream, decode_time, event, found, has_ended, wait_until
 
@@ -173,3 +174,17 @@ def test_a_folder_that_has_gone_is_not_made_anew(tmp_path):
     with pytest.raises(DeviceError, match="cannot be written"):
         BuiltinRecorder([], print).start(tmp_path / "data/sourcedata/run.xdf")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("named", [False, True], ids=["found there", "named in LSLAPICFG"])
+def test_lsl_settings_in_the_working_folder_reach_the_recorder(tmp_path, named):
+    done = subprocess.run(
+        [sys.executable, "-c", RECORD_WITH_OWN_SETTINGS],
+        cwd=folder_with_own_settings(tmp_path),
+        env=os.environ | {"LSLAPICFG": "lsl_api.cfg" if named else ""},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "paradigm" in load(next(tmp_path.rglob("run.xdf")))
