@@ -1,5 +1,5 @@
 # Sourced by the other scripts. `set_up run` or `set_up test` installs what is missing, and leaves
-# the project's Python environment first on PATH.
+# the project's Python environment first on PATH. It must run on bash 3.2, which macOS has.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
@@ -17,6 +17,7 @@ test_packages=(
   fonts-noto-color-emoji
   arduino-core-avr gcc-avr avr-libc libsimavr-dev libelf-dev gcc libc6-dev
   openbox xfwm4 metacity dbus dbus-x11 x11-xserver-utils x11-xkb-utils iproute2 nftables
+  util-linux libglib2.0-bin x11-utils
 )
 
 install_packages() {
@@ -40,45 +41,34 @@ install_packages() {
     echo "They could not be installed. Ask for: sudo apt-get install ${missing[*]}" >&2
 }
 
-find_uv() {
-  command -v uv && return
-  if [[ ! -x $root/.tools/bin/uv ]]; then
-    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3 python3-venv
-    python3 -m venv "$root/.tools" >&2 && "$root/.tools/bin/pip" install -q --disable-pip-version-check uv >&2 || {
-      echo "Could not install uv. Install Python 3 or uv yourself, then try again." >&2
-      return 1
-    }
-  fi
-  echo "$root/.tools/bin/uv"
+is_python() {
+  "$@" -c 'import sys; sys.exit(sys.version_info < (3, 8))' 2>/dev/null
 }
 
-# A distribution's Python comes before one compiled on the spot, as by pyenv. That one is not
-# optimised, and takes up to half as long again for each frame and each plan.
-make_environment() {
-  local search=$PATH
-  [[ $OSTYPE != linux* ]] || search=/usr/bin:$PATH
-  PATH=$search "$1" venv -q --clear --python '>=3.11,<3.13' "$root/.venv"
+# Runs the installer with any Python that can. uv then finds or fetches the one for the environment.
+install_environment() {
+  local python=(python3)
+  if [[ $OSTYPE == darwin* ]] && xcode-select -p &>/dev/null; then
+    # Another may have been made for Intel, and would take this for an Intel Mac.
+    python=(/usr/bin/python3)
+  elif ! command -v uv >/dev/null && [[ ! -d $root/wheels ]]; then
+    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3 python3-venv
+  fi
+  is_python "${python[@]}" || python=(uv run --no-project --isolated --python 3.12 python)
+  is_python "${python[@]}" || {
+    echo "No Python was found. Install Python 3.11 or 3.12, or uv, and start again." >&2
+    return 1
+  }
+  "${python[@]}" -I "$root/scripts/install.py" "$1"
 }
 
 set_up() {
-  local wanted=$root uv
   if [[ $1 == test ]]; then
     install_packages "${run_packages[@]}" "${test_packages[@]}"
-    wanted+="[test]"
   else
     install_packages "${run_packages[@]}"
   fi
-  # The stamp keeps later starts quick, and lets them work with no network.
-  local stamp=$root/.venv/installed-$1
-  local state="$root $(cat "$root/pyproject.toml" "$root/constraints.txt" | cksum)"
-  if [[ ! -x $root/.venv/bin/python || $(cat "$stamp" 2>/dev/null) != "$state" ]]; then
-    echo "Setting up Python in $root/.venv. The first time takes a minute or two." >&2
-    uv=$(find_uv)
-    [[ -x $root/.venv/bin/python ]] || make_environment "$uv"
-    # Without compiled bytecode, PsychoPy takes more than twice as long to start.
-    (cd "$root" && "$uv" pip install -q --python .venv/bin/python --compile-bytecode -c constraints.txt -e "$wanted")
-    "$root/.venv/bin/python" -m compileall -q "$root/paradigm"
-    echo "$state" >"$stamp"
-  fi
+  "$root/.venv/bin/python" -I "$root/scripts/install.py" "$1" --check 2>/dev/null ||
+    install_environment "$1"
   export PATH=$root/.venv/bin:$PATH
 }

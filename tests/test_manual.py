@@ -5,7 +5,7 @@
   So must some of their top-level keys alone. Any other is only parsed.
 - A `yaml` or `csv` block that opens with `# NAME.yaml` or `# NAME.csv` is saved under that name.
 - In `console`, each `$ paradigm …` is run, and each line shown under it must be in its output.
-  `…` stands for any text. Commands that need a rig, and those in `sh`, are only parsed.
+  `…` stands for any text. Commands that need a rig, and those in `sh` and `bat`, are only parsed.
 """
 
 import re
@@ -54,7 +54,7 @@ def try_yaml(example, folder):
 
 def arguments_of(line):
     """None for a line that is not Paradigm's."""
-    command = re.match(r"(?:paradigm|scripts/run)\b(.*)", line.strip(), re.DOTALL)
+    command = re.match(r"(?:paradigm|scripts/run|scripts\\run\.cmd)\b(.*)", line.strip(), re.DOTALL)
     if command is None:
         return None
     return shlex.split(re.split(r"\s[|>]|\s&&", command[1])[0], comments=True)
@@ -90,7 +90,14 @@ def try_sh(example, folder):
             parse(arguments)
 
 
-TRIES = {"yaml": try_yaml, "csv": save, "tsv": save, "console": try_console, "sh": try_sh}
+TRIES = {
+    "yaml": try_yaml,
+    "csv": save,
+    "tsv": save,
+    "console": try_console,
+    "sh": try_sh,
+    "bat": try_sh,
+}
 
 
 @pytest.mark.parametrize(
