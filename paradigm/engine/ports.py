@@ -67,10 +67,12 @@ class Press(NamedTuple):
     """A key or button going down."""
 
     key: str
-    """A name from `protocol.keyboard_keys`, or '' for a key that only types."""
+    """A name from `protocol.keyboard_keys`, or '' for a key that has none."""
     time: float
     text: str = ""
     """What it types, with the keyboard's layout and Shift applied."""
+    is_unsure: bool = False
+    """Whether it could not be stamped as it happened, so that its time may be a frame off."""
 
 
 class ResponseDevice(Protocol):

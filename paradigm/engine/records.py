@@ -102,6 +102,9 @@ class KeyPress(NamedTuple):
 
     time: float
     key: str
+    """Its name, or '' if it has none."""
+    text: str = ""
+    """What it typed, if it has no name."""
 
 
 class MissedFrames(NamedTuple):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.event_log import EventLog, SentEvent
 from paradigm.engine.flags import Flag
+from paradigm.engine.key_alerts import KeyAlerts
 from paradigm.engine.ports import Output, Press
 from paradigm.engine.records import Answer, FormAnswer, KeyPress, Update
 from paradigm.expressions.values import Cell
@@ -39,6 +40,8 @@ class OpenWindow:
     """Whether its last phase is over, so that it waits only for keys that are already pressed."""
     flags: tuple[Flag, ...] = ()
     """What has hindered the answer so far."""
+    stray: Press | None = None
+    """The latest press in it of a key that it does not listen for, and that no window took."""
 
     def elapsed(self, time: float) -> float:
         paused = sum(min(max(0.0, time - began), length) for began, length in self.pauses)
@@ -61,6 +64,7 @@ class Responses:
         self._pauses: list[tuple[float, float]] = []
         """The start and length of each pause in this trial."""
         self._trial_began = -math.inf
+        self._alerts = KeyAlerts(output)
 
     def start_trial(self, time: float) -> None:
         """A trial has begun, or a phase outside any."""
@@ -87,11 +91,11 @@ class Responses:
             opens = zero + planned.opens
             window.autopilot_presses = self._autopilot.presses(planned, opens, may_withhold)
         if planned.premature:
-            early = next((press for press in self._unclaimed if press.key in planned.keys), None)
+            early = next((press for press in self._unclaimed if _key_of(press, planned)), None)
             self._unclaimed = []
             if early is not None:
                 window.zero -= sum(length for began, length in self._pauses if began >= early.time)
-                self._settle(window, early.key, early.time)
+                self._settle(window, _key_of(early, planned), early)
                 window.zero = zero
         return window
 
@@ -109,8 +113,7 @@ class Responses:
 
     def take(self, press: Press) -> None:
         """Logs a press of the participant's, and gives it to the window that it is meant for."""
-        if press.key:
-            self._output.send(KeyPress(press.time, press.key))
+        self._output.send(KeyPress(press.time, press.key, "" if press.key else press.text))
         # Where windows overlap, the oldest that waits for a key takes it. If none does, the press
         # is a false alarm to the latest stimulus.
         waiting = [window for window in self.open if window.planned.right != ()]
@@ -118,6 +121,9 @@ class Responses:
         for window in (*waiting, *reversed(withholding)):
             if press.time <= window.closes and self._offer(window, press):
                 return
+        for window in self.open:
+            if window.opened <= press.time <= window.closes and not _key_of(press, window.planned):
+                window.stray = press
         if press.time >= self._trial_began and len(self._unclaimed) < _MOST_UNCLAIMED:
             self._unclaimed.append(press)
 
@@ -127,13 +133,14 @@ class Responses:
         is_early = window.elapsed(press.time) < planned.opens
         if is_early and not (planned.premature and press.time >= self._trial_began):
             return False
-        if question is None and press.key not in planned.keys:
+        key = _key_of(press, planned)
+        if question is None and not key:
             return False
         if question is not None and not question.is_answered_by(press.key):
             window.question = question.after(press.key, press.text)
             return True
         if not planned.settled:
-            self._settle(window, question.value if question else press.key, press.time)
+            self._settle(window, question.value if question else key, press)
         if not is_early:
             self.open.remove(window)
             self._latest_answered = planned
@@ -190,6 +197,7 @@ class Responses:
     def close_all(self) -> None:
         for window in list(self.open):
             self._close(window)
+        self._alerts.end_section()
 
     def abandon(self) -> None:
         """Nobody missed a window that a stop took away, so it gets no answer at all."""
@@ -197,6 +205,7 @@ class Responses:
             if window.phase.trial is not None and not window.planned.settled:
                 self._log.flag_trial(window.phase.trial, Flag.INTERRUPTED)
         self.open, self._unclaimed = [], []
+        self._alerts.end_section()
 
     def postpone(self, began: float, seconds: float, trial: int | None = None) -> None:
         """Time stood still for so long: for the windows of this trial, or else for all."""
@@ -221,11 +230,11 @@ class Responses:
                 self._log.flag(rows, window.phase.trial, flag)
 
     def _settle(
-        self, window: OpenWindow, response: Cell, time: float | None, flags: tuple[Flag, ...] = ()
+        self, window: OpenWindow, response: Cell, press: Press | None, flags: tuple[Flag, ...] = ()
     ) -> None:
         """Gives the answer to the plan and to the journal, and puts it on its event's row."""
         planned, phase, question = window.planned, window.phase, window.question
-        delay = None if time is None else window.elapsed(time)
+        delay = None if press is None else window.elapsed(press.time)
         planned.settle(response, delay)
         send = self._output.send
         send(Answer(phase.section, phase.serial, response, delay, phase.name))
@@ -233,11 +242,26 @@ class Responses:
             levels = {str(value): label or str(value) for value, label in question.levels.items()}
             send(FormAnswer(question.form, question.name, question.text, response, levels))
         rows = [] if window.row is None or not planned.logged else [window.row]
-        if time is not None and planned.events is not None:
-            pressed = [self._log.send(event, phase, time) for event in planned.events()]
+        if press is not None and planned.events is not None:
+            pressed = [self._log.send(event, phase, press.time) for event in planned.events()]
             rows = rows or pressed[:1]
         if planned.outcome in _OUTCOME_FLAGS and question is None:
             flags = (_OUTCOME_FLAGS[planned.outcome], *flags)
+        if planned.logged and question is None:
+            if press is not None:
+                self._alerts.answered(press, phase.trial)
+                flags += (Flag.RESPONSE_TIME_UNSURE,) if press.is_unsure else ()
+            elif window.stray is not None and planned.outcome == "miss":
+                self._alerts.missed(window.stray, planned.keys, phase.trial)
         for row in rows:
             send(Update(row, None, response, delay, planned.correct, flags))
         self._log.fill_in()
+
+
+def _key_of(press: Press, window: ResponseWindow) -> str | None:
+    """The name by which the window listens for this press, if it does."""
+    if press.key in window.keys:
+        return press.key
+    # A letter such as é can share its key with a digit, which then gives the key its name.
+    letter = press.text.lower()
+    return letter if letter in window.keys and not letter.isascii() else None

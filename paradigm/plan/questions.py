@@ -1,6 +1,7 @@
 """Questions on the screen: what they show, and what each key does to them."""
 
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -11,8 +12,10 @@ from paradigm.expressions.values import as_text
 from paradigm.plan.look import Look
 from paradigm.plan.outlines import DISC, SQUARE
 from paradigm.plan.percepts import Picture, Shape
+from paradigm.protocol.keyboard_keys import is_typed_text
 
 _LONGEST_ANSWER = 500
+_IN_NUMBERS = frozenset("0123456789-.,")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +91,7 @@ class Typed(Question):
     def value_of(self, typed: str) -> Any:
         typed = typed.strip()
         if self.bounds is None:
-            return typed if 0 < len(typed) <= _LONGEST_ANSWER and typed.isprintable() else None
+            return typed if 0 < len(typed) <= _LONGEST_ANSWER and is_typed_text(typed) else None
         if not re.fullmatch(r"-?(\d{1,15}[.,]?\d*|[.,]\d+)", typed):
             return None
         number = float(typed.replace(",", "."))
@@ -103,10 +106,13 @@ class Typed(Question):
     def after(self, key: str, text: str) -> Self:
         if key == "backspace":
             return replace(self, typed=self.typed[:-1])
-        text = text or (key if key.isdecimal() else "")
-        fits = text.isprintable() and (self.bounds is None or text in "0123456789-.,")
-        has_room = len(self.typed) < _LONGEST_ANSWER
-        return replace(self, typed=self.typed + text) if fits and has_room else self
+        # A digit key may type nothing, or the digit of another script.
+        if self.bounds is not None and key.isdecimal() and (not text or text.isdecimal()):
+            text = key
+        fits = is_typed_text(text) and (self.bounds is None or text in _IN_NUMBERS)
+        # Some layouts type an accent after its letter.
+        typed = unicodedata.normalize("NFC", self.typed + text)
+        return replace(self, typed=typed) if fits and len(typed) <= _LONGEST_ANSWER else self
 
     def _answer_pictures(self) -> list[Picture]:
         look, y = self.look, self._answer_y

@@ -41,7 +41,8 @@ def test_of_two_presses_in_one_frame_the_earlier_answers_whichever_device_it_is_
 
 def test_a_button_that_is_named_like_an_operators_key_does_not_pause():
     lab = play(Box((0.3, "escape"), (0.4, "escape"), (0.5, "f5")))
-    assert (lab.end.ending, lab.of_kind(Note)) == ("complete", [])
+    assert lab.end.ending == "complete"
+    assert "pause" not in [note.kind for note in lab.of_kind(Note)]
 
 
 def test_a_press_in_a_pause_is_no_answer():

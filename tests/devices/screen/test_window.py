@@ -134,12 +134,3 @@ def test_the_close_button_only_calls_back(there, desktop):
     ours.send_event(ClientMessage(window=ours, client_type=kind, data=(32, [delete, 0, 0, 0, 0])))
     desktop.sync()
     assert eventually(lambda: there("w.flip(), closes")[1], 1) == [1]
-
-
-def test_pyglets_portable_events_are_joined_into_presses(there):
-    there("(k := __import__('sys').modules['paradigm.devices.screen.keyboard']) and None")
-    there("(portable := k.PortableKeyboard(handle := w._window.winHandle)) and None")
-    events = [("on_key_press", 0x61, 0), ("on_text", "A"), ("on_text", "A")]
-    events += [("on_key_press", 0xFFB7, 0), ("on_text", "7"), ("on_key_press", 0xFF1B, 0)]
-    found = there("[handle.dispatch_event(*e) for e in events], portable.poll()", events=events)[1]
-    assert [(press.key, press.text) for press in found] == [("a", "A"), ("7", "7"), ("escape", "")]

@@ -43,7 +43,8 @@ def test_a_sound_rig_is_tried_part_by_part_and_called_ready(lab):
     found = findings(live.output)
     assert tuple(found) == COMPONENTS
     assert found["screen"][0] == "warning" and "no vertical sync" in found["screen"][1]
-    assert found["keys"] == ("ok", "The key 'j' arrived.")
+    stamping = "The X server stamps each press, to the millisecond."
+    assert found["keys"] == ("ok", f"The key 'j' arrived. {stamping}")
     assert ear.bursts(0)[0] < ear.bursts(1)[0]
     assert "recorded a moment of 'TimeAmp'" in found["recorder"][1]
     assert list(filter(None, triggers.data)) == [1, 2, 4, 8, 16, 32, 64, 128]
