@@ -24,6 +24,8 @@ class SampleTimeline(_Stored):
     """The position and length of each gap, in samples."""
     doubtful: tuple[tuple[float, float], ...] = ()
     """The start and end of each time in which the stream's own clock cannot be trusted."""
+    unsure: tuple[tuple[float, float], ...] = ()
+    """The same for each time in which its clock was measured too poorly to place an event."""
 
     def position(self, time: float) -> float:
         after = bisect_right(self.times, time)

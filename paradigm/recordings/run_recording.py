@@ -1,5 +1,6 @@
 """A run's XDF recording on the journal's clock: its EEG, its other streams and its markers."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +12,7 @@ from paradigm.engine.records import Event
 from paradigm.problems.prose import counted
 from paradigm.recordings.clocks import standstills
 from paradigm.recordings.clocks.lines import LinearMap
+from paradigm.recordings.clocks.precision import tolerance_at
 from paradigm.recordings.clocks.streams import MatchedClock, OffsetClock
 from paradigm.recordings.gaps.grid import SampleGrid, lay_out
 from paradigm.recordings.own_markers import OWN_STREAMS, TACTORS, compare_markers
@@ -35,6 +37,7 @@ class TimedStream:
     grid: SampleGrid | None
     """Where its samples lie, or None if it has no regular rate."""
     doubtful: tuple[standstills.Span, ...] = ()
+    unsure: tuple[standstills.Span, ...] = ()
 
 
 @dataclass(slots=True)
@@ -95,6 +98,11 @@ def from_xdf(
                 _add_eeg(found, timed, rig)
             elif timed:
                 found.others.append(timed)
+                if timed.unsure:
+                    found.notes.append(
+                        f"The clock of '{stream.name}' was measured too poorly, so it may be off "
+                        "by more than a sample."
+                    )
             else:
                 found.unexported.append(describe(stream))
                 if stream is main or (main and stream.rate and not stream.is_text):
@@ -132,7 +140,7 @@ def _timed(
 ) -> TimedStream | None:
     if stream.is_text or not stream.values.size:
         return None
-    times, resets = clock.times(stream)
+    times, resets, unsure = clock.times(stream)
     if window:
         if not len(inside := np.flatnonzero((times >= window[0]) & (times <= window[1]))):
             return None
@@ -143,7 +151,7 @@ def _timed(
         return TimedStream(stream, times, resets, None)
     asleep = standstills.find_sleeps(stream.stamps, times) if resets else []
     times, behind = standstills.spread_repeated_stamps(stream.stamps, times, stream.rate)
-    return TimedStream(stream, times, resets, lay_out(times), (*asleep, *behind))
+    return TimedStream(stream, times, resets, lay_out(times), (*asleep, *behind), unsure)
 
 
 def describe(stream: RecordedStream) -> StreamReport:
@@ -177,6 +185,7 @@ def _add_eeg(found: RunRecording, timed: TimedStream, rig: RecordingFacts) -> No
         length=grid.length,
         gaps=tuple(grid.gaps),
         doubtful=timed.doubtful,
+        unsure=timed.unsure,
     )
     gaps = tuple((start / rate, length / rate) for start, length in grid.gaps)
     found.report = describe(stream).model_copy(
@@ -196,6 +205,12 @@ def _add_eeg(found: RunRecording, timed: TimedStream, rig: RecordingFacts) -> No
         found.problems.append(
             f"The clock of '{stream.name}' stood still, as when its machine sleeps. Events that "
             "this may have misplaced are flagged clock_stopped."
+        )
+    facts = facts_of(stream, rig)
+    if facts and facts.round_trip and (error := facts.round_trip / 2) > tolerance_at(rate):
+        found.notes.append(
+            f"The link to the computer of '{stream.name}' is slow, so all events may be off by up "
+            f"to {math.ceil(error * 1000)} ms in it. A sample lasts {1000 / rate:.3g} ms."
         )
     if gaps:
         found.notes.append(

@@ -21,7 +21,8 @@ def choose_eeg(
     elif rig.streams:
         facts = next((s for s in rig.streams if s.type.upper() == "EEG"), rig.streams[0])
         chosen = [s for s in usable if s.uid and s.uid == facts.uid]
-        chosen = chosen or [s for s in usable if _is_like(s, facts)]
+        alike = [s for s in usable if _is_like(s, facts)]
+        chosen = chosen or [s for s in alike if _is_on_its_host(s, facts)] or alike
         what = f"the stream '{facts.name}'"
     else:
         chosen, what = [s for s in usable if s.type.upper() == "EEG"], "a stream of type EEG"
@@ -43,5 +44,11 @@ def _is_like(stream: RecordedStream, facts: StreamFacts) -> bool:
     )
 
 
+def _is_on_its_host(stream: RecordedStream, facts: StreamFacts) -> bool:
+    return stream.hostname.casefold() == facts.hostname.strip().casefold()
+
+
 def facts_of(stream: RecordedStream, rig: RecordingFacts) -> StreamFacts | None:
-    return next((facts for facts in rig.streams if _is_like(stream, facts)), None)
+    """What the journal says of this stream. Two computers can send streams that are alike."""
+    alike = [f for f in rig.streams if _is_like(stream, f) and _is_on_its_host(stream, f)]
+    return max(alike, key=lambda facts: facts.uid == stream.uid, default=None)

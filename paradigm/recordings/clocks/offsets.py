@@ -18,6 +18,8 @@ _UNMEASURED = 12.0
 """Samples may be this many seconds from the nearest offset, which is measured every five."""
 _SHORTEST_FOR_DRIFT = 4.0
 """Offsets that span fewer seconds than this give no drift."""
+_STEADY = 36
+"""Drift changes, as with warmth. It is followed in steps of so many offsets, or three minutes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,17 +28,33 @@ class ClockSpan:
 
     first: float
     last: float
-    offset: LinearMap
+    times: Floats
+    offsets: Floats
+    """These, and `times`, are the measurements."""
+    line: LinearMap
+    bends: tuple[Floats, Floats]
+    """Times, and how far the offset is from the line at each."""
+
+    def offset_at(self, stamps: Floats | float) -> Floats:
+        return np.asarray(self.line.at(stamps) + np.interp(stamps, *self.bends))
 
     def corrected(self, stamps: Floats | float) -> Floats:
-        return stamps + self.offset.at(stamps)
+        return stamps + self.offset_at(stamps)
+
+    def uncorrected(self, times: Floats) -> Floats:
+        """The stamps that `corrected` turns into these times."""
+        # The offset is a function of the stamp, which each pass finds a thousand times closer.
+        stamps = times - self.line.y
+        for _ in range(2):
+            stamps = times - self.offset_at(stamps)
+        return stamps
 
 
 def clock_spans(times: Floats, offsets: Floats) -> list[ClockSpan]:
     """Fit the clock offsets that a recorder measured, with one line between each two resets."""
-    # When a query times out, LabRecorder stores whatever was in its memory.
+    # When a query times out, LabRecorder stores whatever was in its memory, which is often 0.
     with np.errstate(all="ignore"):
-        sane = (np.abs(times) < 1e11) & (np.abs(offsets) < 1e11)
+        sane = (np.abs(times) < 1e11) & (np.abs(offsets) < 1e11) & (np.abs(times + offsets) > 1e-9)
     times, offsets = times[sane], offsets[sane]
     if not len(times):
         return []
@@ -62,22 +80,41 @@ def _split(times: Floats, offsets: Floats) -> list[np.ndarray]:
 
 
 def _span(times: Floats, offsets: Floats) -> ClockSpan:
+    first, last = float(times[0]), float(times[-1])
+    # While a link is down, liblsl gives its last offset again. Real ones never repeat exactly.
+    is_new = np.abs(np.diff(offsets, prepend=np.inf)) > 1e-9
+    if is_new.sum() > 3:
+        times, offsets = times[is_new], offsets[is_new]
     line = fit_line(times, offsets)
     if np.ptp(times) < _SHORTEST_FOR_DRIFT or abs(line.slope) > _MOST_DRIFT:
         line = LinearMap(line.x, float(np.median(offsets)), 0.0)
-    return ClockSpan(float(times[0]), float(times[-1]), line)
+    bends = times[:1], np.zeros(1)
+    if (steps := len(times) // _STEADY) > 2:
+        errors = offsets - line.at(times)
+        centres, levels = (
+            np.array([np.median(step) for step in np.array_split(values, steps)])
+            for values in (times, errors)
+        )
+        # The first and the last stretch are carried on to the span's ends.
+        slopes = np.diff(levels) / np.diff(centres)
+        before = levels[0] + slopes[0] * (times[0] - centres[0])
+        after = levels[-1] + slopes[-1] * (times[-1] - centres[-1])
+        bends = np.array([times[0], *centres, times[-1]]), np.array([before, *levels, after])
+    return ClockSpan(first, last, times, offsets, line, bends)
+
+
+def by_span(stamps: Floats, spans: list[ClockSpan]) -> list[tuple[ClockSpan, Floats]]:
+    """Each span in which some of the stamps were made, with those stamps."""
+    cuts = [0]
+    for before, after in pairwise(spans):
+        cuts.append(cuts[-1] + _cut(stamps[cuts[-1] :], before, after))
+    pairs = zip(spans, np.split(stamps, cuts[1:]), strict=True)
+    return [(span, piece) for span, piece in pairs if len(piece)]
 
 
 def synchronize(stamps: Floats, spans: list[ClockSpan]) -> tuple[Floats, int]:
     """The stamps on the recorder's clock, and how many resets lie among them."""
-    cuts = [0]
-    for before, after in pairwise(spans):
-        cuts.append(cuts[-1] + _cut(stamps[cuts[-1] :], before, after))
-    pieces = [
-        span.corrected(piece)
-        for span, piece in zip(spans, np.split(stamps, cuts[1:]), strict=True)
-        if len(piece)
-    ]
+    pieces = [span.corrected(piece) for span, piece in by_span(stamps, spans)]
     return np.concatenate(pieces) if pieces else stamps, max(0, len(pieces) - 1)
 
 
