@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pylsl
 
 from paradigm.devices.background.periodic_task import PeriodicTask
 from paradigm.devices.lsl.streams import (
@@ -15,6 +16,7 @@ from paradigm.devices.lsl.streams import (
     channel_index,
     look_for,
     match_streams,
+    unanswered,
 )
 from paradigm.devices.lsl.subscription import Subscription
 from paradigm.engine.flags import Flag
@@ -23,6 +25,8 @@ from paradigm.problems.errors import Problem
 
 _PAUSE = 0.002
 """The seconds between pulls, so that a fast stream does not wake us for every sample."""
+_PROMPT = 0.25
+"""A sample that arrives within this many seconds of its stamp shows that its stamps tell ages."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +68,11 @@ class LslInputs:
         now = time.monotonic()
         return {name: one.value(now) for name, one in self._inputs.items()}
 
+    @property
+    def streams(self) -> dict[str, LslStream]:
+        """The stream that each input follows."""
+        return {name: one.stream for name, one in self._inputs.items()}
+
     def close(self) -> None:
         for thread, one in zip(self._threads, self._inputs.values(), strict=True):
             thread.close()
@@ -76,39 +85,52 @@ class _Input:
             raise DeviceError(f"The default is {source.default}. Give a finite number.")
         self.subscription = Subscription.to(stream)
         if not self.subscription.connected:
-            raise DeviceError(f"The LSL stream {stream} does not answer. Restart its program.")
-        self._stream = stream
+            raise DeviceError(f"The LSL stream {stream} {unanswered(stream)}")
+        self.stream = stream
         self._index: int | None = channel_index(stream, self.subscription.labels, source.channel)
         self._name = name
         self._source = source
         self._report = report
         self._lost = False
         self._change: str | None = None
+        self._has_true_stamps = False
         # One tuple, so that another thread never sees a value with another's time.
         self._latest = (source.default, time.monotonic())
 
     def value(self, now: float) -> float:
-        value, arrival = self._latest
-        return value if now - arrival <= self._source.stale_after else self._source.default
+        value, sent = self._latest
+        return value if now - sent <= self._source.stale_after else self._source.default
 
     def follow(self) -> None:
         samples, stamps = self.subscription.pull(0.05)
         if len(stamps) and (index := self._channel()) is not None:
             column = samples[:, index]
-            finite = column[np.isfinite(column)]
-            if len(finite):
-                self._latest = (float(finite[-1]), time.monotonic())
+            if len(finite := np.flatnonzero(np.isfinite(column))):
+                age = self._age_of(float(stamps[finite[-1]]))
+                self._latest = (float(column[finite[-1]]), time.monotonic() - age)
         lost = time.monotonic() - self._latest[1] > self._source.stale_after
         change = self.subscription.change
         if lost != self._lost or (lost and change not in (None, self._change)):
             self._lost, self._change = lost, change
             self._report(self._fault())
 
+    def _age_of(self, stamp: float) -> float:
+        """How long a sample has been on its way from another computer, or 0 if nothing tells.
+
+        A network can hold samples back for seconds. But an input need not stamp with LSL's clock,
+        so its stamps count only once one of them has been seen to be on time.
+        """
+        if (clock := self.subscription.remote_clock()) is None:
+            return 0.0
+        age = pylsl.local_clock() - (stamp + clock.seconds)
+        self._has_true_stamps |= abs(age) < _PROMPT
+        return max(0.0, age) if self._has_true_stamps else 0.0
+
     def _channel(self) -> int | None:
         """The channel's index. After a restart it may be in another place, or gone."""
         stream = self.subscription.stream
-        if stream and stream.uid != self._stream.uid:
-            self._stream = stream
+        if stream and stream.uid != self.stream.uid:
+            self.stream, self._has_true_stamps = stream, False
             try:
                 self._index = channel_index(stream, self.subscription.labels, self._source.channel)
             except DeviceError:
@@ -119,9 +141,11 @@ class _Input:
         fault = partial(Fault, FaultSource.INPUT, name=self._name)
         if not self._lost:
             return fault(f"The input {self._name!r} is back.", over=True)
+        fresh = "timely " if self._has_true_stamps else ""
         message = (
-            f"The stream {self._stream.name!r} sends no number for the input {self._name!r}, "
+            f"The stream {self.stream.name!r} sends no {fresh}number for the input {self._name!r}, "
             f"which is {self._source.default:g} until it does."
         )
-        fix = self._change or "Check the program that sends it."
+        network = f", and the network to {self.stream.computer}" if self.stream.is_remote else ""
+        fix = self._change or f"Check the program that sends it{network}."
         return fault(f"{message} {fix}", flag=Flag.INPUT_LOST)

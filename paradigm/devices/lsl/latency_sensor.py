@@ -8,7 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paradigm.devices.background.periodic_task import PeriodicTask
-from paradigm.devices.lsl.streams import StreamQuery, channel_index, check_streams, find_streams
+from paradigm.devices.lsl.streams import (
+    StreamQuery,
+    channel_index,
+    check_streams,
+    find_streams,
+    unanswered,
+)
 from paradigm.devices.lsl.subscription import Subscription
 from paradigm.engine.ports import DeviceError
 
@@ -54,7 +60,7 @@ class Sensor:
         check_streams([stream])
         self._subscription = Subscription.to(stream, buffer=60, local_time=True)
         if not self._subscription.connected:
-            raise DeviceError(f"The LSL stream {stream} does not answer. Restart its program.")
+            raise DeviceError(f"The LSL stream {stream} {unanswered(stream)}")
         self._index = channel_index(stream, self._subscription.labels, channel)
         self._place = f"Channel {channel!r} of the LSL stream {stream.name!r}"
         self._pulls: list[tuple[Array, Array]] = []

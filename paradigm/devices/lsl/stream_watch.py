@@ -17,6 +17,11 @@ _INTERVAL = 0.2
 _RATE_WINDOW = 50
 """The rate is measured over this many looks."""
 _MISSED_SAMPLES = 3
+_RECORDER_FOLLOWS = 32.0
+"""The seconds that LabRecorder may need to follow a restart, if the old connection stayed open.
+
+Every 15 s, liblsl seeks anew the streams that have been silent for 15 s.
+"""
 
 
 class StreamStatus(NamedTuple):
@@ -65,6 +70,10 @@ class _Watched:
         self._heard, self._silence = time.monotonic(), SilenceTimer()
         self._lost = False
         self._change: str | None = None
+        self._connections = self.subscription.connections
+        self._recorded_again = 0.0
+        """Until this time a recorder may not have followed a restart of the stream."""
+        self._lost_at = 0.0
         self._counts: deque[tuple[float, int]] = deque(maxlen=_RATE_WINDOW)
         self._rate: float | None = None
 
@@ -97,28 +106,56 @@ class _Watched:
 
     def _lose(self) -> None:
         if not self._lost:
-            self._lost = True
+            self._lost, self._lost_at = True, self._heard
+            stream = self._stream
+            network = f"the network to {stream.computer}, and " if stream.is_remote else ""
             message = (
-                f"The stream {self._stream.name!r} has stopped. "
-                "Check the device, its battery, its cable and its LSL program."
+                f"The stream {stream.name!r} has stopped. "
+                f"Check {network}the device, its battery, its cable and its LSL program."
             )
             self._report(self._fault(message, flag=Flag.STREAM_LOST, pause=True))
 
     def _alive(self, now: float) -> None:
-        before, stream = self._stream, self.subscription.stream or self._stream
-        if stream.uid != before.uid:
-            # However quick the restart was, samples are missing.
+        subscription, warning = self.subscription, None
+        if subscription.connections != self._connections:
+            # However quickly the new connection was made, samples are missing.
             self._lose()
-        gap, self._heard, self._stream = now - self._heard, now, stream
+            warning = self._follow_new_connection(now)
+        self._heard = now
         self._silence.restart()
-        if not self._lost:
-            return
-        self._lost = False
-        message = f"The stream {stream.name!r} is back after {gap:.1f} s."
-        self._report(self._fault(message, over=True))
-        if stream.uid != before.uid and not (before.source_id == stream.source_id != ""):
-            message = (
-                f"The stream {stream.name!r} restarted without a lasting source id, so a recording "
-                "that is under way no longer gets its samples. Repeat the run."
+        name = self._stream.name
+        if self._lost and now >= self._recorded_again:
+            self._lost = False
+            message = f"The stream {name!r} is back after {now - self._lost_at:.1f} s."
+            self._report(self._fault(message, over=True))
+        if warning:
+            self._report(self._fault(f"The stream {name!r} {warning}", pause=True))
+        elif subscription.unclosed is not None and subscription.unclosed.samples_available():
+            subscription.unclosed = None
+            message = f"The old connections to {name!r} carry samples again."
+            self._report(self._fault(message, over=True))
+
+    def _follow_new_connection(self, now: float) -> str | None:
+        """Say why a recorder may lack the stream. Its connection fares as ours did before."""
+        subscription, before = self.subscription, self._stream
+        stream = self._stream = subscription.stream or before
+        self._connections = subscription.connections
+        is_restarted = stream.uid != before.uid
+        if subscription.unclosed is not None and not is_restarted:
+            # liblsl takes a silent connection for sound as long as its stream can be found.
+            return (
+                "sends again, but not over the connections from before the loss, so a recording "
+                "that is under way may get no more of its samples. Repeat the run, unless the old "
+                "connections recover too."
             )
-            self._report(self._fault(message, pause=True))
+        if not (before.source_id == stream.source_id != ""):
+            return (
+                f"{'restarted' if is_restarted else 'lost its connection'} without a lasting "
+                "source id, so a recording that is under way no longer gets its samples. "
+                "Repeat the run."
+            )
+        if subscription.unclosed is not None:
+            self._recorded_again = self._lost_at + _RECORDER_FOLLOWS
+            if (wait := self._recorded_again - now) > 0:
+                return f"has restarted. Wait {wait:.0f} s more, for the recorder to find it again."
+        return None

@@ -1,5 +1,6 @@
 """Finding the LSL streams that a rig names, and proving them before a run."""
 
+import socket
 import weakref
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ import pylsl
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeout
 
+from paradigm.devices.lsl.clock_offset import ClockOffset, measure_clock
 from paradigm.engine.ports import DeviceError
 from paradigm.problems.errors import Problem, suggest
 from paradigm.problems.prose import counted, listed
@@ -28,6 +30,11 @@ CLOCK_TOLERANCE = 1.0
 _FORMATS = ("undefined", "float32", "double64", "string", "int32", "int16", "int8", "int64")
 _NOT_STORED = ("undefined", "int64")
 _SHOWN_STREAMS = 20
+_PORTS = "ports 16571 to 16604"
+_IF_ELSEWHERE = (
+    f"If it runs on another computer, let UDP and TCP {_PORTS} through both firewalls, and add "
+    "that computer's address to KnownPeers in lsl_api.cfg."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +52,12 @@ class LslStream:
     format: str
     info: Any = field(default=None, compare=False, repr=False)
     """pylsl's description, from which an inlet is made."""
-    clock_offset: float | None = field(default=None, compare=False)
-    """What to add to its stamps to reach our clock, once `check_streams` has measured it."""
+    is_remote: bool = field(default=False, compare=False)
+    """Whether its host name or its clock has shown it to come from another computer."""
+    namesakes: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    """The uids of the streams that were listed beside it under the same name, type and host."""
+    clock: ClockOffset | None = field(default=None, compare=False)
+    """How its stamps relate to our clock, once `check_streams` has measured that."""
     outlet: "weakref.ref[Any] | None" = field(default=None, compare=False, repr=False)
     """Its outlet, if this process sends it. The reference is weak so that the stream can close."""
 
@@ -55,11 +66,15 @@ class LslStream:
         return cls(
             info.name(), info.type(), info.source_id(), info.hostname(), info.uid(),
             info.channel_count(), info.nominal_srate(), _FORMATS[info.channel_format()], info,
+            info.hostname().casefold() != socket.gethostname().casefold(),
         )  # fmt: skip
 
     @classmethod
     def of_own(cls, outlet: Any) -> "LslStream":
         return replace(cls.of(outlet.get_info()), outlet=weakref.ref(outlet))
+
+    def with_clock(self, clock: ClockOffset) -> "LslStream":
+        return replace(self, clock=clock, is_remote=self.is_remote or clock.is_another_clock)
 
     def is_unheard(self) -> bool:
         """Whether this process sends it, and so knows that nothing has subscribed to it."""
@@ -68,14 +83,23 @@ class LslStream:
 
     def facts(self) -> dict[str, Any]:
         """What a journal keeps of the stream."""
-        kept = ("name", "type", "source_id", "hostname", "uid", "channels", "rate", "clock_offset")
-        return {name: getattr(self, name) for name in kept}
+        kept = ("name", "type", "source_id", "hostname", "uid", "channels", "rate")
+        facts = {name: getattr(self, name) for name in kept}
+        if clock := self.clock:
+            facts |= {"clock_offset": clock.seconds, "clock_measured": clock.measured}
+            facts["round_trip"] = clock.round_trip if self.is_remote else None
+        return facts
 
     def __str__(self) -> str:
         return (
             f"{self.name!r} (type {self.type!r}, source_id {self.source_id!r}, "
             f"hostname {self.hostname!r}, {self.channels} ch, {_rate(self)})"
         )
+
+    @property
+    def computer(self) -> str:
+        """Its computer as a message names it."""
+        return f"the computer {self.hostname!r}" if self.is_remote else "this computer"
 
     @property
     def in_brief(self) -> str:
@@ -114,8 +138,13 @@ class StreamQuery:
 
 def list_streams(wait: float = 1.0) -> list[LslStream]:
     """Every stream that answers within `wait` seconds."""
-    found = map(LslStream.of, pylsl.resolve_streams(wait))
-    return sorted(found, key=lambda stream: (stream.name, stream.hostname, stream.source_id))
+    found = [LslStream.of(info) for info in pylsl.resolve_streams(wait)]
+    found.sort(key=lambda stream: (stream.name, stream.hostname, stream.source_id))
+    return [replace(stream, namesakes=_namesakes(stream, found)) for stream in found]
+
+
+def _namesakes(stream: LslStream, streams: Iterable[LslStream]) -> frozenset[str]:
+    return frozenset(s.uid for s in streams if s != stream and _origin(s) == _origin(stream))
 
 
 def find_streams(queries: Sequence[StreamQuery], wait: float = 1.0) -> tuple[LslStream, ...]:
@@ -165,11 +194,11 @@ def _missing(query: StreamQuery, streams: Sequence[LslStream]) -> str:
     if not others:
         return (
             f"No LSL stream matches {query}, and no other was found. Start the device's LSL "
-            "program; if it runs on another machine, let LSL through both firewalls."
+            f"program. {_IF_ELSEWHERE}"
         )
     return (
-        f"No LSL stream matches {query}. Start the device's LSL program, or name one of "
-        f"these:{_listed(others)}"
+        f"No LSL stream matches {query}. Start the device's LSL program. {_IF_ELSEWHERE} Or "
+        f"name one of these:{_listed(others)}"
     )
 
 
@@ -186,18 +215,17 @@ def find_again(stream: LslStream, wait: float = QUERY_WAIT) -> LslStream | None:
     That one may have other channels, another rate or another format: ask `change_of`.
     """
     if same := pylsl.resolve_byprop("uid", stream.uid, 1, wait):
-        return LslStream.of(same[0])
-    named = [other for other in list_streams(wait) if _origin(other) == _origin(stream)]
-    alike = [other for other in named if change_of(stream, other) is None]
-    alike = alike or [other for other in named if _may_follow(stream, other)]
+        return replace(stream, info=same[0])
+    named = [other for other in list_streams(wait) if _may_follow(stream, other)]
+    alike = [other for other in named if change_of(stream, other) is None] or named
     alike = [other for other in alike if other.uid == stream.uid] or alike
     # Some programs make up a new source id at each start.
     alike = [other for other in alike if other.source_id == stream.source_id] or alike
-    return alike[0] if len(alike) == 1 else None
+    return replace(alike[0], is_remote=stream.is_remote) if len(alike) == 1 else None
 
 
 def as_they_are_now(streams: Sequence[LslStream]) -> tuple[LslStream, ...]:
-    """Find each stream again, and raise DeviceError if one has gone or changed."""
+    """Find each stream again, with its clock. Raise DeviceError if one has gone or changed."""
     with ThreadPoolExecutor(max(1, len(streams))) as pool:
         return tuple(pool.map(_as_it_is_now, streams))
 
@@ -208,19 +236,30 @@ def _as_it_is_now(stream: LslStream) -> LslStream:
     if found := find_again(stream) or find_again(stream, wait=2.0):
         if change := change_of(stream, found):
             raise DeviceError(change)
-        # A restart may have been its machine's, and then the offset no longer holds.
-        return stream if found.uid == stream.uid else found
-    raise DeviceError(f"The LSL stream {stream} has gone. Start its program again.")
+        if not found.is_remote:
+            return replace(found, clock=stream.clock)
+        # Two clocks drift apart by up to 0.2 s in an hour, and a restart sets one anew.
+        try:
+            inlet = pylsl.StreamInlet(found.info, max_buflen=1, recover=False)
+            return found.with_clock(measure_clock(inlet, CONNECT_TIMEOUT))
+        except UNREACHABLE:
+            raise DeviceError(f"The LSL stream {found} {_clock_unanswered(found)}") from None
+    network = f", and check the network to {stream.computer}" if stream.is_remote else ""
+    raise DeviceError(f"The LSL stream {stream} has gone. Start its program again{network}.")
 
 
 def _origin(stream: LslStream) -> tuple[str, str, str]:
-    return stream.name, stream.type, stream.hostname
+    return stream.name, stream.type, stream.hostname.casefold()
 
 
 def _may_follow(stream: LslStream, other: LslStream) -> bool:
     """Whether `other` can be `stream` restarted, and not a namesake that was there all along."""
-    is_newer = bool(other.info.created_at() > stream.info.created_at())
-    return is_newer or other.source_id == stream.source_id != ""
+    if _origin(other) != _origin(stream) or other.uid in stream.namesakes:
+        return False
+    if other.uid == stream.uid or other.source_id == stream.source_id != "":
+        return True
+    # Another computer may have restarted, and then its clock does not tell which is newer.
+    return stream.is_remote or bool(other.info.created_at() > stream.info.created_at())
 
 
 def change_of(before: LslStream, now: LslStream) -> str | None:
@@ -274,28 +313,43 @@ def _check(stream: LslStream, timeout: float) -> LslStream | str:
     inlet = pylsl.StreamInlet(stream.info, max_buflen=1, recover=False, as_numpy=True)
     try:
         inlet.open_stream(CONNECT_TIMEOUT)
-        correction = inlet.time_correction(CONNECT_TIMEOUT)
+        try:
+            clock = measure_clock(inlet, CONNECT_TIMEOUT)
+        except LslTimeout:
+            return _clock_unanswered(stream)
         if not stream.rate:
-            return replace(stream, clock_offset=correction)
+            return stream.with_clock(clock)
         inlet.flush()
         _, stamp = inlet.pull_sample(timeout + 2 / stream.rate)
         arrival = pylsl.local_clock()
     except UNREACHABLE:
-        return (
-            "is listed but does not answer. Restart its program, and let TCP and UDP ports "
-            "16572 to 16604 through the firewall."
-        )
+        return unanswered(stream)
     if stamp is None:
         return "is listed but sends no samples. Switch the device on and start its acquisition."
     # The first sample of a chunk is older than the link is slow, so judge by the newest.
     _, rest = inlet.pull_chunk(0.05, max_samples=max(1, round(stream.rate)))
-    lag = arrival - (max([stamp, *rest]) + correction)
+    lag = arrival - (max([stamp, *rest]) + clock.seconds)
     if not abs(lag) <= CLOCK_TOLERANCE:
         return (
             f"stamps its samples {abs(lag):.1f} s in the {'past' if lag > 0 else 'future'}, so "
             "events would not line up with them. Set its program to use LSL's clock."
         )
-    return replace(stream, clock_offset=correction)
+    return stream.with_clock(clock)
+
+
+def unanswered(stream: LslStream) -> str:
+    """What to say, after its name, of a stream that is found but cannot be connected to."""
+    return (
+        f"is listed but does not answer. Let TCP {_PORTS} through the firewall of "
+        f"{stream.computer}, or restart its program."
+    )
+
+
+def _clock_unanswered(stream: LslStream) -> str:
+    return (
+        f"does not tell its clock, so events would not line up with it. Let UDP {_PORTS} and its "
+        f"answers through the firewalls, and check that the link to {stream.computer} is quick."
+    )
 
 
 def channel_labels(inlet: Any) -> tuple[str, ...]:

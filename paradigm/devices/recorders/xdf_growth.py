@@ -1,12 +1,19 @@
 """How far a growing XDF file has got, judged by the heads of its chunks."""
 
+import math
 import re
 import struct
+from collections.abc import Iterable
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
+
+if TYPE_CHECKING:
+    from paradigm.devices.lsl.streams import LslStream
 
 _MAGIC = b"XDF:"
 _HEADER, _SAMPLES, _FOOTER = 2, 3, 6
+_SAMPLES_HEAD = 18
+"""The count of a chunk's samples and its first stamp take at most this many bytes."""
 _UID = re.compile(rb"<uid>([^<]*)</uid>")
 
 
@@ -19,6 +26,8 @@ class XdfGrowth:
         self._uids: dict[int, str] = {}
         self.last_word: dict[str, int] = {}
         """For each stream with samples, their last four bytes: an int32 stream's last value."""
+        self.reached: dict[str, float] = {}
+        """For each stream with samples, the first stamp of its latest chunk, on its own clock."""
         self.closed: set[str] = set()
         """The streams with a footer."""
 
@@ -26,6 +35,14 @@ class XdfGrowth:
     def opened(self) -> set[str]:
         """The streams with a header."""
         return set(self._uids.values())
+
+    def lacks_samples_until(self, time: float, streams: "Iterable[LslStream]") -> bool:
+        """Whether a network may still hold back samples from before this time on our clock."""
+        return any(
+            self.reached.get(stream.uid, -math.inf) + stream.clock.seconds < time
+            for stream in streams
+            if stream.is_remote and stream.rate and stream.clock
+        )
 
     def update(self) -> None:
         try:
@@ -48,9 +65,17 @@ class XdfGrowth:
         if tag == _HEADER and (uid := _UID.search(file.read(length - 6))):
             self._uids[number] = uid[1].decode(errors="replace")
         elif tag == _SAMPLES and number in self._uids:
+            if (stamp := _first_stamp(file.read(min(length - 6, _SAMPLES_HEAD)))) is not None:
+                self.reached[self._uids[number]] = stamp
             file.seek(end - 4)
             self.last_word[self._uids[number]] = int.from_bytes(file.read(4), "little")
         elif tag == _FOOTER and number in self._uids:
             self.closed.add(self._uids[number])
         self._position = end
         return True
+
+
+def _first_stamp(head: bytes) -> float | None:
+    """None if the chunk is empty, or leaves the stamp out because the rate gives it."""
+    stamp = head[1 + head[0] :][:9] if head else b""
+    return struct.unpack("<xd", stamp)[0] if len(stamp) == 9 and stamp[0] == 8 else None

@@ -22,8 +22,9 @@ def test_no_run_starts_on_it_and_each_difference_is_named():
     ) in str(error.value)
 
 
-def test_another_amplifier_of_the_same_name_is_not_taken_for_it():
-    with TimeStream(channels=6):
+@pytest.mark.parametrize("channels", [4, 6])
+def test_another_amplifier_of_the_same_name_is_not_taken_for_it(channels):
+    with TimeStream(channels=channels):
         with TimeStream() as amp:
             before = found(amp.selector)
         with pytest.raises(DeviceError, match="has gone"):

@@ -20,4 +20,5 @@ def test_a_chunk_counts_from_the_moment_that_its_last_byte_is_there(tmp_path):
         progress.update()
         assert progress.opened == ({"u"} if size >= len(header) else set())
         assert progress.last_word == ({"u": 42} if size >= len(samples) else {})
+        assert progress.reached == ({"u": 5.0} if size >= len(samples) else {})
         assert progress.closed == ({"u"} if size == len(whole) else set())
