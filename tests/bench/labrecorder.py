@@ -1,4 +1,4 @@
-"""LabRecorder's control socket on loopback, with its habits, recording into memory.
+"""LabRecorder's control socket, with its habits, recording into memory or with its real code.
 
 It says OK to anything, lower-cases templates, records only the streams that it had listed before
 `start`, ignores `start` while recording, pulls twice a second and does not drain on `stop`.
@@ -6,10 +6,13 @@ It says OK to anything, lower-cases templates, records only the streams that it 
 
 import re
 import socketserver
+import subprocess
 import threading
 from dataclasses import dataclass, field
 
 import pylsl
+
+from paradigm.devices.recorders.labrecorder_process import find_labrecorder
 
 _PLACEHOLDERS = {"participant": "%p", "session": "%s", "task": "%b", "acquisition": "%a"}
 
@@ -24,7 +27,13 @@ class Recording:
 class LabRecorderEmulator:
     """`blind_to` names streams that it cannot see. `reply` is its answer to each line."""
 
-    def __init__(self, blind_to=(), reply=b"OK"):
+    LOOKS_FOR = 0.6
+
+    def __init__(self, blind_to=(), reply=b"OK", address=("127.0.0.1", 0)):
+        self.awake = threading.Event()
+        """While this is clear it hangs, and afterwards it has lost the lines that came."""
+        self.awake.set()
+        self._one_at_a_time = threading.Lock()
         self.recordings = []
         self.commands = []
         self._blind_to = blind_to
@@ -36,10 +45,13 @@ class LabRecorderEmulator:
         class Handler(socketserver.StreamRequestHandler):
             def handle(self):
                 for line in self.rfile:
-                    emulator.obey(line.decode().strip())
-                    self.wfile.write(reply)
+                    if emulator.awake.is_set():
+                        with emulator._one_at_a_time:
+                            emulator.obey(line.decode().strip())
+                        self.wfile.write(reply)
 
-        self._server = socketserver.TCPServer(("127.0.0.1", 0), Handler)
+        self._server = socketserver.ThreadingTCPServer(address, Handler)
+        self._server.daemon_threads = True
         self.port = self._server.server_address[1]
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
 
@@ -51,7 +63,7 @@ class LabRecorderEmulator:
         """Also stands for a click in its window."""
         self.commands.append(command)
         if command == "update":
-            infos = pylsl.resolve_streams(0.6)
+            infos = pylsl.resolve_streams(self.LOOKS_FOR)
             self._listed = [info for info in infos if info.name() not in self._blind_to]
         elif command.startswith("filename"):
             for key, value in re.findall(r"\{(\w+):([^}]*)\}", command):
@@ -91,3 +103,15 @@ class LabRecorderEmulator:
                 samples, _ = inlet.pull_chunk(0.0)
                 recording.samples.setdefault(name, []).extend(sample[0] for sample in samples)
             recording.stopping.wait(0.5)
+
+
+class RealFileRecorder(LabRecorderEmulator):
+    """The same socket in front of LabRecorder's command-line program, which writes a real file."""
+
+    LOOKS_FOR = 1.0
+
+    def _record(self, recording):
+        queries = [f"uid='{info.uid()}'" for info in self._listed]
+        command = [find_labrecorder(), recording.path, *queries]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL):
+            recording.stopping.wait()

@@ -7,7 +7,9 @@ import pytest
 
 from paradigm.devices.lsl.markers import MarkerStreams
 from paradigm.devices.recorders.remote import RemoteRecorder
+from paradigm.devices.rig_file import read_rig
 from paradigm.engine.ports import DeviceError
+from paradigm.session.doctor.examining import examine
 from tests.bench.labrecorder import LabRecorderEmulator
 from tests.bench.streams import event, wait_until
 
@@ -18,7 +20,7 @@ def markers():
         yield streams
 
 
-def remote(port, markers, report=print, root="D:/Müller Lab", **options):
+def remote(port, markers, report=print, root="D:/Mueller Lab", **options):
     streams, unheard = markers.streams, markers.unheard
     return closing(RemoteRecorder("127.0.0.1", port, root, streams, unheard, report, **options))
 
@@ -31,7 +33,7 @@ def test_a_run_keeps_its_name_and_markers_and_a_stop_at_the_other_end_is_noticed
         markers.send(event("last", pylsl.local_clock()))
         assert recorder.stop()
         assert not lab.recording
-        assert lab.recordings[0].path == "D:/Müller Lab/sub-AB_task-Graz_run-01.xdf"
+        assert lab.recordings[0].path == "D:/Mueller Lab/sub-AB_task-Graz_run-01.xdf"
         assert lab.recordings[0].samples["paradigm"] == ["first", "last"]
         assert faults == []
 
@@ -64,8 +66,20 @@ def test_a_recording_without_one_of_the_marker_streams_is_stopped_and_refused(ma
         assert not lab.recording
 
 
-@pytest.mark.parametrize("root", ["D:/a}b", "D:/a\nstart", "D:/100%pure", " "])
-def test_a_folder_that_the_commands_cannot_carry_is_refused_unsent(markers, root):
+@pytest.mark.parametrize(
+    "root",
+    [
+        "D:/a}b",
+        "D:/a\nstart",
+        "D:/100%pure",
+        " ",
+        "D:/Müller",
+        "D:/实验",
+        "D:/a\u00a0b",
+        "D:/" + "a" * 230,
+    ],
+)
+def test_a_folder_that_would_get_no_file_is_refused_unsent(markers, root):
     with LabRecorderEmulator() as lab:
         with pytest.raises(DeviceError, match="folder"):
             remote(lab.port, markers, root=root)
@@ -86,3 +100,41 @@ def test_a_port_that_is_closed_silent_or_another_programs_is_named(markers):
         pytest.raises(DeviceError, match="did not answer OK"),
     ):
         remote(other.port, markers)
+
+
+def test_a_rig_with_such_a_folder_still_opens_and_doctor_names_the_letter(tmp_path):
+    with LabRecorderEmulator() as lab:
+        place = f"host: 127.0.0.1, port: {lab.port}, folder: D:/Müller"
+        rig = read_rig(None, f"format: 1\nrecording: {{recorder: remote, {place}}}").rig
+        finding = examine("recorder", rig, tmp_path)
+    assert finding.state == "fault" and "'ü' in 'D:/Müller'" in finding.text
+
+
+def test_a_run_whose_path_is_too_long_for_windows_does_not_start(markers):
+    with (
+        LabRecorderEmulator() as lab,
+        remote(lab.port, markers, root="D:/" + "a" * 200) as recorder,
+    ):
+        with pytest.raises(DeviceError, match="260 characters"):
+            recorder.start(Path("b" * 52 + ".xdf"))
+        assert not lab.recordings
+
+
+def test_a_recorder_that_hangs_is_noticed_and_a_stop_that_it_missed_is_sent_again(markers):
+    faults = []
+    with (
+        LabRecorderEmulator() as lab,
+        remote(lab.port, markers, faults.append, timeout=2.0, silent_after=0.2) as recorder,
+    ):
+        recorder.start(Path("run-01.xdf"))
+        lab.awake.clear()
+        wait_until(lambda: faults and not faults[-1].over)
+        assert faults[-1].pause and "did not answer" in faults[-1].message
+        lab.awake.set()
+        wait_until(lambda: faults[-1].over)
+        lab.awake.clear()
+        assert not recorder.stop()
+        assert lab.recording
+        lab.awake.set()
+        recorder.start(Path("run-02.xdf"))
+    assert [Path(one.path).stem for one in lab.recordings] == ["run-01", "run-02"]

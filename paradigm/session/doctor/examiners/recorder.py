@@ -23,7 +23,10 @@ def examine_recorder(exam: Examination) -> StateAndText:
     device = _open_recorder(exam.equipment, with_streams=exam.depth != "quick")
     if exam.depth == "quick":
         return "ok", f"{where} {'answers' if is_remote else 'is installed'}."
-    with tempfile.TemporaryDirectory(prefix="paradigm-doctor-") as folder:
+    # On Windows a virus scanner may still hold the file when its folder is to be removed.
+    with tempfile.TemporaryDirectory(
+        prefix="paradigm-doctor-", ignore_cleanup_errors=True
+    ) as folder:
         path = Path(folder, "paradigm-doctor.xdf")
         names = ", ".join(repr(stream.name) for stream in device.start(path))
         device.stop()
