@@ -2,8 +2,9 @@
 
 import importlib
 import logging
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
@@ -11,12 +12,15 @@ import PIL.Image
 from pylsl import local_clock
 
 from paradigm.devices.clock import LocalClock
-from paradigm.devices.screen.monitors import check_screen
+from paradigm.devices.screen.awake import StayAwake
+from paradigm.devices.screen.monitors import Monitor, check_screen
+from paradigm.devices.screen.placement import Placement, box_on, opening_in
 from paradigm.devices.screen.psychopy_start import start_psychopy
 from paradigm.devices.screen.refresh import is_as_measured, measure_display
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Report, ResponseDevice
 from paradigm.plan.percepts import Colour, Picture
+from paradigm.problems.systems import shortfall_here
 
 _log = logging.getLogger(__name__)
 
@@ -28,6 +32,23 @@ _FOCUS_LOST = Fault(
     pause=True,
 )
 _FOCUS_BACK = Fault(FaultSource.KEYBOARD, "keys reach the participant's window again", over=True)
+_WINDOW_LOST = Fault(
+    FaultSource.SCREEN,
+    "the participant's window is minimised, or has left its screen. Bring it back; or check the "
+    "screen's cable, stop, and resume.",
+    Flag.WINDOW_LOST,
+    pause=True,
+)
+_WINDOW_BACK = Fault(
+    FaultSource.SCREEN, "the participant's window is in its place again", over=True
+)
+_STRETCHED = (
+    "Windows stretches the window, so its pixels are not the screen's. Set that screen's scale to "
+    "100%, or remove the high-DPI override in the properties of python.exe."
+)
+_MAY_SLEEP = (
+    "The desktop did not agree to stay awake. Turn off its screen saver, its lock and its sleep."
+)
 
 
 class Window:
@@ -47,20 +68,24 @@ class Window:
         *,
         on_close: Callable[[], None] | None = None,
     ) -> None:
+        if (shortfall := shortfall_here()) and shortfall.hangs:
+            raise DeviceError(str(shortfall))
         monitor = check_screen(index)
         # Loading these loads OpenGL, which fails obscurely where there is no display.
         from paradigm.devices.drawing.painter import Painter
         from paradigm.devices.screen.keyboard import window_keyboard
 
         self.on_close = on_close
-        # Focus comes and goes while a window opens, so reports start once it is open.
+        # Focus and place change while a window opens, so reports start once it is open.
         self._report: Report | None = None
-        self._focus_lost = self._wants_keys = False
+        self._focus_lost = self._wants_keys = self._is_lost = False
         size = (monitor.width, monitor.height) if fullscreen else size
-        self._window = _open(index, fullscreen, size, title)
+        self._opened = ExitStack()
         try:
+            self._open_on(monitor, fullscreen, size, title)
             _log_graphics()
             handle = self._window.winHandle
+            self._awake = self._opened.enter_context(StayAwake(handle))
             self.keyboard: ResponseDevice = window_keyboard(handle)
             handle.push_handlers(
                 on_close=self._asked_to_close,
@@ -68,16 +93,40 @@ class Window:
                 on_deactivate=lambda: self._focus(lost=True),
             )
             width, height = map(int, self._window.frameBufferSize)
+            # On a Retina screen, the screen's and the window's sizes are both in points.
+            self.screen_width = round(monitor.width * width / int(self._window.clientSize[0]))
+            """The whole screen's width, in the pixels of `display`."""
             self._painter = Painter(width, height)
             self._display = measure_display(
                 self._flip_black, LocalClock(), (width, height), refresh
             )
+            self._focus_lost = not self._placement.take_keys()
         except BaseException:
             self.close()
             raise
+        self.warnings = [_STRETCHED] * monitor.is_stretched + [_MAY_SLEEP] * (
+            not self._awake.is_sure
+        )
+        """What the operator should know of the desktop."""
         self._report = report
+        self._check_place()
         if self._focus_lost and self._report is not None:
             self._report(_FOCUS_LOST)
+
+    def _open_on(
+        self, monitor: Monitor, fullscreen: bool, size: tuple[int, int], title: str
+    ) -> None:
+        """If an X11 window manager puts a full-screen window elsewhere, it is gone round."""
+        for unmanaged in (False, True) if fullscreen and sys.platform == "linux" else (False,):
+            self._opened.close()
+            with opening_in(box_on(monitor, size), unmanaged=unmanaged):
+                self._window = _open(monitor.index, fullscreen, size, title)
+            self._opened.callback(self._window.close)
+            self._placement = Placement(self._window.winHandle, monitor, self._check_place)
+            if self._placement.settles():
+                return
+            _log.warning("The window manager has put the window elsewhere.")
+        raise self._placement.refusal()
 
     @property
     def display(self) -> Display:
@@ -98,7 +147,9 @@ class Window:
 
     def flip(self) -> float:
         self._window.flip(clearBuffer=False)
-        return float(local_clock())
+        now = float(local_clock())
+        self._awake.nudge(now)
+        return now
 
     def is_as_measured(self, flip: Callable[[], float]) -> bool:
         return is_as_measured(flip, LocalClock(), self._display)
@@ -109,9 +160,7 @@ class Window:
 
     def close(self) -> None:
         self._report = None
-        if self._window is not None:
-            window, self._window = self._window, None
-            window.close()
+        self._opened.close()
 
     def _flip_black(self) -> float:
         self.draw((), _BLACK)
@@ -122,8 +171,12 @@ class Window:
             self.on_close()
         return True
 
+    def _check_place(self) -> None:
+        if self._report is not None and self._placement.is_lost != self._is_lost:
+            self._is_lost = not self._is_lost
+            self._report(_WINDOW_LOST if self._is_lost else _WINDOW_BACK)
+
     def _focus(self, lost: bool) -> None:
-        """Report a change of focus. Only a window that had the keys can lose them."""
         changed, self._focus_lost = lost != self._focus_lost, lost
         if changed and self._report is not None:
             self._report(_FOCUS_LOST if lost else _FOCUS_BACK)
