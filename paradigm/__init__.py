@@ -6,6 +6,9 @@ in `__all__`. Every module below this one is private and may change in any relea
 
 # Every command imports this module, so pandas and the export are imported only when called for.
 
+# With this, a Python that is too old gets as far as the refusal.
+from __future__ import annotations
+
 import warnings
 from os import PathLike
 from pathlib import Path
@@ -24,7 +27,7 @@ class DatasetError(Exception):
     """The folder is no dataset of Paradigm's, or none of its runs can be read."""
 
 
-def read_events(folder: str | PathLike[str]) -> "pandas.DataFrame":
+def read_events(folder: str | PathLike[str]) -> pandas.DataFrame:
     """Read a dataset into a data frame with one row for each event of every run.
 
     The rows and columns are those of `paradigm export --per event`, and times are in seconds.
@@ -37,7 +40,7 @@ def read_events(folder: str | PathLike[str]) -> "pandas.DataFrame":
     return event_table(_read_runs(folder))
 
 
-def read_trials(folder: str | PathLike[str]) -> "pandas.DataFrame":
+def read_trials(folder: str | PathLike[str]) -> pandas.DataFrame:
     """Read a dataset into a data frame with one row for each trial of every run.
 
     The rows and columns are those of `paradigm export --per trial`, and times are in seconds.
@@ -50,7 +53,7 @@ def read_trials(folder: str | PathLike[str]) -> "pandas.DataFrame":
     return trial_table(_read_runs(folder))
 
 
-def _read_runs(folder: str | PathLike[str]) -> "list[TableRun]":
+def _read_runs(folder: str | PathLike[str]) -> list[TableRun]:
     from paradigm.export.tables.reading import read_dataset
     from paradigm.problems.errors import BadInput
 

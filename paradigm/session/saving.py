@@ -12,6 +12,7 @@ from paradigm.store.dataset import Dataset
 from paradigm.store.listing import list_sittings
 from paradigm.store.names import Name, RunName
 from paradigm.store.recovery import complete_dataset
+from paradigm.store.sharing import remove_file
 
 if TYPE_CHECKING:
     from paradigm.export.report.page import Report
@@ -76,8 +77,8 @@ def clear_false_starts(dataset: Dataset, subject: str, session: str | None) -> N
         if name.session == session and _never_began(dataset, name):
             with suppress(OSError):
                 if isinstance(name, RunName):
-                    dataset.recording(name).unlink(missing_ok=True)
-                dataset.journal(name).unlink()
+                    remove_file(dataset.recording(name))
+                remove_file(dataset.journal(name))
 
 
 def _never_began(dataset: Dataset, name: Name) -> bool:
