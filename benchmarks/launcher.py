@@ -32,7 +32,7 @@ session:
 """
 RIG = """\
 format: 1
-screen: {fullscreen: false, size: [400, 300]}
+screen: {fullscreen: false, size: [400, 300], without_sync: allow}
 audio: none
 recording: {streams: [Noise]}
 """

@@ -1,5 +1,6 @@
 """`paradigm run` and `paradigm demo`."""
 
+import os
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -64,6 +65,7 @@ def run(
         resume=resume,
         participant=read_details(details),
         resume_from="mended" if mended else "journal" if as_begun else None,
+        is_attended=_is_on_terminal(),
     )
     with bar() as shown:
         if rehearse:
@@ -112,6 +114,15 @@ def name_log_after_error() -> None:
         print(f"To report this, attach the diagnostic log: {log.path}", file=sys.stderr)
 
 
+def _is_on_terminal() -> bool:
+    # Windows takes NUL for a terminal, but gives it no size.
+    try:
+        os.get_terminal_size(sys.stderr.fileno())
+    except (OSError, ValueError, AttributeError):
+        return False
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
 def _conclude(outcome: "Outcome") -> int:
     """Print how a sitting ended, and return the exit status."""
     if outcome.error is not None:
@@ -142,6 +153,10 @@ class _NewsPrinter:
             shown.step(self._done, self._seconds, f"{news.text}…")
         elif isinstance(news, n.Notice | n.Uncalibrated):
             shown.line(news.text)
+        elif isinstance(news, n.NoSync):
+            shown.line(
+                f"{news.text} In the window, press F5 to go on without sync, or Esc to stop."
+            )
         elif isinstance(news, n.Ready):
             self._runs, self._seconds = news.runs, news.seconds
             shown.line(_KEYS)

@@ -76,7 +76,19 @@ class Screen(Model):
     width: Centimetres | None = key("Of the whole screen's picture. Needed for `cm` and `deg`.")
     distance: Centimetres | None = key("From the eyes. Needed for `deg`.")
     refresh: Hertz | None = key("A run is refused if the measured rate is more than 1% off this.")
-    latency: Latency = key("From the flip to the light. Added to every stamp of the screen.", 0)
+    latency: Latency = key(
+        "From the flip to the light. Added to every stamp of the screen. With 0, the length of the "
+        "graphics driver's queue is added.",
+        0,
+    )
+    queue: Annotated[int, _fixed(syntax.WHOLE, lambda value: p.whole(value, 0, 4))] | None = key(
+        "The frames that the driver queued when `latency` was measured. A run is refused if it "
+        "queues another number."
+    )
+    without_sync: Annotated[str, k.choice("ask", "allow", "refuse", computed=False)] = key(
+        "What to do if the screen has no vertical sync. With nobody there to ask, `ask` allows it.",
+        "ask",
+    )
     photodiode: Annotated[str, k.choice("none", *CORNERS, computed=False)] = key(
         "A patch that lights up with each event that the screen stamps.", "none"
     )

@@ -41,8 +41,12 @@ def sitting_header(
     autopilot: bool,
     participant: Mapping[str, Cell],
     packages: Iterable[str] = (),
+    latency: float = 0.0,
 ) -> Header:
-    """The header of the sitting's own journal, with the versions of these `packages`."""
+    """The header of the sitting's own journal, with the versions of these `packages`.
+
+    `latency` is the seconds that are added to the screen's stamps.
+    """
     setup, protocol, code_table = dry.setup, dry.loaded.protocol, dry.walk.code_table
     geometry, size = setup.geometry, None
     if geometry.pixels_per_cm:
@@ -78,6 +82,9 @@ def sitting_header(
             resolution=(display.width, display.height),
             refresh=display.refresh,
             synced=display.synced,
+            queue=display.queue if display.synced else None,
+            variable=display.variable,
+            latency=latency,
             size=size,
             distance=geometry.distance and geometry.distance / 100,
         ),

@@ -42,6 +42,8 @@ class Request:
     """The number for counterbalancing, in place of the one in the subject's label."""
     resume_from: Version | None = None
     """The version that the operator has chosen, where the file and the journal's copy differ."""
+    is_attended: bool = False
+    """Whether it comes from the launcher or a terminal, so that an operator can be asked."""
 
     def setup(self, loaded: Loaded, refresh: float = 60.0) -> Setup:
         """The set-up that this request gives, on the assumed screen."""

@@ -14,7 +14,7 @@ from tests.bench.display import xvfb
 from tests.bench.streams import wait_until
 
 PATIENCE = 120
-SCREEN = {"fullscreen": False, "size": [400, 300]}
+SCREEN = {"fullscreen": False, "size": [400, 300], "without_sync": "allow"}
 PROTOCOL = """\
 format: 1
 task: choice

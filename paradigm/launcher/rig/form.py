@@ -50,6 +50,7 @@ _KEYS = {
         FormKey("width", "Width of its picture", "such as 53 cm"),
         FormKey("distance", "Distance from the eyes", "such as 60 cm"),
         FormKey("fullscreen", "Shown as", options=(("true", "Full screen"), ("false", "A window"))),
+        FormKey("without_sync", "With no vertical sync", options=_plain("ask", "allow", "refuse")),
         FormKey("photodiode", "Photodiode patch", options=_plain("none", *CORNERS)),
         FormKey("latency", "Latency", "0 ms"),
     ),

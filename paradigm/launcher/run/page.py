@@ -21,6 +21,7 @@ from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.run.cards import HealthCard, ResponseCard, ScreenCard, TactorCard
 from paradigm.launcher.run.controls import Controls, Log
 from paradigm.launcher.run.eeg_card import EegCard
+from paradigm.launcher.run.foreground import allow_taking_keys
 from paradigm.launcher.run.sitting_state import SittingState
 from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.wording import clock_time, session_name
@@ -28,6 +29,7 @@ from paradigm.launcher.worker import Worker
 from paradigm.session.live.news import (
     Doing,
     LogOpened,
+    NoSync,
     Notice,
     Ready,
     RigHealth,
@@ -119,10 +121,12 @@ class RunPage(QWidget):
         # A process that was warmed up knows the screens as they were then.
         if self.engine.busy or not rehearsal:
             self.engine.release()
+        allow_taking_keys()
         if rehearsal:
             ask(backend_run.rehearse, request, excerpt, done=done, failed=failed, news=hear)
         else:
-            ask(backend_run.run, request, done=done, failed=failed, news=hear)
+            attended = replace(request, is_attended=True)
+            ask(backend_run.run, attended, done=done, failed=failed, news=hear)
         self.title.setText(title)
         self.whose.setText(
             "Rehearsal: nothing is kept"
@@ -145,6 +149,7 @@ class RunPage(QWidget):
             self._starting.start()
 
     def _order(self, command: Command) -> None:
+        allow_taking_keys()
         self.engine.send(command)
         sitting = self.sitting
         if command.action in ("pause", "pause_now", "continue"):
@@ -153,6 +158,10 @@ class RunPage(QWidget):
             sitting.stopping = True
             self._overdue.start()
         self._show_sitting()
+
+    def _go_on_unsynced(self) -> None:
+        self.alert.hide()
+        self._order(Command("continue"))
 
     def _offer_force(self) -> None:
         text = (
@@ -187,9 +196,13 @@ class RunPage(QWidget):
             case Doing():
                 sitting.doing = news.text
             case Uncalibrated():
-                without = ("Go on without", lambda: self.engine.send(Command("skip_run")))
+                without = ("Go on without", lambda: self._order(Command("skip_run")))
                 self.alert.say("warning", news.text, without)
                 sitting.doing = "Calibrating the tactors"
+            case NoSync():
+                self.alert.say("warning", news.text, ("Go on without sync", self._go_on_unsynced))
+                sitting.doing = "Waiting for your word"
+                self.alarmed.emit()
             case Ready():
                 sitting.ready, sitting.doing = news, ""
                 self.alert.hide()

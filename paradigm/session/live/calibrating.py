@@ -160,14 +160,17 @@ def calibrate_latency(
         sensor = equipment.own(Sensor(StreamQuery(name=stream), which))
         if of == "audio":
             equipment.open_speaker()
-        equipment.open_window(on_close=lambda: _stop(inbox))
+        display = equipment.open_window(on_close=lambda: _stop(inbox)).display
         values = {"sound": of == "audio", "trials": trials}
         dialogue = _Dialogue("calibrate_latency", equipment, inbox, values, with_latencies=False)
         if not dialogue.is_complete:
             return CalibrationResult(False, "Stopped. The rig is as it was.")
         lag = sensor.measure([event.time for event in dialogue.events])
     path = loaded.path or default_rig_path()
-    save_rig(path, changed_text(loaded.text, {f"{of}.latency": f"{lag.median * 1000:.1f} ms"}))
+    changes: dict[str, Any] = {f"{of}.latency": f"{lag.median * 1000:.1f} ms"}
+    if of == "screen":
+        changes["screen.queue"] = display.queue if display.synced else None
+    save_rig(path, changed_text(loaded.text, changes))
     return CalibrationResult(
         True,
         f"The {of} lags by {lag.median * 1000:.1f} ms (spread {lag.spread * 1000:.1f} ms; "

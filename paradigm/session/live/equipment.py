@@ -36,6 +36,7 @@ from paradigm.plan.percepts import Shape, Sound
 from paradigm.problems.errors import Place
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.model.top import Input
+from paradigm.session.display_findings import screen_latency
 
 if TYPE_CHECKING:
     from paradigm.devices.screen.window import Window
@@ -305,10 +306,11 @@ class Equipment(ExitStack):
             output,
             players(self.speaker or self.speaker_stand_in, self.tactors, audio_latency),
             self.response_devices,
-            screen_latency=rig.screen.latency if with_latencies else 0.0,
+            screen_latency=screen_latency(rig.screen, self.display) if with_latencies else 0.0,
             photodiode=self._photodiode_patch(),
             autopilot=autopilot,
             watcher=watcher,
+            report=self._report,
         )
 
     def _photodiode_patch(self) -> Shape | None:

@@ -33,6 +33,12 @@ class Uncalibrated(NamedTuple):
     text: str
 
 
+class NoSync(NamedTuple):
+    """The screen has no vertical sync. The sitting waits for `continue` or `stop`."""
+
+    text: str
+
+
 class Ready(NamedTuple):
     """The window is open and the session is about to begin."""
 
@@ -103,6 +109,7 @@ News = (
     | Doing
     | Notice
     | Uncalibrated
+    | NoSync
     | Ready
     | RunBegan
     | Showing

@@ -9,7 +9,7 @@ from paradigm.devices.tactors.calibration import Calibration
 from paradigm.engine.ports import Display
 from paradigm.plan.needs.survey import find_needs
 from paradigm.problems.errors import BadInput
-from paradigm.session import preflight
+from paradigm.session import display_findings, preflight
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored, TriedPath, explore
 from paradigm.session.live.calibrating import offer_calibration, stored_calibration
@@ -18,6 +18,7 @@ from paradigm.session.live.equipment import Equipment
 from paradigm.session.live.front_end import FrontEnd
 from paradigm.session.live.news import Doing, Notice, Uncalibrated
 from paradigm.session.live.resuming import StartingPoint, starting_point
+from paradigm.session.live.sync_question import operator_goes_on
 from paradigm.session.request import Request
 from paradigm.session.saving import check_dataset
 from paradigm.store.dataset import Dataset
@@ -61,8 +62,15 @@ class Preparation:
         self._step("Opening the window")
         display = self._open_window(size)
         self._step()
-        self._describe(display)
+        self._describe_screen(display)
+        self._describe_session()
         self._calibrate()
+
+    @property
+    def asks_about_sync(self) -> bool:
+        """Whether a screen with no vertical sync makes the session wait for the operator."""
+        request, is_allowed = self.request, self.rig.rig.screen.without_sync == "allow"
+        return request.is_attended and not (is_allowed or request.autopilot or self.simulated)
 
     def read_again(self) -> None:
         """Go on from the protocol as it is after a fault. Raise BadInput if it cannot be used."""
@@ -127,31 +135,43 @@ class Preparation:
 
     def _open_window(self, assumed_size: tuple[int, int]) -> Display:
         """Open it, and check the plan again if the window is not as was assumed."""
-        display = self.equipment.open_window(on_close=self.front_end.stop).display
+        window = self.equipment.open_window(on_close=self.front_end.stop)
+        display = window.display
+        for warning in (
+            *display_findings.check_display(self.rig.rig.screen, display),
+            *window.warnings,
+        ):
+            self.front_end.remark(warning)
         size, assumed_refresh = (display.width, display.height), self.explored.dry.setup.refresh
         if size != assumed_size or abs(display.refresh / assumed_refresh - 1) > 0.01:
-            if self.rig.rig.screen.fullscreen:
-                self._screen_width = display.width
+            self._screen_width = window.screen_width
             self.explored = self._explore(self.start, size, display.refresh)
             self._check_plan()
         return display
 
-    def _describe(self, display: Display) -> None:
+    def _describe_screen(self, display: Display) -> None:
+        front_end, window = self.front_end, self.equipment.window
+        if display.synced:
+            rate = f"The screen refreshes at {display.refresh:.2f} Hz, as measured."
+            front_end.tell(Notice(f"{rate} {display_findings.driver_in_words(display)}"))
+            return
+        assert window is not None
+        if self.asks_about_sync and not operator_goes_on(window, front_end):
+            raise StoppedEarly
+        front_end.remark(
+            f"The screen has no vertical sync, so frames are paced by the clock at "
+            f"{display.refresh:g} Hz. Do not rely on its timing for a study."
+            + " The operator chose to go on."
+            * self.asks_about_sync
+        )
+
+    def _describe_session(self) -> None:
         front_end, dry = self.front_end, self.explored.dry
         _log.info(
             "Preflight has passed: %d runs, %.0f s, from section %d and phase %d; %.1f GB free.",
             len(dry.runs), dry.seconds, self.start.resume_point.section,
             self.start.resume_point.serial, preflight.free_disk(self.dataset) / 1e9,
         )  # fmt: skip
-        if display.synced:
-            front_end.tell(
-                Notice(f"The screen refreshes at {display.refresh:.2f} Hz, as measured.")
-            )
-        else:
-            front_end.remark(
-                f"The screen has no vertical sync, so frames are paced by the clock at "
-                f"{display.refresh:g} Hz. Do not rely on its timing for a study."
-            )
         if self.rig.rig.recording is None and not self.simulated:
             cause = "The rig names no recording" if self.rig.path else "There is no rig file"
             front_end.remark(f"{cause}, so no EEG is recorded. Events go to beh/.")

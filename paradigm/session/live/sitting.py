@@ -103,6 +103,7 @@ class _Sitting:
             journal = stack.enter_context(open_sitting_journal(prepared))
             relay = journal.relay
             devices = equipment.devices(relay, autopilot=prepared.request.autopilot, watcher=feed)
+            devices = replace(devices, pauses_without_sync=prepared.asks_about_sync)
             engine = Engine(walk, devices, self._front_end.inbox)
             runs = Runs(journal, self._front_end, equipment, engine, dry)
             self._played.append(stack.enter_context(closing(runs)))

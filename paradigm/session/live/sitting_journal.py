@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from paradigm.engine.records import Note
 from paradigm.problems.errors import BadInput
 from paradigm.session import headers
+from paradigm.session.display_findings import screen_latency
 from paradigm.session.live.preparation import Preparation
 from paradigm.session.live.relay import Relay
 from paradigm.session.saving import clear_false_starts
@@ -64,6 +65,7 @@ def _header(prepared: Preparation, sitting: int) -> Header:
         autopilot=request.autopilot is not None,
         participant={**(earlier.participant if earlier else {}), **request.participant},
         packages=headers.LIVE_PACKAGES,
+        latency=screen_latency(prepared.rig.rig.screen, prepared.equipment.display),
     )
     live = {
         "resumes": earlier and earlier.sitting,

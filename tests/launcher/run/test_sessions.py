@@ -221,3 +221,16 @@ def test_the_command_opens_the_window_and_leaves_no_process_when_it_is_closed(la
     assert live.finish() == 0 and live.output == ""
     assert len(shown) == 1
     wait_until(lambda: all(map(has_ended, children)), 60)
+
+
+def test_a_screen_with_no_sync_needs_the_operators_word(lab, open_launcher):
+    lab.write("study.yaml", PACED)
+    lab.rig(screen={"fullscreen": False, "size": [400, 300]})
+    o = open_launcher()
+    o.click("Start session")
+    o.answer("Start without EEG")
+    o.sees("The screen has no vertical sync")
+    assert not lab.data.exists()
+    o.click("Go on without sync")
+    in_trial(o, 1)
+    assert any("The operator chose to go on" in note["text"] for note in lab.records("note"))

@@ -14,6 +14,7 @@ from paradigm.devices.tactors.limits import ROUNDING
 from paradigm.session.live.calibrating import matched
 from tests.bench.lab import PROTOCOL
 from tests.bench.serial_line import SerialLine
+from tests.bench.vsync import fake_vsync
 
 LAG = 0.0234
 STEP = 10 ** (1.5 / 20)
@@ -67,6 +68,19 @@ def test_a_planted_lag_is_recovered_within_a_millisecond_and_stored_in_the_rig(l
     assert float(lag) / 1000 == pytest.approx(LAG, abs=0.001)
     assert stored == rig.replace("80", lag)
     assert f"lags by {lag} ms" in live.output
+
+
+def test_the_drivers_queue_is_stored_with_the_latency_in_place_of_an_old_one(lab):
+    lab.write("rig.yaml", "format: 1\nscreen: {fullscreen: false, size: [100, 100], queue: 2}\n")
+    with slow_screens_photodiode(lab.screen), fake_vsync(30, queue=1) as vsync:
+        lab.env |= vsync.env
+        sensor = ("--stream", "Booth", "--channel", "Photo", "--trials", 10)
+        # A very busy machine hides the refresh, and then we measure again.
+        for _ in range(5):
+            lab.start("calibrate", "latency", "screen", "--rig", "rig.yaml", *sensor).finish()
+            if "queue: 1" in (stored := (lab.folder / "rig.yaml").read_text()):
+                break
+    assert re.search(r"queue: 1, latency: [\d.]+ ms", stored)
 
 
 class Participant:
