@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from paradigm import __version__
-from paradigm.cli import authoring, calibrate, check, doctor, export, plan, run
+from paradigm.cli import authoring, calibrate, check, doctor, export, plan, run, shortcut
 from paradigm.problems.errors import BadInput
 from paradigm.problems.installation import installation_fault
 from paradigm.problems.systems import shortfall_here
@@ -33,6 +33,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "export": export.export,
     "doctor": doctor.doctor,
     "schema": authoring.schema,
+    "shortcut": shortcut.shortcut,
 }
 _USE_DEVICES = ("demo", "run", "doctor", "calibrate")
 for _name, _command in _COMMANDS.items():
