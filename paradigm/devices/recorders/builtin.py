@@ -46,6 +46,8 @@ class BuiltinRecorder:
             process = self._launch(path)
         except StreamNotFound:
             # It looks for streams during one second only, and a busy machine can answer later.
+            # If the network was down, this waits for it.
+            self._streams = as_they_are_now(self._streams)
             process = self._launch(path)
         watch = _Watch(process, self._report, self._stall_after)
         self._running = process, PeriodicTask("recorder watch", watch.look, 0.25)

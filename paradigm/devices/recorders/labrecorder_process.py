@@ -13,6 +13,8 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import pylsl
+
 from paradigm.devices.background.child_process import ChildProcess
 from paradigm.devices.lsl.loopback import lab_config
 from paradigm.devices.lsl.streams import LslStream
@@ -149,10 +151,13 @@ class LabRecorderProcess:
 
     def _drain(self, patience: float) -> bool:
         began, beat, uid = time.monotonic(), self._heartbeat.count, self._heartbeat.stream.uid
+        ended = pylsl.local_clock()
         # A slow disk holds up the pulls, so first see that they have caught up with the present.
         if not self._wait(lambda: self._growth.last_word.get(uid, 0) > beat, patience):
             return False
         time.sleep(max(PULL_INTERVAL + 0.1, began + DRAIN - time.monotonic()))
+        # If these never come, the export names the events that have no samples.
+        self._wait(lambda: not self._growth.lacks_samples_until(ended, self._streams), patience)
         return True
 
     def _wait(self, done: Callable[[], bool], timeout: float) -> bool:
