@@ -17,7 +17,7 @@ test_packages=(
   fonts-noto-color-emoji
   arduino-core-avr gcc-avr avr-libc libsimavr-dev libelf-dev gcc libc6-dev
   openbox xfwm4 metacity dbus dbus-x11 x11-xserver-utils x11-xkb-utils iproute2 nftables
-  util-linux libglib2.0-bin x11-utils
+  util-linux libglib2.0-bin x11-utils xserver-xorg-core xserver-xorg-video-dummy
 )
 
 install_packages() {
