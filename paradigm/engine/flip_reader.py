@@ -130,7 +130,7 @@ class FlipReader:
         grid = self._grid
         grid.shown, self.follows_gap = grid.frame_at(returned), self._display.can_skip
         # A flip that missed its refresh returns at a later one. Any other was held up elsewhere.
-        if abs(returned - grid.time_of(grid.shown)) > 2 * _PROMPT and not self._display.variable:
+        if abs(returned - grid.time_of(grid.shown)) > _PROMPT and not self._display.variable:
             self._doubt(returned, returned)
         return returned
 
