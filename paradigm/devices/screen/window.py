@@ -13,12 +13,13 @@ from pylsl import local_clock
 
 from paradigm.devices.clock import LocalClock
 from paradigm.devices.screen.awake import StayAwake
+from paradigm.devices.screen.keyboard import window_keyboard
 from paradigm.devices.screen.monitors import Monitor, check_screen
 from paradigm.devices.screen.placement import Placement, box_on, opening_in
 from paradigm.devices.screen.psychopy_start import start_psychopy
 from paradigm.devices.screen.refresh import is_as_measured, measure_display
 from paradigm.engine.flags import Flag
-from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Report, ResponseDevice
+from paradigm.engine.ports import DeviceError, Display, Fault, FaultSource, Report
 from paradigm.plan.percepts import Colour, Picture
 from paradigm.problems.systems import shortfall_here
 
@@ -71,9 +72,8 @@ class Window:
         if (shortfall := shortfall_here()) and shortfall.hangs:
             raise DeviceError(str(shortfall))
         monitor = check_screen(index)
-        # Loading these loads OpenGL, which fails obscurely where there is no display.
+        # Loading this loads OpenGL, which fails obscurely where there is no display.
         from paradigm.devices.drawing.painter import Painter
-        from paradigm.devices.screen.keyboard import window_keyboard
 
         self.on_close = on_close
         # Focus and place change while a window opens, so reports start once it is open.
@@ -86,7 +86,8 @@ class Window:
             _log_graphics()
             handle = self._window.winHandle
             self._awake = self._opened.enter_context(StayAwake(handle))
-            self.keyboard: ResponseDevice = window_keyboard(handle)
+            self.keyboard = window_keyboard(handle)
+            self._opened.callback(self.keyboard.close)
             handle.push_handlers(
                 on_close=self._asked_to_close,
                 on_activate=lambda: self._focus(lost=False),
@@ -104,9 +105,8 @@ class Window:
         except BaseException:
             self.close()
             raise
-        self.warnings = [_STRETCHED] * monitor.is_stretched + [_MAY_SLEEP] * (
-            not self._awake.is_sure
-        )
+        found = {_STRETCHED: monitor.is_stretched, _MAY_SLEEP: not self._awake.is_sure}
+        self.warnings = [warning for warning, holds in found.items() if holds]
         """What the operator should know of the desktop."""
         self._report = report
         self._check_place()

@@ -284,7 +284,7 @@ class Equipment(ExitStack):
 
         s = self.rig.screen
         window = Window(s.index, s.fullscreen, s.size, s.refresh, self._report, on_close=on_close)
-        self.window = self.own(window, f"{window.display}; {type(window.keyboard).__name__}")
+        self.window = self.own(window, f"{window.display}; {window.keyboard.stamping}")
         return window
 
     def devices(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from paradigm.devices.rig_file import LoadedRig
 from paradigm.devices.screen.monitors import check_screen
 from paradigm.devices.tactors.calibration import Calibration
-from paradigm.engine.ports import Display
+from paradigm.engine.ports import Display, Fault, FaultSource
 from paradigm.plan.needs.survey import find_needs
 from paradigm.problems.errors import BadInput
 from paradigm.session import display_findings, preflight
@@ -142,6 +142,8 @@ class Preparation:
             *window.warnings,
         ):
             self.front_end.remark(warning)
+        for warning in window.keyboard.warnings:
+            self.front_end.report(Fault(FaultSource.KEYBOARD, warning))
         size, assumed_refresh = (display.width, display.height), self.explored.dry.setup.refresh
         if size != assumed_size or abs(display.refresh / assumed_refresh - 1) > 0.01:
             self._screen_width = window.screen_width

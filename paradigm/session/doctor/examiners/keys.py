@@ -16,7 +16,6 @@ _PATIENCE = 15.0
 
 
 def examine_keys(exam: Examination) -> StateAndText:
-    from paradigm.devices.screen.keyboard import WindowKeyboard
     from paradigm.devices.screen.monitors import screens
 
     screens()
@@ -26,7 +25,6 @@ def examine_keys(exam: Examination) -> StateAndText:
         return "unused", "They cannot be tried without the screen."
     window = exam.equipment.open_window()
     keyboard = window.keyboard
-    assert isinstance(keyboard, WindowKeyboard)
     warnings = [*keyboard.warnings]
     if exam.depth == "thorough":
         keyboard.poll()
