@@ -252,3 +252,15 @@ def test_an_unplugged_card_is_found_again_by_another_thread_and_no_other_is_take
     assert faults[-1].over and not any(flags)
     assert errors_of(headphones, stamps).max() < 0.002
     assert not speakers.played
+
+
+@pytest.mark.parametrize(("drift", "timer"), [(-80e-6, 0.0156), (80e-6, 0.00502)])
+def test_a_card_s_drift_is_followed_through_wasapi(monkeypatch, opened, drift, timer):
+    computer = Computer(monkeypatch, WINDOWS, card := Card("Card", drift=drift), timer=timer)
+    stream = opened()
+    for seconds in (5, 10, 60):
+        computer.wait(seconds)
+        card.played.clear()
+        stamps, flags = play_clicks(computer, stream, 5)
+        assert errors_of(card, stamps).max() < 0.002
+        assert not any(flags)
