@@ -85,8 +85,8 @@ def test_sounds_go_through_wasapi_at_their_stamps_and_a_dropout_is_flagged(lab):
     heard = np.array(ear.onsets(0)) + time.time() - time.monotonic()
     stamps = np.array(told["stamps"])[~np.array(told["flagged"])]
     assert len(stamps) >= 4
-    # Through MME they are heard 96 ms after their stamps.
-    assert np.median([np.abs(heard - stamp).min() for stamp in stamps]) < 0.06
+    # Through MME the lag is 96 ms. Wine passes sound on early, by more after each of its stalls.
+    assert -0.11 < np.median([min(heard - stamp, key=abs) for stamp in stamps]) < 0.05
     assert np.abs(ear.samples).max(axis=0) == pytest.approx([0.5, 0.25, 0, 0], abs=0.05)
     assert "dropout" in told["stalled"]
 
