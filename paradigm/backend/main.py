@@ -16,6 +16,7 @@ from paradigm.backend.window_messages import get_while_answering
 from paradigm.engine.control import Command
 from paradigm.problems import prose
 from paradigm.problems.errors import BadInput
+from paradigm.problems.installation import installation_fault
 from paradigm.session.live.news import RigHealth, Showing
 
 _GATHER = 0.04
@@ -102,7 +103,7 @@ def _answer(call: Call) -> Returned | Failure:
 
 def _own_fault(error: Exception) -> Failure:
     message = "Paradigm met a fault of its own. Whatever was recorded is kept. Please report it."
-    return Failure(message, "".join(traceback.format_exception(error)))
+    return Failure(installation_fault(error) or message, "".join(traceback.format_exception(error)))
 
 
 def main() -> None:

@@ -6,12 +6,13 @@ from queue import SimpleQueue
 import psutil
 
 from paradigm.backend.connection import Connection
-from paradigm.backend.messages import Call, Returned, encode, read_messages
+from paradigm.backend.messages import Call, Returned, encode, preload, read_messages
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.records import Update
 from paradigm.protocol.loading import load
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.request import Request
+from tests.backend.calling import backend
 from tests.bench.protocols import request
 from tests.bench.streams import has_ended, wait_until
 
@@ -55,3 +56,9 @@ def test_the_corners_of_many_circles_are_sent_once():
     assert len(scenes[0].pictures) == 300
     # One circle's 72 corners are 144 numbers of 8 bytes. Its own numbers are about a dozen.
     assert len(encode(scenes[0])) < 300 * 16 * 8
+
+
+def test_a_library_that_does_not_load_is_named_and_is_no_fault_of_our_own(tmp_path):
+    (library := tmp_path / "liblsl.so").write_text("words")
+    with backend({"PYLSL_LIB": str(library)}) as call:
+        assert "LSL's library cannot be loaded" in call(preload, "pylsl").message
