@@ -24,6 +24,7 @@ _lsl.write_text(
 os.environ["LSLAPICFG"] = str(_lsl)
 os.environ["XDG_CONFIG_HOME"] = str(_home / "config")
 os.environ["XDG_STATE_HOME"] = str(_home / "state")
+os.environ["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = str(_home / "state")
 for _name in ("DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(_name, None)
 

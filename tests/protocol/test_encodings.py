@@ -83,9 +83,12 @@ def test_a_missing_file_is_named_with_the_nearest_one(tmp_path):
         read_text(tmp_path / "word.csv", 100)
 
 
-def test_a_folder_or_a_pipe_is_refused_without_waiting(tmp_path):
+def test_a_pipe_is_refused_without_waiting(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(BadInput, match="a pipe"):
         read_text(tmp_path / "pipe", 100)
+
+
+def test_a_folder_is_refused(tmp_path):
     with pytest.raises(BadInput, match="a folder"):
         read_text(tmp_path, 100)

@@ -24,7 +24,7 @@ def at_full_speed() -> Iterator[None]:
 
     Windows may take both from a process whose window is not in front, above all on a battery.
     """
-    # Windows 10 refuses the whole request if it names the timer, which only Windows 11 throttles.
+    # Only Windows 11 throttles the timer, and an older one may refuse a request that names it.
     if sys.platform == "win32" and not any(
         map(_forbid_throttling, (_EXECUTION_SPEED | _IGNORE_TIMER_RESOLUTION, _EXECUTION_SPEED))
     ):

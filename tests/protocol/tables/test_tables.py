@@ -190,4 +190,5 @@ def test_reading_a_text_table_loads_no_large_library(tmp_path):
         "t.read_table(pathlib.Path(sys.argv[1]));"
         "print({'openpyxl', 'charset_normalizer', 'pandas', 'numpy'} & set(sys.modules))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script, tmp_path / "t.csv"]) == b"set()\n"
+    command = [sys.executable, "-c", script, tmp_path / "t.csv"]
+    assert subprocess.check_output(command, text=True) == "set()\n"

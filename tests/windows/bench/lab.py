@@ -8,6 +8,7 @@ import psutil
 
 from tests.bench.lab import Lab, Live
 from tests.bench.sound import sound_server
+from tests.bench.streams import wait_until
 from tests.windows.bench.wine import PYTHON, text_of, wine
 
 
@@ -57,6 +58,27 @@ class WindowsLab(Lab):
         super().__init__(folder, size)
         self.speaker = self.enter_context(sound_server(channels))
         self.wine = self.enter_context(wine(self.screen.env | self.speaker.env))
+
+    def start_window_manager(self):
+        """Without one, keys go to the window under the pointer, and not to the one in front."""
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        env = os.environ | self.screen.env
+        manager = self.enter_context(
+            subprocess.Popen(["openbox", "--sm-disable"], env=env, **quiet)
+        )
+        self.callback(manager.kill)
+        with self.desktop() as desktop:
+            root, sign = desktop.screen().root, desktop.intern_atom("_NET_SUPPORTING_WM_CHECK")
+            wait_until(lambda: root.get_full_property(sign, 0), 60)
+
+    def processes(self, name):
+        """The living processes of this machine that have `name` in theirs."""
+        return [
+            process
+            for process in psutil.process_iter(["name", "environ"])
+            if name in process.info["name"]
+            and (process.info["environ"] or {}).get("WINEPREFIX") == str(self.wine.prefix)
+        ]
 
     def start(self, *arguments):
         return self.start_python("-m", "paradigm", *arguments)

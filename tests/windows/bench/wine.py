@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import warnings
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -28,7 +29,7 @@ _TURNED_OFF = "mscoree,mshtml,winedbg.exe,winemenubuilder.exe="
 # With Wine's own C runtime, NumPy crashes and LabRecorder's subscriptions time out.
 _MICROSOFTS = "ucrtbase,msvcp140,msvcp140_1,msvcp140_2,vcruntime140,vcruntime140_1=n,b"
 _REPLACED = "mscms=n"
-_OF_LINUX = ("XDG_", "PYTHON", "QT_", "VIRTUAL_ENV")
+_OF_LINUX = ("XDG_", "WIN_PD_", "PYTHON", "QT_", "VIRTUAL_ENV")
 
 
 def windows_path(path):
@@ -88,7 +89,13 @@ class Wine:
         quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         # It outlives its last program by a minute, and so also ends if the tests are killed.
         subprocess.run(["wineserver", "-p60"], env=self.env, check=True, **quiet)
-        subprocess.run(["wine", "cmd", "/c", "exit"], env=self.env, check=True, **quiet)
+        with tempfile.TemporaryFile("w+") as said:
+            env, first = self.env | {"WINEDEBUG": "fixme-all"}, ["wine", "cmd", "/c", "exit"]
+            if subprocess.run(first, env=env, **quiet | {"stderr": said}).returncode:
+                # That has been seen on a busy machine, about once in forty starts.
+                said.seek(0)
+                warnings.warn(f"Wine needed a second try to start:\n{said.read()}", stacklevel=1)
+                subprocess.run(first, env=self.env, check=True, **quiet)
 
     def shut_down(self):
         """Ends all its programs."""

@@ -1,6 +1,8 @@
 """Files on Windows, where one that is open cannot be replaced, and names have limits."""
 
 import os
+import subprocess
+import sys
 import threading
 from contextlib import contextmanager, suppress
 
@@ -8,10 +10,12 @@ import pytest
 
 from paradigm.export.bids.update import export_dataset
 from paradigm.problems.errors import BadInput
+from paradigm.store.claim import is_claimed
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import write_new, write_whole
 from tests.bench.command import paradigm, read_tsv
 from tests.bench.sessions import write_good_session
+from tests.bench.streams import wait_until
 from tests.bench.validator import validate
 
 STUDY = """\
@@ -128,3 +132,19 @@ def test_no_file_is_named_after_a_device(tmp_path, name):
     (picture := tmp_path / "a.png").write_bytes(b"a")
     stored = dataset.stimuli / dataset.add_stimulus(picture, f"{name}/{name}.png")
     assert stored.read_bytes() == b"a" and not any(p.is_reserved() for p in (stored, stored.parent))
+
+
+def test_a_claim_keeps_others_out_until_its_program_is_killed(tmp_path):
+    code = (
+        "import sys; from paradigm.store.dataset import Dataset; "
+        "claim = Dataset(sys.argv[1]).claim('01', None); print(flush=True); input()"
+    )
+    dataset, pipes = Dataset(tmp_path), {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code, tmp_path], **pipes) as other:
+        other.stdout.readline()
+        with pytest.raises(BadInput, match="another program"):
+            dataset.check("01", None, ["a"], simulated=False)
+        other.kill()
+        wait_until(lambda: not is_claimed(dataset.originals("01", None)))
+    with dataset.claim("01", None) as claim:
+        assert claim.reserve_run("a").run == 1
