@@ -97,6 +97,8 @@ def _placed(row: EventRow, timeline: SampleTimeline) -> EventRow:
         flags += (Flag.NO_DATA,)
     if any(start <= row.lsl_time <= end for start, end in timeline.doubtful):
         flags += (Flag.CLOCK_STOPPED,)
+    if any(start <= row.lsl_time <= end for start, end in timeline.unsure):
+        flags += (Flag.CLOCK_UNSURE,)
     return row._replace(
         onset=position / timeline.rate,
         planned_onset=None
