@@ -11,7 +11,11 @@ GROUPS = {
     "export": ("export", "released", "recordings/test_xdf.py"),
     "language and engine": ("expressions", "protocol", "plan", "engine"),
     "store and system": ("store", "windows/native", "authoring/test_new.py"),
-    "drawing": ("authoring/test_preview.py", "devices/drawing/test_fonts.py"),
+    "drawing and sound": (
+        "authoring/test_preview.py",
+        "devices/drawing/test_fonts.py",
+        "devices/sound/test_drivers.py",
+    ),
 }
 LEFT_OUT = {
     "It starts Linux's Xvfb. The live tests beside this file do as much on Windows": (
