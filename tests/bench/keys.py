@@ -150,7 +150,7 @@ def response_errors(lab, moments):
 
 def assert_not_rounded(errors):
     """Stamps that are rounded to frames at 60 Hz would be within 3 ms in one case in five."""
-    low, middle, high = np.percentile(errors, (0, 50, 100)) * 1000
-    print(f"{len(errors)} presses: {low:.2f} to {high:.2f} ms, median {middle:.2f} ms")
+    median, most, worst = np.percentile(np.abs(errors), (50, 95, 100)) * 1000
+    print(f"{len(errors)} errors: median {median:.1f}, 95% {most:.1f}, worst {worst:.1f} ms")
     assert len(errors) >= 15
     assert np.mean(np.abs(errors) < 0.003) >= 0.75

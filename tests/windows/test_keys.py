@@ -197,6 +197,8 @@ def test_response_times_are_not_rounded_to_frames_or_to_windows_ticks(lab):
 
 def test_response_times_to_the_x_servers_keys_are_not_rounded_to_frames(lab):
     live = timed_session(lab)
+    # Wine learns the offset of X11's clock from the event that it has read soonest so far.
+    lab.screen.xdotool("key", "--delay", 5, *[k.LSHIFT] * 60)
     with lab.desktop() as desktop:
         # Wine's performance counter, and so its LSL, runs on this clock.
         moments = k.press_until(desktop, lambda: lab.records("end"), time.CLOCK_MONOTONIC_RAW)
