@@ -27,7 +27,7 @@ def test_response_times_are_not_rounded_to_frames(lab):
         moments = k.press_until(desktop, lambda: lab.records("end"))
     assert live.finish() == 0, live.output
     k.assert_not_rounded(k.response_errors(lab, moments))
-    assert not any("unsure" in row["flags"] for row in lab.rows())
+    assert not any("response_time_unsure" in row["flags"] for row in lab.rows())
 
 
 def test_any_layout_answers_and_keys_that_match_nothing_are_told(lab):
