@@ -187,8 +187,14 @@ class Runs:
     def _stop_recorder(self) -> None:
         if self.recording and (recorder := self._equipment.recorder) is not None:
             self._front_end.tell(Doing("Closing the recording"))
-            recorder.stop()
-            self.recording = False
+            is_whole, self.recording = recorder.stop(), False
+            # After the last run nobody reads its alert, and no export can look at its file.
+            recording = self._equipment.rig.recording
+            if not is_whole and recording and recording.recorder == "remote":
+                self._complain(
+                    f"A recording of LabRecorder at {recording.host} may be incomplete, or may "
+                    "still be running. Look at its window and its folder."
+                )
 
     def _export_stored(self) -> None:
         """Export each run that is over, unless the dataset has yet to take all of its journal."""

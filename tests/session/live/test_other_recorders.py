@@ -50,3 +50,14 @@ def test_a_file_that_holds_only_the_triggers_from_the_wire_is_attached_to_its_ru
     onsets = np.array([float(row["onset"]) for row in lab.rows()])
     assert np.abs(onsets * RATE - np.flatnonzero(raw.get_data()[0])).max() < 1
     assert validate(lab.data).errors == []
+
+
+def test_a_remote_recording_that_ends_badly_after_the_last_run_is_named(lab):
+    with TimeStream(), LabRecorderEmulator() as remote:
+        place = {"host": "127.0.0.1", "port": remote.port, "folder": "D:/Study"}
+        lab.rig(recording={"recorder": "remote", **place})
+        live = lab.run("--autopilot", "--set", "repeats=1")
+        live.until(lambda: len(lab.records("event")) == 2)
+        remote.close()
+        assert live.finish() == 1
+    assert "may still be running" in live.output
