@@ -27,6 +27,11 @@ def spread(values: Floats) -> float:
     return 1.4826 * float(np.median(np.abs(values - np.median(values))))
 
 
+def noise_of(values: Floats) -> float:
+    """The `spread` of a series, leaving out what changes only slowly."""
+    return spread(np.diff(values)) / 2**0.5
+
+
 def fit_line(x: Floats, y: Floats) -> LinearMap:
     """A least-squares line through all but the outliers."""
     half = len(x) // 2

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from paradigm.recordings.clocks.lines import LinearMap, fit_line
+from paradigm.recordings.clocks.lines import LinearMap, fit_line, noise_of
 from paradigm.recordings.signal import Floats
 
 _RESET = 0.1
@@ -88,19 +88,26 @@ def _span(times: Floats, offsets: Floats) -> ClockSpan:
     line = fit_line(times, offsets)
     if np.ptp(times) < _SHORTEST_FOR_DRIFT or abs(line.slope) > _MOST_DRIFT:
         line = LinearMap(line.x, float(np.median(offsets)), 0.0)
-    bends = times[:1], np.zeros(1)
-    if (steps := len(times) // _STEADY) > 2:
-        errors = offsets - line.at(times)
-        centres, levels = (
-            np.array([np.median(step) for step in np.array_split(values, steps)])
-            for values in (times, errors)
-        )
-        # The first and the last stretch are carried on to the span's ends.
-        slopes = np.diff(levels) / np.diff(centres)
-        before = levels[0] + slopes[0] * (times[0] - centres[0])
-        after = levels[-1] + slopes[-1] * (times[-1] - centres[-1])
-        bends = np.array([times[0], *centres, times[-1]]), np.array([before, *levels, after])
-    return ClockSpan(first, last, times, offsets, line, bends)
+    return ClockSpan(first, last, times, offsets, line, _bends(times, offsets - line.at(times)))
+
+
+def _bends(times: Floats, errors: Floats) -> tuple[Floats, Floats]:
+    """The corners of a line through the errors, if those wander by more than their noise."""
+    straight = times[:1], np.zeros(1)
+    if (steps := len(times) // _STEADY) < 3:
+        return straight
+    centres, levels = (
+        np.array([np.median(step) for step in np.array_split(values, steps)])
+        for values in (times, errors)
+    )
+    # The median of a step varies by a fifth of the noise.
+    if np.abs(levels).max() < 0.8 * noise_of(errors):
+        return straight
+    # The first and the last stretch are carried on to the span's ends.
+    slopes = np.diff(levels) / np.diff(centres)
+    before = levels[0] + slopes[0] * (times[0] - centres[0])
+    after = levels[-1] + slopes[-1] * (times[-1] - centres[-1])
+    return np.array([times[0], *centres, times[-1]]), np.array([before, *levels, after])
 
 
 def by_span(stamps: Floats, spans: list[ClockSpan]) -> list[tuple[ClockSpan, Floats]]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from paradigm.recordings.clocks.lines import spread
+from paradigm.recordings.clocks.lines import noise_of
 from paradigm.recordings.clocks.offsets import ClockSpan
 from paradigm.recordings.clocks.standstills import Span
 
@@ -30,7 +30,9 @@ def unsure_times(span: ClockSpan, tolerance: float) -> list[Span]:
     if np.median(np.abs(span.offsets)) < _SAME_CLOCK:
         return []
     errors = span.offsets - span.offset_at(times)
-    noise = spread(np.diff(errors)) / math.sqrt(2) if count > 3 else 0.0
+    # A line fits a few offsets too well. Their noise is then what no drift would explain.
+    unexplained = float(np.ptp(span.offsets) - _USUAL_DRIFT * np.ptp(times))
+    noise = noise_of(errors) if count > 3 else max(0.0, unexplained) / 2
     # A line is half as sure at its ends as in its middle, and two standard errors are allowed.
     if 4 * noise / math.sqrt(count) > tolerance:
         return [(-math.inf, math.inf)]
