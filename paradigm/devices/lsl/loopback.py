@@ -1,9 +1,12 @@
 """Which configuration liblsl reads. It reads one once, when a stream is first opened or sought."""
 
 import atexit
+import contextlib
+import ctypes
 import os
 import re
 import secrets
+import sys
 import tempfile
 from pathlib import Path
 
@@ -39,7 +42,7 @@ def keep_lsl_private() -> Path:
     if chosen := _chosen_config():
         return chosen
     config = _temporary(f"{_PRIVATE}SessionID = paradigm-{secrets.token_hex(8)}\n{_QUIET}")
-    os.environ["LSLAPICFG"] = str(config)
+    os.environ["LSLAPICFG"] = _name_for_liblsl(config, "Set the variable TMP to")
     return config
 
 
@@ -79,7 +82,27 @@ def _chosen_config() -> Path | None:
             f"LSLAPICFG names {name}, which is not a file, so LSL would fall back on other "
             "settings. Correct the variable or unset it."
         )
+    os.environ["LSLAPICFG"] = _name_for_liblsl(Path(name), "Move it to")
     return Path(name)
+
+
+def _name_for_liblsl(config: Path, fix: str) -> str:
+    """On Windows, liblsl opens only a name that the system's code page can spell.
+
+    With any other it goes on in silence, with its default settings.
+    """
+    if sys.platform != "win32":
+        return str(config)
+    short = ctypes.create_unicode_buffer(1024)
+    ctypes.windll.kernel32.GetShortPathNameW(str(config), short, len(short))
+    for name in filter(None, (str(config), short.value)):
+        with contextlib.suppress(UnicodeError):
+            name.encode("mbcs")
+            return name
+    raise DeviceError(
+        f"LSL cannot read its settings from {config}, because of the letters in that path. "
+        f"{fix} a folder whose path has only ASCII characters."
+    )
 
 
 def _temporary(text: str) -> Path:
