@@ -55,6 +55,11 @@ def test_across_hours_of_offset_and_a_drop_each_unflagged_event_is_on_its_sample
     live.says("is back")
     live.until(lambda: "pause" in [note["kind"] for note in lab.records("note")])
     lab.screen.press("F5")
+    if not breaks:
+        # The samples of the last events are then still on their way when the run ends.
+        live.says(f"Trial {TRIALS} of")
+        with amplifier.unplugged():
+            time.sleep(2)
     assert live.finish() == 0, live.output
 
     (facts,) = lab.records("header")[0]["recording"]["streams"]

@@ -121,7 +121,7 @@ class RemoteRecorder:
         """Wait until it has stored our last markers, even if the link has just been down."""
         # Any trouble shows again in the `stop` that follows, and is reported there.
         with contextlib.suppress(DeviceError):
-            self._await_answer(self._timeout)
+            self._await_answer(self._silent_after)
         self._link.close()
         time.sleep(DRAIN + max(0.0, self._caught_up_at - time.monotonic()))
 
