@@ -16,7 +16,8 @@ JITTERS = {
     "bell": lambda chance: abs(chance.gauss(0, 0.001)),
     "long tail": lambda chance: chance.expovariate(1000),
 }
-"""How late a flip returns, in seconds."""
+"""How late a flip returns, in seconds, on a quiet machine."""
+_ANY_JITTER = JITTERS | {"busy": lambda chance: chance.choice([0, chance.uniform(0, 0.007)])}
 
 
 class Machine:
@@ -30,7 +31,7 @@ class Machine:
         self.driver, self.clock, self.stalls = driver, VirtualClock(), stalls
         self.chance = random.Random(seed)
         self.clock.time = 1000 + self.chance.random()
-        self._work, self._jitter, self._longest = work, JITTERS[jitter], longest
+        self._work, self._jitter, self._longest = work, _ANY_JITTER[jitter], longest
         self.light = None
         """When the latest frame lights up."""
 

@@ -22,8 +22,10 @@ _FLIPS, _SECONDS = 40, 0.66
 _TRIES = 3
 _SPAN = 8
 _TOLERANCE = 0.01
-_ON_GRID, _JITTER = 0.08, 0.001
-"""Most flips must be within so many periods of a refresh, or within so many seconds."""
+_CLEAR = 0.85
+"""With so much agreement, from 0 to 1, flips lie on a grid. With less, more of them are needed."""
+_ROUNDS, _SIGNIFICANT = 3, 36
+"""After so many rounds of flips, their Rayleigh statistic must reach this. Chance gives less."""
 _AFTER_REFRESH = (0.25, 0.45)
 """How far into a period flipping starts again after a gap, by turns."""
 _IN_STEP, _IN_STEP_SECONDS = 3, 0.05
@@ -83,25 +85,30 @@ def _measure_rate(flip: Flip, clock: Clock) -> float | None:
     # A slow renderer flips evenly too. Only a wait for the screen absorbs a pause.
     pause = _PAUSE * gap
     times = [flip()]
-    for number in range(max(_FLIPS, round(_SECONDS / gap))):
-        if number % 2:
-            clock.wait_until(clock.now() + pause)
-        times.append(flip())
-    gaps = np.diff(times)
-    is_absorbed = np.median(gaps[1::2]) - np.median(gaps[::2]) < pause / 2
-    period = _fit_period(times) if is_absorbed else None
-    return period and 1 / period
+    for _ in range(_ROUNDS):
+        for number in range(2 * max(_FLIPS // 2, round(_SECONDS / gap / 2))):
+            if number % 2:
+                clock.wait_until(clock.now() + pause)
+            times.append(flip())
+        gaps = np.diff(times)
+        usual = float(np.median(gaps))
+        is_absorbed = np.median(gaps[1::2]) - np.median(gaps[::2]) < pause / 2
+        if not (is_absorbed and 1 / _RATES[1] < usual < 1 / _RATES[0]):
+            return None
+        period, agreement = _fit_period(times, usual)
+        if agreement > _CLEAR:
+            return 1 / period
+    return 1 / period if len(times) * agreement**2 >= _SIGNIFICANT else None
 
 
-def _fit_period(times: Sequence[float]) -> float | None:
-    """The period of the grid that most of these flips lie on, whatever refreshes were missed."""
+def _fit_period(times: Sequence[float], rough: float) -> tuple[float, float]:
+    """The period at which the flips' places in a period agree best, and how well they do.
+
+    Refreshes that were missed make no difference.
+    """
     stamps = np.asarray(times) - times[0]
-    rough = float(np.median(np.diff(stamps)))
-    if not 1 / _RATES[1] < rough < 1 / _RATES[0]:
-        return None
-    # At the true period, the flips' places in a period agree best.
-    periods = rough * np.linspace(0.85, 1.15, 3 * len(stamps))
-    agreement = np.abs(np.exp(2j * np.pi * stamps / periods[:, None]).sum(axis=1))
+    periods = rough * np.linspace(0.85, 1.15, 2 * len(stamps))
+    agreement = np.abs(np.exp(2j * np.pi * stamps / periods[:, None]).mean(axis=1))
     period = float(periods[agreement.argmax()])
     for _ in range(3):
         phase = np.angle(np.exp(2j * np.pi * stamps / period).sum()) / (2 * np.pi)
@@ -110,9 +117,7 @@ def _fit_period(times: Sequence[float]) -> float | None:
         off = np.abs(turns - counts)
         nearest = off <= np.quantile(off, 0.7)
         period = float(np.polyfit(counts[nearest], stamps[nearest], 1)[0])
-    # Flips at random times would give 0.3.
-    allowed = min(0.24, max(_ON_GRID, _JITTER / period))
-    return period if np.quantile(off, 0.6) < allowed else None
+    return period, float(agreement.max())
 
 
 def _measure_pacing(flip: Flip, clock: Clock, rate: float) -> _Pacing:
@@ -145,8 +150,8 @@ def _measure_pacing(flip: Flip, clock: Clock, rate: float) -> _Pacing:
         elif len(kept) >= _FEWEST_GAPS:
             if np.mean(kept) > 0.8 and queues[max(+queues, default=0)] >= _FEWEST_GAPS:
                 break
-            if len(kept) > _FEWEST_GAPS and np.mean(kept) < -0.5:
+            if len(kept) >= 2 * _FEWEST_GAPS and np.mean(kept) < -0.5:
                 break
-    if np.mean(kept) < 0.3:
+    if np.mean(kept) < 0.1:
         return _Pacing(variable=True)
     return _Pacing(max((n for n, times in queues.items() if times >= 2), default=0))
