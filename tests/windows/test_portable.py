@@ -7,15 +7,16 @@ import pytest
 from tests.bench.display import xvfb
 from tests.windows.bench.wine import PYTHON, ROOT, wine
 
+# Each of two workers takes two neighbours, and in this order they finish together.
 GROUPS = {
     "export": ("export", "released", "recordings/test_xdf.py"),
-    "language and engine": ("expressions", "protocol", "plan", "engine"),
-    "store and system": ("store", "windows/native", "authoring/test_new.py"),
     "drawing and sound": (
         "authoring/test_preview.py",
         "devices/drawing/test_fonts.py",
         "devices/sound/test_drivers.py",
     ),
+    "language and engine": ("expressions", "protocol", "plan", "engine"),
+    "store and system": ("store", "windows/native", "authoring/test_new.py"),
 }
 LEFT_OUT = {
     "It starts Linux's Xvfb. The live tests beside this file do as much on Windows": (

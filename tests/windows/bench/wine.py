@@ -29,7 +29,7 @@ _TURNED_OFF = "mscoree,mshtml,winedbg.exe,winemenubuilder.exe="
 # With Wine's own C runtime, NumPy crashes and LabRecorder's subscriptions time out.
 _MICROSOFTS = "ucrtbase,msvcp140,msvcp140_1,msvcp140_2,vcruntime140,vcruntime140_1=n,b"
 _REPLACED = "mscms=n"
-_OF_LINUX = ("XDG_", "WIN_PD_", "PYTHON", "QT_", "VIRTUAL_ENV")
+_OF_LINUX = ("XDG_", "WIN_PD_", "PYTHON", "PYTEST_", "QT_", "VIRTUAL_ENV")
 
 
 def windows_path(path):
