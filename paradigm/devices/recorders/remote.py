@@ -23,6 +23,7 @@ _NOT_IN_STEM = re.compile(r"[}%/\\\x00-\x1f]")
 # in its own code page and takes only up to a length. It then records to nowhere, and says nothing.
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _LONGEST_PATH = 259
+_POSIX_ROOT = re.compile(r"/(?![/\\])")
 _SHORTEST_NAME = "sub-1_task-a_run-01_recording.xdf"
 _ASK_EVERY = 1.0
 """The seconds between the empty lines that ask whether it is there during a run."""
@@ -50,7 +51,7 @@ class RemoteRecorder:
         silent_after: float = 5.0,
     ) -> None:
         _check_value("folder", root, _NOT_IN_ROOT)
-        _check_length(root, _SHORTEST_NAME)
+        _check_for_windows(root, _SHORTEST_NAME)
         self._link = ControlLink(host, port)
         self._name = self._link.name
         self._silent_after = silent_after
@@ -73,7 +74,7 @@ class RemoteRecorder:
         if self._watches:
             raise RuntimeError("The last recording has not been stopped.")
         _check_value("file name", path.stem, _NOT_IN_STEM)
-        _check_length(self._root, f"{path.stem}.xdf")
+        _check_for_windows(self._root, f"{path.stem}.xdf")
         self._streams = as_they_are_now(self._streams)
         self._stop_left_over()
         if not self._wait(lambda: not self._heartbeat.heard(), min(self._timeout, 2.0)):
@@ -216,14 +217,19 @@ def _check_value(what: str, value: str, forbidden: re.Pattern[str]) -> None:
             f"LabRecorder cannot be sent the {what} {value!r}, because of the {found[0]!r} in it. "
             "Choose one without."
         )
-    if found := _NOT_ASCII.search(value):
-        raise DeviceError(
-            f"LabRecorder on Windows writes no file, and says nothing, if the {what} has a "
-            f"character like the {found[0]!r} in {value!r}. Choose one with ASCII characters only."
-        )
 
 
-def _check_length(root: str, name: str) -> None:
+def _check_for_windows(root: str, name: str) -> None:
+    """Only a folder that begins with one slash is taken to be on Linux or macOS."""
+    if _POSIX_ROOT.match(root):
+        return
+    for what, value in (("folder", root), ("file name", name)):
+        if found := _NOT_ASCII.search(value):
+            raise DeviceError(
+                f"LabRecorder on Windows writes no file, and says nothing, if the {what} has a "
+                f"character like the {found[0]!r} in {value!r}. Choose one with ASCII characters "
+                "only."
+            )
     if (length := len(root.rstrip("/\\")) + 1 + len(name)) > _LONGEST_PATH:
         raise DeviceError(
             f"A recording in the folder {root} would have a path of {length} characters, and "

@@ -75,6 +75,7 @@ def test_a_recording_without_one_of_the_marker_streams_is_stopped_and_refused(ma
         " ",
         "D:/Müller",
         "D:/实验",
+        "//server/Müller",
         "D:/a\u00a0b",
         "D:/" + "a" * 230,
     ],
@@ -84,6 +85,12 @@ def test_a_folder_that_would_get_no_file_is_refused_unsent(markers, root):
         with pytest.raises(DeviceError, match="folder"):
             remote(lab.port, markers, root=root)
         assert lab.commands == []
+
+
+def test_a_folder_on_linux_may_have_any_letter(markers):
+    with LabRecorderEmulator() as lab, remote(lab.port, markers, root="/data/Müller") as recorder:
+        recorder.start(Path("run.xdf"))
+        assert any("{root:/data/Müller}" in command for command in lab.commands)
 
 
 def test_a_port_that_is_closed_silent_or_another_programs_is_named(markers):
