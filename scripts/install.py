@@ -140,8 +140,10 @@ def _install_packages(uv: Path, purpose: str) -> None:
     wanted = ["-r", "pyproject.toml", *["--extra", "test"] * (purpose == "test")]
     quiet = [] if sys.stderr.isatty() else ["-q"]
     # Without compiled bytecode, PsychoPy takes more than twice as long to start.
-    compiled = os.environ.get("UV_COMPILE_BYTECODE", "1")
-    call(*install, *quiet, *wanted, fix=fix, env={"UV_COMPILE_BYTECODE": compiled})
+    compiling = {"UV_COMPILE_BYTECODE": os.environ.get("UV_COMPILE_BYTECODE", "1")}
+    # uv names each file to Python in UTF-8. Read in Windows' code page, a folder with a letter
+    # such as ü would be passed over in silence.
+    call(*install, *quiet, *wanted, fix=fix, env={**compiling, "PYTHONUTF8": "1"})
     call(*install, "-q", "--no-deps", "-e", ".", fix=fix, env={"UV_COMPILE_BYTECODE": "0"})
     if sys.platform == "win32":
         # The path to this folder is written in UTF-8, and Python reads it in the system's code

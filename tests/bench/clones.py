@@ -35,10 +35,10 @@ def clone(folder, *, on_windows=False):
 def small_clone(folder, *, on_windows=False):
     """A clone that installs in seconds, and whose command only tells how it was started.
 
-    It keeps one dependency that is compiled, and the one that has no wheel.
+    It keeps one dependency that is compiled, the one that has no wheel, and one that is not used.
     """
     project = clone(folder, on_windows=on_windows) / "pyproject.toml"
-    few = 'dependencies = ["esprima", "markupsafe"]'
+    few = 'dependencies = ["esprima", "markupsafe", "six"]'
     project.write_text(re.sub(r"(?ms)^dependencies = \[.*?^\]", few, project.read_text()))
     (folder / "paradigm/cli/__init__.py").write_text(_ECHO)
     return folder

@@ -13,7 +13,7 @@ from tests.windows.bench import wine as bench
 from tests.windows.bench.wine import HOME, STAND_INS, windows_path
 
 # The checkout is left off the path, so that only the installation can supply Paradigm.
-AS_IN_A_LAB = {"PYTHONPATH": windows_path(STAND_INS), "UV_COMPILE_BYTECODE": "0"}
+AS_IN_A_LAB = {"PYTHONPATH": windows_path(STAND_INS)}
 
 
 def typed(machine, line, folder, env=()):
@@ -36,7 +36,9 @@ def test_the_readmes_command_leads_from_a_fresh_clone_to_a_valid_dataset(lab, tm
     folder = clone(tmp_path / AWKWARD, on_windows=True)
     readme = (folder / "README.md").read_text("utf-8")
     (line,) = re.findall(r"^scripts\\run\.cmd demo", readme, re.MULTILINE)
-    status, said = typed(lab.wine, line, folder, {"UV_CACHE_DIR": windows_path(HOME / "uv")})
+    # Both only save minutes: on a second run, and on compiling what the demo never imports.
+    quick = {"UV_CACHE_DIR": windows_path(HOME / "uv"), "UV_COMPILE_BYTECODE": "0"}
+    status, said = typed(lab.wine, line, folder, quick)
     assert status == 0, said
     assert "Setting up Python" in said and (folder / ".tools/Scripts/uv.exe").exists()
     assert validate(folder / "paradigm-demo").errors == []
@@ -66,6 +68,8 @@ def test_a_copy_made_on_linux_installs_with_the_network_cut(installed_offline):
     folder, said = installed_offline
     assert echo_in(said)["arguments"] == ["demo"]
     assert echo_in(said)["file"].startswith(windows_path(folder))
+    # The command does not import this package, so only the installer can have compiled it.
+    assert list(folder.glob(".venv/Lib/site-packages/__pycache__/six.*.pyc"))
 
 
 def test_a_later_start_keeps_the_arguments_the_folder_and_the_exit_status(installed_offline, wine):

@@ -30,7 +30,6 @@ def test_the_entry_opens_the_launcher_or_else_a_dialog(lab):
         quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         subprocess.run(["wine", "start", "/unix", links[0]], env=lab.wine.env, check=True, **quiet)
 
-    (folder / "mine.yaml").write_text((lab.folder / "study.yaml").read_text())
     click()
     wait_until(lambda: windows_named(lab, "Paradigm$"), 120)
     folder.rename(lab.folder / "unplugged")
