@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -40,6 +41,9 @@ def small_clone(folder, *, on_windows=False):
     project = clone(folder, on_windows=on_windows) / "pyproject.toml"
     few = 'dependencies = ["esprima", "markupsafe", "six"]'
     project.write_text(re.sub(r"(?ms)^dependencies = \[.*?^\]", few, project.read_text()))
+    for package in folder.glob("paradigm/*/"):
+        if package.name not in ("cli", "problems"):
+            shutil.rmtree(package)
     (folder / "paradigm/cli/__init__.py").write_text(_ECHO)
     return folder
 
