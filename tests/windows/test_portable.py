@@ -10,13 +10,14 @@ from tests.windows.bench.wine import PYTHON, ROOT, wine
 # Each of two workers takes two neighbours, and in this order they finish together.
 GROUPS = {
     "export": ("export", "released", "recordings/test_xdf.py"),
-    "drawing and sound": (
+    "system, drawing and sound": (
+        "windows/native",
         "authoring/test_preview.py",
         "devices/drawing/test_fonts.py",
         "devices/sound/test_drivers.py",
     ),
     "language and engine": ("expressions", "protocol", "plan", "engine"),
-    "store and system": ("store", "windows/native", "authoring/test_new.py"),
+    "store": ("store", "authoring/test_new.py"),
 }
 LEFT_OUT = {
     "It starts Linux's Xvfb. The live tests beside this file do as much on Windows": (
