@@ -122,7 +122,9 @@ def _presentation(run: ReportedRun) -> Iterator[str]:
     if "os" in versions:
         program += f" under {versions['os']}"
     details = [f"{screen.resolution[0]} × {screen.resolution[1]} pixels"]
-    details += [refresh] * screen.synced
+    details += [
+        f"a variable rate of up to {refresh}" if screen.variable else refresh
+    ] * screen.synced
     # A simulated session only assumes a size and a distance.
     if screen.size and not header.simulated:
         details.append(f"{' × '.join(number(side * 100, 1) for side in screen.size)}\xa0cm")
@@ -147,6 +149,11 @@ def _outputs(run: ReportedRun) -> Iterator[str]:
     ]
     if latencies:
         yield f"The stamps include a latency of {listed(latencies)}"
+    if queue := header.screen.queue:
+        yield (
+            f"The graphics driver queued {counted(queue, 'frame')}, which the screen's stamps "
+            "allow for"
+        )
 
 
 def _recording(run: ReportedRun) -> Iterator[str]:

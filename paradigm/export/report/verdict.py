@@ -139,6 +139,12 @@ def _timing(session: ReportedSession) -> Iterator[VerdictPoint]:
             "The screen had no vertical sync, so frames were paced by the clock. A picture may "
             "have appeared up to a frame away from its stamp.",
         )
+    if any(run.header.screen.variable for run in real):
+        yield VerdictPoint(
+            "check",
+            "The screen had a variable rate, or a limit on its frame rate. Check its timing with "
+            "a photodiode, and turn that off for the next session.",
+        )
     timing = summaries.timing(session.runs)
     worst = milliseconds(max(abs(timing.worst), 0.0001))
     # An event that nothing flagged must not pass for punctual.

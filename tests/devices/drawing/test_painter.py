@@ -7,6 +7,7 @@ import numpy as np
 import PIL.Image
 import pytest
 
+from paradigm.engine.ports import Display
 from paradigm.plan.percepts import Grating, Image, Picture, Shape, Text
 from tests.bench.display import xvfb
 from tests.bench.display_window import window_process
@@ -20,7 +21,7 @@ ELL = ((0, 0), (0, 2), (1, 2), (1, 1), (2, 1), (2, 0))
 def draw():
     with xvfb((320, 240)) as screen, window_process(screen.env) as there:
         display = there("(w := Window(fullscreen=False, size=(200, 200))).display")
-        assert display == (200, 200, 60, False, False)
+        assert display == Display(200, 200, 60, synced=False)
         code = "w.draw(pictures, (0, 0, 0)) or w.capture()"
         yield lambda *pictures: np.asarray(there(code, pictures=pictures)) / 255
 

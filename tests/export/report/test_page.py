@@ -127,6 +127,10 @@ def test_the_methods_tell_what_ran(good, bad):
         ),
         ({"autopilot": True}, "autopilot"),
         ({"screen": ScreenFacts(resolution=(8, 6), refresh=60, synced=False)}, "no vertical sync"),
+        (
+            {"screen": ScreenFacts(resolution=(8, 6), refresh=60, synced=True, variable=True)},
+            "a variable rate",
+        ),
     ],
 )
 def test_what_was_not_real_is_said_first_and_in_the_methods(tmp_path, changes, words):
@@ -134,6 +138,12 @@ def test_what_was_not_real_is_said_first_and_in_the_methods(tmp_path, changes, w
     page = Page(tmp_path)
     assert words in page["verdict"]
     assert words in page["methods"]
+
+
+def test_the_methods_tell_of_a_driver_that_queues_frames(tmp_path):
+    queued = ScreenFacts(resolution=(800, 600), refresh=60, synced=True, queue=2)
+    write_run(tmp_path, trials([1001]), screen=queued)
+    assert "The graphics driver queued 2 frames" in Page(tmp_path)["methods"]
 
 
 def test_the_methods_say_which_runs_had_another_screen(tmp_path):
