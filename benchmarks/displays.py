@@ -25,7 +25,7 @@ from tests.bench.vsync import fake_vsync, flash_onsets  # noqa: E402
 PROTOCOL = """\
 format: 1
 task: flashes
-parameters: {trials: 300}
+parameters: {trials: 250}
 events: {flash: 1}
 trials:
   flash:
@@ -67,7 +67,7 @@ def play(rate, queue, trials):
 
 def main():
     parser = argparse.ArgumentParser()
-    parser.add_argument("--trials", type=int, default=300)
+    parser.add_argument("--trials", type=int, default=250)
     trials = parser.parse_args().trials
     print("| Hz | Queue | Found | Usual lag (ms) | Within 2 ms | Flagged | Sync kept |")
     print("|---" * 7 + "|")

@@ -10,6 +10,7 @@ from tests.windows.bench.wine import PYTHON, ROOT, wine
 # Each of two workers takes two neighbours, and in this order they finish together.
 GROUPS = {
     "export": ("export", "released", "recordings/test_xdf.py"),
+    "store": ("store", "authoring/test_new.py"),
     "system, drawing and sound": (
         "windows/native",
         "authoring/test_preview.py",
@@ -17,9 +18,12 @@ GROUPS = {
         "devices/sound/test_drivers.py",
     ),
     "language and engine": ("expressions", "protocol", "plan", "engine"),
-    "store": ("store", "authoring/test_new.py"),
 }
 LEFT_OUT = {
+    "It plays thousands of virtual sessions, in which no call reaches the system": (
+        "engine/test_truth.py",
+        "engine/test_queueing_drivers.py",
+    ),
     "It starts Linux's Xvfb. The live tests beside this file do as much on Windows": (
         "export/test_live.py",
         "released/test_released.py::test_the_killed_session_resumes_on_its_rig",
