@@ -4,6 +4,7 @@ import errno
 import math
 import os
 import re
+import select
 import sys
 import time
 from contextlib import suppress
@@ -18,7 +19,7 @@ _WINDOWS = sys.platform == "win32"
 _NAME = re.compile(r"(?i)COM\d+|\\\\\.\\\w+" if _WINDOWS else r"/[^\0]+")
 _EXAMPLE = "COM3" if _WINDOWS else "/dev/ttyUSB0"
 # With a timeout of 0, pyserial on Windows calls a write done that is only begun, even to a device
-# that has hung, and cancels it on closing. Elsewhere it would spin for ever on a full buffer.
+# that has hung, and cancels it on closing.
 _WRITE_TIMEOUT = 0.5
 _DRAIN = 0.5
 """At closing, what has been written has this many seconds to leave."""
@@ -95,12 +96,19 @@ class SerialPort:
 
     def write(self, data: bytes) -> None:
         try:
-            written = self._port.write(data)
+            written = self._port.write(data) if _WINDOWS else self._write_when_ready(data)
         except OSError as error:
             raise self._gone(error) from error
         if written != len(data):
             raise self._gone("it takes no more data")
         self._sent_by = max(self._sent_by, time.monotonic()) + written * self._byte_time
+
+    def _write_when_ready(self, data: bytes) -> int:
+        """pyserial times its own loop here, and so takes a stall of ours for one of the device."""
+        written, port = 0, self._port.fileno()
+        while written < len(data) and select.select([], [port], [], _WRITE_TIMEOUT)[1]:
+            written += os.write(port, data[written:])
+        return written
 
     def read(self) -> bytes:
         """Whatever has arrived, without waiting. It fails once the device is unplugged."""

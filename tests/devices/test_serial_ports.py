@@ -1,6 +1,8 @@
 import errno
+import os
 import subprocess
 import sys
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -145,6 +147,8 @@ class SlowAdapter:
 
 
 def write_and_close(monkeypatch, adapter, lines):
+    # Only on Windows do writes go through pyserial, for which the adapter stands in.
+    monkeypatch.setattr(serial_ports, "_WINDOWS", True)
     monkeypatch.setattr(serial, "Serial", lambda *_, **__: adapter)
     monkeypatch.setattr(serial_ports, "time", adapter)
     port = SerialPort("/dev/cu.usbserial", 9600, "tactors")
@@ -173,3 +177,19 @@ def test_checking_a_rig_or_plan_loads_no_device_library():
         "sys.exit(sorted({'serial', 'pylsl', 'sounddevice', 'psychopy'} & {*sys.modules}) or 0)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_stall_of_our_own_during_a_write_is_not_taken_for_a_dead_device(tmp_path, monkeypatch):
+    write = os.write
+
+    def stalled(descriptor, data):
+        written = write(descriptor, data)
+        time.sleep(0.6 * (data == b"on\n"))
+        return written
+
+    with SerialLine(tmp_path) as line:
+        port = SerialPort(line.port, 115200, "tactors")
+        monkeypatch.setattr(os, "write", stalled)
+        port.write(b"on\n")
+        port.close()
+        assert [text for _, text in line.lines()] == ["on"]
