@@ -120,6 +120,9 @@ class _Input:
         A network can hold samples back for seconds. But an input need not stamp with LSL's clock,
         so its stamps count only once one of them has been seen to be on time.
         """
+        # liblsl can crash a sender that closes while its clock is asked, so none is asked in vain.
+        if not self.stream.is_remote and abs(pylsl.local_clock() - stamp) < _PROMPT:
+            return 0.0
         if (clock := self.subscription.remote_clock()) is None:
             return 0.0
         age = pylsl.local_clock() - (stamp + clock.seconds)
