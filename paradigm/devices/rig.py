@@ -1,7 +1,9 @@
 """The rig file: one lab's screen, sound, markers, recording, triggers and tactors."""
 
+from collections import Counter
 from typing import Annotated, Any
 
+from paradigm.devices import montage_names
 from paradigm.devices.tactors import settings as tactor_settings
 from paradigm.devices.tactors.limits import Limits
 from paradigm.devices.triggers import presets
@@ -50,12 +52,23 @@ def _unit(value: Any) -> str:
     return typed[:-1] + "V"
 
 
+def _scale(value: Any) -> float:
+    if not (factor := p.number(value)):
+        raise ValueError("a scale of 0 would leave no signal. Give another number.")
+    return factor
+
+
+Unit = Annotated[str, _fixed(syntax.one_of("V", "mV", "uV"), _unit)]
 Seconds = Annotated[float, _in("s", syntax.TIME, "ms", "s")]
 Latency = Annotated[float, _fixed(syntax.TIME, _latency)]
 Hertz = Annotated[float, _in("Hz", syntax.FREQUENCY, "Hz")]
 Centimetres = Annotated[float, _in("cm", syntax.LENGTH, "cm", "mm")]
 Share = Annotated[float, _fixed(syntax.FRACTION, p.fraction)]
 Whole = Annotated[int, _fixed(syntax.WHOLE, lambda value: p.whole(value, 0, 10**7))]
+_CHANNEL_TYPES = (
+    "eeg", "eog", "heog", "veog", "ecg", "emg", "gsr", "resp", "temp", "trigger", "misc",
+)  # fmt: skip
+"""The first six are voltages."""
 CORNERS = ("top_left", "top_right", "bottom_left", "bottom_right")
 
 
@@ -141,6 +154,41 @@ class Source(Stream):
     )
 
 
+class Channels(Model):
+    """What some channels really are, whatever their stream says. The type alone is enough."""
+
+    SHORT = "type"
+    name: k.Name | None = key("A new name, for one channel.")
+    type: Annotated[str, k.choice(*_CHANNEL_TYPES, computed=False)] | None = key("What they carry.")
+    unit: k.Name | None = key("Of their values, after `scale`. Such as `V`, `mV`, `uV` or `N`.")
+    scale: Annotated[float, _fixed(syntax.NUMBER, _scale)] | None = key(
+        "What their values are multiplied by, such as the microvolts of one count."
+    )
+
+    def check(self) -> None:
+        if self.type in _CHANNEL_TYPES[:6] and self.unit is not None:
+            try:
+                _unit(self.unit)
+            except ValueError:
+                self.complain(f"'{self.unit}' is no voltage. Choose from: V, mV, uV.")
+
+
+class Sensor(Model):
+    """The recorded channel that a sensor is on. The channel alone is enough."""
+
+    SHORT = "channel"
+    channel: k.Name = key("Its name, or its number from 1.", REQUIRED)
+    stream: k.Prose | None = key("The name of its stream, if that is not the EEG's.")
+
+
+class Sensors(Model):
+    """The recorded channels against which the export checks every event."""
+
+    photodiode: Sensor | None = key("For the events that the screen stamps.")
+    microphone: Sensor | None = key("For the events that a sound stamps.")
+    trigger: Sensor | None = key("For the events that send a trigger.")
+
+
 class Recording(OptionalComponent):
     """What records the EEG. Facts that are left out are `n/a` in the dataset."""
 
@@ -158,16 +206,49 @@ class Recording(OptionalComponent):
     reference: k.Prose | None = key("The reference electrode.")
     ground: k.Prose | None = key("The ground electrode.")
     line_frequency: Hertz | None = key("Of the mains.")
-    unit: Annotated[str, _fixed(syntax.one_of("V", "mV", "uV"), _unit)] | None = key(
-        "Of EEG channels whose stream names none."
+    unit: Unit | None = key("Of EEG whose stream names none, or one that gives an impossible size.")
+    labels: Annotated[tuple[k.Name, ...], Many()] = key(
+        "The names of the EEG stream's channels, in order, in place of its own.", []
+    )
+    channels: Annotated[dict[str, Channels], Named()] = key(
+        "Each under a name, a number, a range such as `1 to 8`, or a pattern such as `EX*`.", {}
+    )
+    bad: Annotated[tuple[k.Name, ...], Many()] = key("Channels that are known to be bad.", [])
+    montage: Annotated[montage_names.MontageSource, montage_names.READS] | None = key(
+        "Where the electrodes are. By default, names from the 10-05 system give their places."
+    )
+    sensors: Sensors = key("The recorded channels that prove the events' times.", {})
+    onsets: Annotated[str, k.choice("stamped", "measured", computed=False)] = key(
+        "With `measured`, each onset is moved to where the photodiode or microphone saw it.",
+        "stamped",
+    )
+    without_signal: Annotated[str, k.choice("refuse", "allow", computed=False)] = key(
+        "What to do if every EEG channel is flat or saturated before a session.", "refuse"
     )
     manufacturer: k.Prose | None = key("Of the amplifier.")
     model: k.Prose | None = key("Of the amplifier.")
+    serial_number: k.Prose | None = key("Of the amplifier.")
+    software: k.Prose | None = key("The amplifier's program, with its version.")
+    high_pass: Hertz | None = key("The amplifier's own filter.")
+    low_pass: Hertz | None = key("The amplifier's own filter.")
+    notch: Hertz | None = key("The amplifier's own filter.")
+    cap_manufacturer: k.Prose | None = key("Of the cap.")
+    cap_model: k.Prose | None = key("Of the cap.")
+    placement: k.Prose | None = key("The scheme of the electrodes' places, such as `10-20`.")
+    institution: k.Prose | None = key("Where the lab is.")
+    department: k.Prose | None = key("Of that institution.")
+    address: k.Prose | None = key("Of that institution.")
 
     def check(self) -> None:
         if self.recorder == "remote" and not self.folder:
             message = "a remote recorder needs 'folder': where it saves, on its machine."
             self.complain_of_missing("folder", message)
+        if twice := [name for name, count in Counter(self.labels).items() if count > 1]:
+            self.complain(f"'labels' has '{twice[0]}' twice. Give each channel a name of its own.")
+        if self.high_pass and self.low_pass and self.high_pass >= self.low_pass:
+            self.complain("'high_pass' must be below 'low_pass'. Swap them.")
+        if self.onsets == "measured" and not (self.sensors.photodiode or self.sensors.microphone):
+            self.complain("'onsets: measured' needs a photodiode or a microphone under 'sensors'.")
 
 
 class Triggers(OptionalComponent):

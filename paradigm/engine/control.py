@@ -7,12 +7,13 @@ from paradigm.engine.ports import Fault, FaultSource
 from paradigm.problems.errors import BadInput
 
 Action = Literal[
-    "pause", "pause_now", "continue", "stop", "mark_bad", "note", "repeat_run", "skip_run"
-]
+    "pause", "pause_now", "continue", "stop", "mark_bad", "note", "repeat_run", "skip_run",
+    "bad_channel", "good_channel",
+]  # fmt: skip
 
 
 class Command(NamedTuple):
-    """What the operator asks for, with the text of a note or a reason."""
+    """What the operator asks for, with the text of a note, a reason or a channel's name."""
 
     action: Action
     text: str = ""

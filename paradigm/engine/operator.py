@@ -140,8 +140,8 @@ class Operator:
             self.wants_pause = "soon"
         elif action == "continue":
             self.wants_pause, self.paused, self.note, self.reason = "no", False, None, None
-        elif action == "note" and command.text.strip():
-            self.write("note", command.text.strip())
+        elif action in ("note", "bad_channel", "good_channel") and command.text.strip():
+            self.write(action, command.text.strip())
         elif action == "mark_bad" and (trial := self._latest_trial) is not None:
             self._output.send(Note(self._clock.now(), "mark_bad", command.text, trial))
             self._log.flag_trial(trial, Flag.MARKED_BAD)

@@ -11,7 +11,7 @@ from paradigm.expressions.values import Cell
 Ending = Literal["complete", "stopped", "skipped", "repeated", "failed"]
 NoteKind = Literal[
     "note", "pause", "continue", "mark_bad", "repeat_run", "skip_run", "stop",
-    "alert", "recovered", "info",
+    "bad_channel", "good_channel", "alert", "recovered", "info",
 ]  # fmt: skip
 
 

@@ -46,6 +46,18 @@ class SampleTimeline(_Stored):
         return 0 <= sample < self.length and (gap < 0 or sample >= sum(self.gaps[gap]))
 
 
+class Annotation(_Stored):
+    """A marker, comment or bad interval that the lab's own recorder wrote."""
+
+    position: float
+    length: float
+    """This and `position` are in stored samples."""
+    text: str
+    is_bad: bool = False
+    """Whether the samples that it covers should not be used."""
+    channel: str | None = None
+
+
 class StreamReport(_Stored):
     """The figures of one recorded stream. Rates are in Hz."""
 

@@ -1,23 +1,28 @@
 """A run's XDF recording on the journal's clock: its EEG, its other streams and its markers."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paradigm.engine.records import Event
 from paradigm.problems.prose import counted
+from paradigm.recordings.channels.describing import describe_channels, excerpt_of
 from paradigm.recordings.clocks import standstills
 from paradigm.recordings.clocks.lines import LinearMap
 from paradigm.recordings.clocks.precision import tolerance_at
 from paradigm.recordings.clocks.streams import MatchedClock, OffsetClock
 from paradigm.recordings.gaps.grid import SampleGrid, lay_out
 from paradigm.recordings.own_markers import OWN_STREAMS, TACTORS, compare_markers
-from paradigm.recordings.reports import MarkerCount, MatchReport, SampleTimeline, StreamReport
-from paradigm.recordings.signal import Floats, RecordedSignal, bids_channels
+from paradigm.recordings.reports import (
+    Annotation,
+    MarkerCount,
+    MatchReport,
+    SampleTimeline,
+    StreamReport,
+)
+from paradigm.recordings.signal import Floats, RecordedSignal
 from paradigm.recordings.stream_choice import choose_eeg, facts_of
 from paradigm.recordings.xdf import RecordedStream, RecordingError, Xdf
 from paradigm.store.header import RecordingFacts
@@ -55,7 +60,8 @@ class RunRecording:
     missing: tuple[int, ...] = ()
     recovered: tuple[Event, ...] = ()
     match: MatchReport | None = None
-    unit_assumed: bool = False
+    annotations: tuple[Annotation, ...] = ()
+    """The lab's own markers, comments and bad intervals."""
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -169,14 +175,11 @@ def _add_eeg(found: RunRecording, timed: TimedStream, rig: RecordingFacts) -> No
     if grid is None:
         raise RecordingError(f"The stamps of the stream '{stream.name}' do not advance.")
     rate = stream.rate or round(grid.rate, 3)
-    channels, factors, found.unit_assumed = bids_channels(stream.channels, stream.type, rig.unit)
-    bridged = np.array([channel.type != "TRIG" for channel in channels])
-
-    def blocks() -> Iterator[NDArray[Any]]:
-        for block in grid.filled(stream.values, bridged):
-            yield block if (factors == 1).all() else block * factors
-
-    found.eeg = RecordedSignal(channels, rate, grid.length, blocks, stream.manufacturer)
+    excerpt = stream.values[excerpt_of(len(stream.values), rate)]
+    described = describe_channels(stream.channels, stream.type, rig, excerpt, rate)
+    bridged = np.array([channel.type != "TRIG" for channel in described.channels])
+    blocks = partial(grid.filled, stream.values, bridged)
+    found.eeg = RecordedSignal(described, rate, grid.length, blocks, stream.amplifier)
     found.timeline = SampleTimeline(
         times=tuple(grid.times.tolist()),
         positions=tuple(grid.positions.tolist()),

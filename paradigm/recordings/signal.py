@@ -1,6 +1,5 @@
-"""A recorded signal, whatever file it came from, and the names BIDS has for its channels."""
+"""A recorded signal and its channels, whatever stream or file they came from."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,81 +8,96 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Position = tuple[float, float, float]
+"""Metres from between the ears: towards the right ear, towards the nose, and upwards."""
 MICROVOLTS = "µV"
 UNKNOWN = "n/a"
 
-_IN_MICROVOLTS = {
-    **dict.fromkeys(("v", "volt"), 1e6),
-    **dict.fromkeys(("mv", "millivolt"), 1e3),
-    **dict.fromkeys(("uv", "μv", "microvolt"), 1.0),
-    **dict.fromkeys(("nv", "nanovolt"), 1e-3),
-    # MNE-LSL gives the power of ten of a volt.
-    **{"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3},
-}
-_UNSTATED = {"", "n/a", "na", "none", "unknown", "unspecified"}
-_VOLTAGES = {"EEG", "EOG", "HEOG", "VEOG", "ECG", "EMG"}
-_TYPES = {
-    **{name: name for name in (*_VOLTAGES, "GSR", "RESP", "TEMP", "TRIG", "MISC")},
-    **dict.fromkeys(("STIM", "TRIGGER", "TRG", "MARKER", "MARKERS", "STATUS"), "TRIG"),
-    **{"EKG": "ECG", "EDA": "GSR", "EXG": "EEG"},
-}
-
 
 class Channel(NamedTuple):
-    """A channel's label, type and unit, each empty if the file does not say."""
+    """One channel. As a stream or file gives it, its name, type and unit may be empty."""
 
     name: str
     type: str
     unit: str
+    scale: float = 1.0
+    """What its values must be multiplied by to be in `unit`. From a source, it is for counts."""
+    position: Position | None = None
+    impedance: float | None = None
+    """In kΩ."""
+    high_pass: float | None = None
+    low_pass: float | None = None
+    notch: float | None = None
+    """The amplifier's filters, in Hz."""
+    is_bad: bool = False
+    """Whether its file or the rig says that it is bad."""
+
+
+class AmplifierFacts(NamedTuple):
+    """What a stream or file says of its amplifier. What it does not say is empty."""
+
+    manufacturer: str = ""
+    model: str = ""
+    serial_number: str = ""
+    reference: str = ""
+
+
+class DescribedChannels(NamedTuple):
+    """Channels as they really are. `channels.describing.describe_channels` works them out."""
+
+    channels: tuple[Channel, ...]
+    """Each has a name of its own, a type that BIDS knows, and the `scale` that gives its unit."""
+    labels: tuple[str, ...]
+    """What the stream or file calls each."""
+    notes: tuple[str, ...] = ()
+    """What the user should look at, each with its fix."""
+    unmatched: tuple[str, ...] = ()
+    """A message for each of the rig's settings that fits no channel."""
+    unit_assumed: bool = False
+    has_false_size: bool = False
+    """Whether the EEG is far too small or too large, so that its size tells nothing."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(channel.name for channel in self.channels)
+
+    def of_type(self, *kinds: str) -> list[int]:
+        """The indices of the channels of these types."""
+        return [index for index, channel in enumerate(self.channels) if channel.type in kinds]
+
+    def scaled(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Samples by channels, brought from their stream's or file's values to the units here."""
+        factors = np.array([channel.scale for channel in self.channels])
+        return values if (factors == 1).all() else values * factors
 
 
 @dataclass(frozen=True, slots=True)
 class RecordedSignal:
     """Evenly spaced samples that are ready to be exported. The rate is in Hz."""
 
-    channels: tuple[Channel, ...]
+    described: DescribedChannels
     rate: float
     length: int
-    blocks: Callable[[], Iterator[NDArray[Any]]]
-    """This gives the values a block at a time, as samples by channels, in the channels' units."""
-    manufacturer: str = ""
+    unscaled: Callable[[], Iterator[NDArray[Any]]]
+    """This gives the stream's or file's own values a block at a time, as samples by channels."""
+    amplifier: AmplifierFacts = AmplifierFacts()  # noqa: RUF009
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return self.described.channels
+
+    def blocks(self) -> Iterator[NDArray[Any]]:
+        """The values a block at a time, in the channels' units."""
+        return map(self.described.scaled, self.unscaled())
 
 
-def bids_channels(
-    channels: Sequence[Channel], stream_type: str, unit: str | None
-) -> tuple[tuple[Channel, ...], Floats, bool]:
-    """The channels as BIDS wants them, a factor for each, and whether a unit was assumed."""
-    described, factors, assumed = [], [], False
-    for name, channel in zip(unique_names(channels), channels, strict=True):
-        kind = _type(channel, stream_type)
-        stated = "" if channel.unit.lower() in _UNSTATED else channel.unit
-        if not stated and kind in _VOLTAGES:
-            stated = unit or MICROVOLTS
-            assumed |= unit is None
-        factor = _IN_MICROVOLTS.get(stated.casefold().removesuffix("s"))
-        if factor is not None and kind in _VOLTAGES:
-            described.append(Channel(name, kind, MICROVOLTS))
-            factors.append(factor)
-        else:
-            unitless = kind == "TRIG" or stated.lstrip("-").isdigit()
-            shown = "" if unitless else re.sub(r"[\s,]+", " ", stated)
-            described.append(Channel(name, kind, shown or UNKNOWN))
-            factors.append(1.0)
-    return tuple(described), np.array(factors), assumed
-
-
-def unique_names(channels: Sequence[Channel]) -> list[str]:
-    names: list[str] = []
-    for number, channel in enumerate(channels, start=1):
-        name = " ".join(channel.name.split()) or f"Ch{number}"
+def unique_names(labels: Sequence[str]) -> list[str]:
+    """A name for each channel that no other has, and that a BrainVision header can hold."""
+    names: dict[str, None] = {}
+    for number, label in enumerate(labels, start=1):
+        # Readers cut a header at this heading, wherever it stands.
+        name = " ".join(label.replace("[Comment]", "(Comment)").split()) or f"Ch{number}"
         while name in names:
             name = f"{name}-{number}"
-        names.append(name)
-    return names
-
-
-def _type(channel: Channel, stream_type: str) -> str:
-    if channel.type:
-        return _TYPES.get(channel.type.upper(), "MISC")
-    by_name = _TYPES.get(re.split("[^A-Z]", channel.name.upper())[0])
-    return by_name or _TYPES.get(stream_type.upper(), "MISC")
+        names[name] = None
+    return list(names)

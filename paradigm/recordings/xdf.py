@@ -12,7 +12,8 @@ import pyxdf
 from numpy.typing import NDArray
 
 from paradigm.problems.errors import BadInput
-from paradigm.recordings.signal import Channel, Floats
+from paradigm.recordings.channels.lsl_description import amplifier_of, channels_of, text_of
+from paradigm.recordings.signal import AmplifierFacts, Channel, Floats
 
 _MAGIC = b"XDF:"
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _FOOTER = range(1, 7)
@@ -35,7 +36,7 @@ class RecordedStream:
     rate: float
     """The nominal rate in Hz, which is 0 for an irregular stream."""
     channels: tuple[Channel, ...]
-    manufacturer: str
+    amplifier: AmplifierFacts
     stamps: Floats
     """The stamps in seconds, on the sender's clock."""
     values: NDArray[Any]
@@ -145,26 +146,19 @@ def _load(path: Path, length: int) -> tuple[RecordedStream, ...]:
 
 def _stream(loaded: dict[str, Any]) -> RecordedStream:
     info = loaded["info"]
-    count = int(_text(info, "channel_count"))
+    count = int(text_of(info, "channel_count"))
     values = loaded["time_series"]
     if isinstance(values, list):
         values = np.array(values, dtype=object).reshape(len(values), count)
-    described = (_child(info, "desc", "channels") or {}).get("channel", [])
-    channels = [
-        Channel(
-            _text(each, "label") or _text(each, "name"), _text(each, "type"), _text(each, "unit")
-        )
-        for each in (described if len(described) == count else [None] * count)
-    ]
     stream = RecordedStream(
-        name=_text(info, "name"),
-        type=_text(info, "type"),
-        source_id=_text(info, "source_id"),
-        hostname=_text(info, "hostname"),
-        uid=_text(info, "uid"),
-        rate=float(_text(info, "nominal_srate")),
-        channels=tuple(channels),
-        manufacturer=_text(info, "desc", "acquisition", "manufacturer"),
+        name=text_of(info, "name"),
+        type=text_of(info, "type"),
+        source_id=text_of(info, "source_id"),
+        hostname=text_of(info, "hostname"),
+        uid=text_of(info, "uid"),
+        rate=float(text_of(info, "nominal_srate")),
+        channels=channels_of(info, count),
+        amplifier=amplifier_of(info),
         stamps=loaded["time_stamps"],
         values=values,
         offset_times=np.array(loaded["clock_times"], dtype=float),
@@ -181,14 +175,3 @@ def _without_bogus_first(stream: RecordedStream) -> RecordedStream:
     if len(stamps) > 1 and stream.rate and 0 < stamps[1] < 2 / stream.rate:
         return stream
     return replace(stream, stamps=stamps[1:], values=stream.values[1:])
-
-
-def _child(element: Any, *names: str) -> Any:
-    for name in names:
-        element = (element.get(name) or [None])[0] if isinstance(element, dict) else None
-    return None if isinstance(element, str) and not element.strip() else element
-
-
-def _text(element: Any, *names: str) -> str:
-    text = _child(element, *names)
-    return text.strip() if isinstance(text, str) else ""

@@ -44,6 +44,8 @@ class Request:
     """The version that the operator has chosen, where the file and the journal's copy differ."""
     is_attended: bool = False
     """Whether it comes from the launcher or a terminal, so that an operator can be asked."""
+    bad_channels: tuple[str, ...] = ()
+    """The names of the channels that the operator has marked as bad."""
 
     def setup(self, loaded: Loaded, refresh: float = 60.0) -> Setup:
         """The set-up that this request gives, on the assumed screen."""

@@ -31,6 +31,20 @@ class ColumnFacts(_Stored):
     levels: dict[str, str] = {}
 
 
+class EffectFacts(_Stored):
+    """A difference between conditions that the report looks for. Times are seconds from an event."""
+
+    events: tuple[str, ...]
+    by: str | None = None
+    """The column whose values are the conditions. Without one, each event is a condition."""
+    band: tuple[float, float] | None = None
+    """The frequencies in Hz whose power is compared. Without them, averages are."""
+    window: tuple[float, float]
+    baseline: tuple[float, float]
+    channels: tuple[str, ...] = ()
+    about: str | None = None
+
+
 class ProtocolSource(_Stored):
     """The protocol as it was read."""
 
@@ -84,8 +98,32 @@ class StreamFacts(_Stored):
     """The seconds that this measurement took there and back, if it went to another computer."""
 
 
+class ChannelFacts(_Stored):
+    """What a rig says of some channels, in place of what their stream or file says."""
+
+    name: str | None = None
+    type: str | None = None
+    unit: str | None = None
+    scale: float | None = None
+
+
+class MontageFacts(_Stored):
+    """Where a cap's electrodes are: the name of one of MNE's montages, or a file's name and text."""
+
+    name: str
+    text: str | None = None
+
+
+class SensorFacts(_Stored):
+    """The recorded channel of a photodiode, a microphone or a trigger line."""
+
+    channel: str
+    stream: str | None = None
+    """The name of its stream, if that is not the EEG's."""
+
+
 class RecordingFacts(_Stored):
-    """How the rig recorded the run. The line frequency is in Hz."""
+    """How the rig recorded the run, under the keys of its `recording`. Frequencies are in Hz."""
 
     recorder: Literal["builtin", "remote", "external"]
     streams: tuple[StreamFacts, ...] = ()
@@ -97,7 +135,28 @@ class RecordingFacts(_Stored):
     ground: str | None = None
     line_frequency: float | None = None
     unit: str | None = None
-    """The unit of EEG channels whose stream names none: 'V', 'mV' or 'uV'."""
+    """The unit of EEG channels whose stream names none, or a false one: 'V', 'mV' or 'uV'."""
+    labels: tuple[str, ...] = ()
+    channels: dict[str, ChannelFacts] = {}
+    """These are listed under the text that selects their channels, such as 'EX1' or '1 to 8'."""
+    bad: tuple[str, ...] = ()
+    montage: MontageFacts | None = None
+    sensors: dict[str, SensorFacts] = {}
+    """These are listed under 'photodiode', 'microphone' and 'trigger'."""
+    onsets: Literal["stamped", "measured"] = "stamped"
+    manufacturer: str | None = None
+    model: str | None = None
+    serial_number: str | None = None
+    software: str | None = None
+    cap_manufacturer: str | None = None
+    cap_model: str | None = None
+    placement: str | None = None
+    high_pass: float | None = None
+    low_pass: float | None = None
+    notch: float | None = None
+    institution: str | None = None
+    department: str | None = None
+    address: str | None = None
 
 
 class Header(_Stored):
@@ -135,9 +194,14 @@ class Header(_Stored):
     """Details for participants.tsv, such as age, sex and handedness."""
     screen: ScreenFacts
     recording: RecordingFacts | None = None
+    marked_bad: tuple[str, ...] = ()
+    """The channels that the operator had marked as bad when this journal began."""
     calibration: dict[str, Any] | None = None
     events: dict[str, EventFacts] = {}
     columns: dict[str, ColumnFacts] = {}
+    effects: dict[str, EffectFacts] = {}
+    sounds: tuple[str, ...] = ()
+    """The names of the protocol's sounds, which tell them from touches in `stamped_by`."""
     instructions: tuple[str, ...] = ()
     stimuli: dict[str, str] = {}
     """The name under stimuli/ for each `stim_file`, in journals with no `file_stored` lines."""

@@ -1,4 +1,4 @@
-"""The EEG as it arrives, for a plot. Times are on this machine's LSL clock."""
+"""The EEG as it arrives, for a plot or a judgement. Times are on this machine's LSL clock."""
 
 from collections import deque
 from typing import NamedTuple
@@ -23,10 +23,12 @@ class Chunk(NamedTuple):
     times: NDArray[np.float64]
     labels: tuple[str, ...]
     rate: float
+    description: str
+    """All that the stream says of itself, as XML. It changes when the stream's program restarts."""
 
 
 class LiveSignal:
-    """Reads the one numeric stream that `query` matches, whenever there is one, for a plot."""
+    """Reads the one numeric stream that `query` matches, whenever there is one."""
 
     def __init__(self, query: StreamQuery) -> None:
         self._selector = query
@@ -41,7 +43,7 @@ class LiveSignal:
             return None
         last = chunks[-1]
         # The stream may have restarted with other channels.
-        alike = [one for one in chunks if (one.labels, one.rate) == (last.labels, last.rate)]
+        alike = [one for one in chunks if one.description == last.description]
         return last._replace(
             samples=np.concatenate([one.samples for one in alike]),
             times=np.concatenate([one.times for one in alike]),
@@ -60,4 +62,5 @@ class LiveSignal:
         if len(times) and (stream := self._subscription.stream):
             # A copy, since a view would keep the whole buffer of the pull alive.
             values = samples.astype(np.float32)
-            self._chunks.append(Chunk(values, times, self._subscription.labels, stream.rate))
+            labels, description = self._subscription.labels, self._subscription.description
+            self._chunks.append(Chunk(values, times, labels, stream.rate, description))

@@ -34,6 +34,7 @@ _HEAD_START = 0.5
 class _Connection(NamedTuple):
     stream: LslStream
     labels: tuple[str, ...]
+    description: str
     inlet: Any
 
 
@@ -41,10 +42,11 @@ def _connect(stream: LslStream, buffer: int) -> _Connection | None:
     inlet = pylsl.StreamInlet(stream.info, buffer, recover=False, as_numpy=True)
     try:
         labels = channel_labels(inlet)
+        description = inlet.info(CONNECT_TIMEOUT).as_xml()
         inlet.open_stream(CONNECT_TIMEOUT)
     except UNREACHABLE:
         return None
-    return _Connection(stream, labels, inlet)
+    return _Connection(stream, labels, description, inlet)
 
 
 class Subscription:
@@ -67,6 +69,8 @@ class Subscription:
         self.stream: LslStream | None = None
         """The stream that was connected last."""
         self.labels: tuple[str, ...] = ()
+        self.description = ""
+        """All that the stream says of itself, as XML."""
         self.change: str | None = None
         """Why the stream that is followed is not taken again, while it is back in another shape."""
         self.connections = 0
@@ -137,7 +141,7 @@ class Subscription:
 
     def _use(self, connection: _Connection | None) -> None:
         if connection is not None:
-            self.stream, self.labels, self._inlet = connection
+            self.stream, self.labels, self.description, self._inlet = connection
             self._heard, self._doubt = time.monotonic(), None
             self.connections += 1
 

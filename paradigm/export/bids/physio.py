@@ -71,7 +71,7 @@ def _physio(timed: TimedStream, onset: Callable[[float], float], ending: str) ->
             rate = _HELD_RATES[1]
         blocks = _held(stream.values, onsets, rate)
         about += " It has no regular rate: each value is held until the next."
-    names = unique_names(stream.channels)
+    names = unique_names([channel.name for channel in stream.channels])
     columns = {
         name: {"Description": f"Channel {number} of '{stream.name}'."}
         | ({"Units": channel.unit} if channel.unit else {})
@@ -84,7 +84,7 @@ def _physio(timed: TimedStream, onset: Callable[[float], float], ending: str) ->
         "StartTime": round(first, 6),
         "Columns": names,
         **({} if stream.name == TACTORS else {"PhysioType": "generic"}),
-        **({"Manufacturer": stream.manufacturer} if stream.manufacturer else {}),
+        **({"Manufacturer": maker} if (maker := stream.amplifier.manufacturer) else {}),
     }
     return Physio(ending, sidecar, _compressed(blocks), report)
 

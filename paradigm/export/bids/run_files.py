@@ -83,7 +83,7 @@ def export_run(
     streams = []
     if (eeg := found.eeg) and found.report:
         stem = f"{run}_eeg"
-        described = sidecars.eeg_sidecar(header, eeg, unit_assumed=found.unit_assumed)
+        described = sidecars.eeg_sidecar(header, eeg, unit_assumed=eeg.described.unit_assumed)
         files["eeg.eeg"] = brainvision.data(eeg)
         files["eeg.vmrk"] = brainvision.marker_text(rows, eeg, stem, began)
         files["eeg.vhdr"] = brainvision.header_text(eeg, stem)
@@ -130,8 +130,8 @@ def _notes(journal: Journal, found: RunRecording, absent: tuple[str, ...]) -> tu
     notes = list(found.notes)
     if journal.end is None:
         notes.insert(0, CRASH_NOTE)
-    if found.eeg and found.unit_assumed:
-        notes.append("Its EEG names no unit, so microvolts are assumed. Set `unit` in the rig.")
+    if found.eeg:
+        notes += found.eeg.described.notes
     if absent:
         more = f" and {len(absent) - 1} more" if len(absent) > 1 else ""
         notes.append(f"stimuli/ lacks {absent[0]}{more}, so stim_file is n/a there.")

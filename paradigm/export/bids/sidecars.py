@@ -149,7 +149,7 @@ def eeg_sidecar(header: Header, signal: RecordedSignal, *, unit_assumed: bool) -
         "EMGChannelCount": counts["EMG"],
         "TriggerChannelCount": counts["TRIG"],
         "MISCChannelCount": len(signal.channels) - electrical - counts["TRIG"],
-        "Manufacturer": signal.manufacturer or None,
+        "Manufacturer": signal.amplifier.manufacturer or None,
         **{field: str(given[key]) for key, field in _RIG_KEYS.items() if given.get(key)},
         "UnitsAssumed": "The stream and the rig name no unit; µV is assumed."
         if unit_assumed
@@ -159,5 +159,5 @@ def eeg_sidecar(header: Header, signal: RecordedSignal, *, unit_assumed: bool) -
 
 
 def channels_text(signal: RecordedSignal) -> str:
-    rows = [(*channel, "good") for channel in signal.channels]
+    rows = [(*channel[:3], "good") for channel in signal.channels]
     return render_table(("name", "type", "units", "status"), rows)

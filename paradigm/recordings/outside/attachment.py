@@ -91,7 +91,7 @@ def _from_vendor(
         stop = min(stop, math.ceil(line.at(window[1]) * file.rate))
     if stop - start < 2:
         raise RecordingError(f"{name} has no samples of this run.")
-    signal, assumed = file.signal(start, stop, rig_of(journal).unit)
+    signal = file.signal(start, stop, rig_of(journal))
     real_rate = file.rate * line.slope
     return RunRecording(
         eeg=signal,
@@ -110,6 +110,5 @@ def _from_vendor(
             nominal_rate=file.rate,
             real_rate=real_rate,
         ),
-        unit_assumed=assumed,
         problems=[f"{name} may be cut short: {warning}" for warning in file.warnings],
     )

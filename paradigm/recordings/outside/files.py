@@ -8,10 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.recordings.signal import Channel, RecordedSignal, bids_channels
+from paradigm.recordings.channels.describing import describe_channels, excerpt_of
+from paradigm.recordings.signal import Channel, RecordedSignal
 from paradigm.recordings.xdf import RecordingError, Xdf, read_xdf
+from paradigm.store.header import RecordingFacts
 
 _READERS = {".vhdr": "read_raw_brainvision", ".edf": "read_raw_edf", ".bdf": "read_raw_bdf"}
 _BLOCK = 1 << 15
@@ -35,16 +38,21 @@ class VendorFile:
     def length(self) -> int:
         return int(self.raw.n_times)
 
-    def signal(self, start: int, stop: int, unit: str | None) -> tuple[RecordedSignal, bool]:
-        """The samples in this range, and whether their unit had to be assumed."""
-        channels, factors, assumed = bids_channels(self.channels, "EEG", unit)
+    def signal(self, start: int, stop: int, rig: RecordingFacts) -> RecordedSignal:
+        """The samples in this range."""
+
+        def values(first: int, last: int) -> NDArray[Any]:
+            return np.asarray(self.raw.get_data(start=first, stop=last, verbose="error").T)
 
         def blocks() -> Iterator[NDArray[Any]]:
-            for first in range(start, stop, _BLOCK):
-                last = min(stop, first + _BLOCK)
-                yield self.raw.get_data(start=first, stop=last, verbose="error").T * factors
+            return (
+                values(first, min(stop, first + _BLOCK)) for first in range(start, stop, _BLOCK)
+            )
 
-        return RecordedSignal(channels, self.rate, stop - start, blocks), assumed
+        middle = excerpt_of(stop - start, self.rate)
+        excerpt = values(start + middle.start, start + middle.stop)
+        described = describe_channels(self.channels, "EEG", rig, excerpt, self.rate)
+        return RecordedSignal(described, self.rate, stop - start, blocks)
 
 
 def main_file(path: Path) -> Path:

@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paradigm.recordings.channels.describing import describe_channels
 from paradigm.recordings.clocks.streams import recorder_times
 from paradigm.recordings.gaps.grid import lay_out
 from paradigm.recordings.outside.files import VendorFile
-from paradigm.recordings.signal import Floats, bids_channels
+from paradigm.recordings.signal import Floats
 from paradigm.recordings.xdf import Xdf
+from paradigm.store.header import RecordingFacts
 
+_NO_RIG = RecordingFacts(recorder="external")
 _CODE = re.compile(r"(?:.*/)?(?:S|T|Trigger|Stimulus)?[ _#-]*([0-9]{1,10})(?:\.0+)?", re.IGNORECASE)
 
 
@@ -39,7 +42,7 @@ def _vendor_sources(file: VendorFile) -> Iterator[MarkerSource]:
     notes = file.raw.annotations
     real = [not str(text).startswith(("New Segment", "BAD_")) for text in notes.description]
     yield MarkerSource("markers", notes.onset[real], [str(t) for t in notes.description[real]])
-    described, _, _ = bids_channels(file.channels, "EEG", None)
+    described = describe_channels(file.channels, "EEG", _NO_RIG).channels
     for index, channel in enumerate(described):
         if channel.type == "TRIG":
             levels = file.raw.get_data(picks=[index], verbose="error")[0]
@@ -56,7 +59,7 @@ def _xdf_sources(xdf: Xdf) -> Iterator[MarkerSource]:
         if stream.is_text or (not stream.rate and len(stream.channels) == 1):
             yield MarkerSource(stream.name, times, [str(value) for value in stream.values[:, 0]])
             continue
-        described, _, _ = bids_channels(stream.channels, stream.type, None)
+        described = describe_channels(stream.channels, stream.type, _NO_RIG).channels
         lines = [index for index, channel in enumerate(described) if channel.type == "TRIG"]
         if lines and (grid := lay_out(times)):
             kept = np.concatenate([np.arange(s.start, s.stop) for s in grid.segments])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from paradigm.engine.ports import Display, Fault
 from paradigm.engine.records import Event, MissedFrames, Note, Update
 from paradigm.plan.percepts import Scene
+from paradigm.store.header import RecordingFacts
 
 
 class LogOpened(NamedTuple):
@@ -48,6 +49,10 @@ class Ready(NamedTuple):
     """The session's planned length, with the autopilot's waits."""
     eeg: Mapping[str, str] | None
     """The name, type, source id and host of the stream that is worth plotting."""
+    recording: RecordingFacts | None = None
+    """What the rig says of that stream's channels."""
+    bad_channels: tuple[str, ...] = ()
+    """Those that are marked as bad so far, as by an earlier sitting of a resumed session."""
 
 
 class RunBegan(NamedTuple):

@@ -1,0 +1,215 @@
+"""Working out each channel's name, type, unit and scale, from its source and from the rig."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paradigm.problems.prose import counted, listed
+from paradigm.recordings.channels import kinds
+from paradigm.recordings.channels.kinds import VOLTAGES
+from paradigm.recordings.channels.selecting import NoSuchChannel, select
+from paradigm.recordings.signal import MICROVOLTS, UNKNOWN, Channel, DescribedChannels, unique_names
+from paradigm.store.header import ChannelFacts, RecordingFacts
+
+_EXCERPT = 10.0
+"""So many seconds of samples are enough to tell the EEG's size."""
+_PLAUSIBLE = (0.2, 2000.0)
+"""The standard deviation of EEG within a second lies between these, in microvolts."""
+_UNITS = {1e6: "V", 1e3: "mV", 1.0: "uV", 1e-3: "nV"}
+_AS_WRITTEN = {"TRIGGER": "TRIG"}
+
+
+def describe_channels(
+    source: Sequence[Channel],
+    stream_type: str,
+    rig: RecordingFacts,
+    excerpt: NDArray[Any] | None = None,
+    rate: float = 0.0,
+) -> DescribedChannels:
+    """The channels as they really are. The rig overrules the source.
+
+    `excerpt` is a few seconds of the source's own values, as samples by channels, at `rate` Hz.
+    With it, a unit that cannot be true is named, or gives way to the rig's `unit`.
+    """
+    labels = tuple(unique_names([channel.name for channel in source]))
+    names, settings, unmatched = _settings(labels, rig)
+    named = [c._replace(name=name) for c, name in zip(source, names, strict=True)]
+    if excerpt is not None and excerpt.dtype.kind == "f":
+        # Some programs state the size of a count though they have applied it. Counts are whole.
+        for index in np.flatnonzero((np.nan_to_num(excerpt, posinf=0, neginf=0) % 1).any(axis=0)):
+            named[index] = named[index]._replace(scale=1.0)
+    channels, assumed = [], False
+    for channel, kind, given in zip(
+        named, _types(named, source, stream_type), settings, strict=True
+    ):
+        kind = _AS_WRITTEN.get((given.type or "").upper(), (given.type or kind).upper())
+        assumed |= kind in VOLTAGES and not (given.unit or kinds.stated_unit(channel) or rig.unit)
+        was_voltage = kinds.stated_type(channel, stream_type) in VOLTAGES
+        channels.append(_in_its_unit(channel, kind, given, rig, was_voltage=was_voltage))
+    for selector in rig.bad:
+        for index in _selected("'bad'", selector, (names, labels), unmatched):
+            channels[index] = channels[index]._replace(is_bad=True)
+    described = DescribedChannels(tuple(channels), labels, (), tuple(unmatched), assumed)
+    if excerpt is not None:
+        described = _sized(described, source, settings, rig, excerpt, rate)
+    return described._replace(notes=(*_remarks(described, source, rig), *described.notes))
+
+
+def excerpt_of(length: int, rate: float) -> slice:
+    """Which samples of a recording to give to `describe_channels`. The first may not be settled."""
+    count = round(_EXCERPT * rate)
+    first = max(0, (length - count) // 2)
+    return slice(first, min(length, first + count))
+
+
+def names_under(labels: Sequence[str], rig: RecordingFacts) -> list[str]:
+    """The names that this rig gives to channels with these labels."""
+    return _settings(labels, rig)[0]
+
+
+def _settings(
+    labels: Sequence[str], rig: RecordingFacts
+) -> tuple[list[str], list[ChannelFacts], list[str]]:
+    """Each channel's name, what the rig says of it, and the settings that fit nothing."""
+    names, unmatched = list(labels), []
+    if len(rig.labels) > len(labels):
+        unmatched.append(
+            f"The rig's 'labels' has {counted(len(rig.labels), 'name')}, and there are "
+            f"{counted(len(labels), 'channel')}: {listed(labels, 80)}. Give at most one for each."
+        )
+    else:
+        names[: len(rig.labels)] = rig.labels
+    settings = [ChannelFacts()] * len(labels)
+    for selector, given in rig.channels.items():
+        chosen = _selected("'channels'", selector, (names, labels), unmatched)
+        if given.name and len(chosen) > 1:
+            unmatched.append(
+                f"The rig's 'channels' gives the name '{given.name}' to {len(chosen)} channels, "
+                f"{listed((names[index] for index in chosen), 5)}. Name each by itself."
+            )
+            continue
+        for index in chosen:
+            names[index] = given.name or names[index]
+            settings[index] = settings[index].model_copy(update=given.model_dump(exclude_none=True))
+    names = unique_names(names)
+    for kind, sensor in rig.sensors.items():
+        if sensor.stream is None:
+            for index in _selected(f"'{kind}'", sensor.channel, (names, labels), unmatched):
+                own = {"type": settings[index].type or ("trigger" if kind == "trigger" else "misc")}
+                settings[index] = settings[index].model_copy(update=own)
+    return names, settings, unmatched
+
+
+def _selected(
+    key: str, selector: str, namings: tuple[Sequence[str], ...], unmatched: list[str]
+) -> list[int]:
+    try:
+        return select(selector, *namings)
+    except NoSuchChannel as error:
+        unmatched.append(f"The rig's {key} {error}")
+        return []
+
+
+def _types(named: Sequence[Channel], source: Sequence[Channel], stream_type: str) -> list[str]:
+    """A channel that the rig puts on the scalp is EEG, whatever its source calls it."""
+    return [
+        "EEG" if new.name != old.name and kinds.electrode_of(new.name) else kind
+        for new, old, kind in zip(named, source, kinds.types_of(named, stream_type), strict=True)
+    ]
+
+
+def _in_its_unit(
+    channel: Channel, kind: str, given: ChannelFacts, rig: RecordingFacts, *, was_voltage: bool
+) -> Channel:
+    channel = channel._replace(type=kind)
+    if kind == "TRIG" or (kinds.is_count(channel.name) and not given.unit):
+        return channel._replace(unit=UNKNOWN, scale=given.scale or 1.0)
+    unit, scale = given.unit or kinds.stated_unit(channel), given.scale or channel.scale
+    if kind in VOLTAGES and (not unit or (given.scale and kinds.microvolts_in(unit) is None)):
+        unit = given.unit or rig.unit or MICROVOLTS
+    if (factor := kinds.microvolts_in(unit)) and (kind in VOLTAGES or was_voltage):
+        return channel._replace(
+            unit=MICROVOLTS,
+            scale=scale * factor,
+            high_pass=rig.high_pass or channel.high_pass,
+            low_pass=rig.low_pass or channel.low_pass,
+            notch=rig.notch or channel.notch,
+        )
+    shown = "" if unit.lstrip("-").isdigit() else re.sub(r"[\s,]+", " ", unit)
+    return channel._replace(unit=shown.replace("[Comment]", "") or UNKNOWN, scale=scale)
+
+
+def _remarks(
+    described: DescribedChannels, source: Sequence[Channel], rig: RecordingFacts
+) -> list[str]:
+    remarks, eeg = [], described.of_type("EEG")
+    nameless = [i for i in eeg if not source[i].name and described.names[i] == described.labels[i]]
+    if not eeg:
+        remarks.append(
+            "No channel is known to be EEG. Give their names under 'labels' in the rig's "
+            "'recording', or their types under 'channels'."
+        )
+    elif nameless:
+        shown = listed((described.names[index] for index in nameless), 3)
+        remarks.append(
+            f"There is no label for {shown}. Give the channels' names under 'labels' in the rig's "
+            "'recording'."
+        )
+    if odd := [c.unit for c in described.channels if c.type in VOLTAGES and c.unit != MICROVOLTS]:
+        remarks.append(
+            f"The EEG is in '{odd[0]}', which is no voltage. Under 'channels' in the rig's "
+            "'recording', give its 'unit', or as 'scale' the microvolts of one step."
+        )
+    elif described.unit_assumed:
+        remarks.append("The EEG names no unit, so microvolts are assumed. Set `unit` in the rig.")
+    return remarks
+
+
+def _sized(
+    described: DescribedChannels,
+    source: Sequence[Channel],
+    settings: Sequence[ChannelFacts],
+    rig: RecordingFacts,
+    excerpt: NDArray[Any],
+    rate: float,
+) -> DescribedChannels:
+    """Name a size that EEG cannot have, or take the rig's unit if that mends it."""
+    channels = list(described.channels)
+    eeg = [index for index in described.of_type("EEG") if channels[index].unit == MICROVOLTS]
+    size = _size(described.scaled(excerpt)[:, eeg], rate)
+    if size is None or _PLAUSIBLE[0] <= size <= _PLAUSIBLE[1]:
+        return described
+    stated = settings[eeg[0]].unit or kinds.stated_unit(source[eeg[0]]) or rig.unit or MICROVOLTS
+    taken = kinds.microvolts_in(stated) or 1.0
+    fitting = [f for f in _UNITS if _PLAUSIBLE[0] <= size * f / taken <= _PLAUSIBLE[1]]
+    ours = kinds.microvolts_in(rig.unit or "")
+    if ours in fitting and not any(settings[index].unit for index in eeg):
+        for index, channel in enumerate(channels):
+            is_alike = kinds.stated_unit(source[index]) == stated and not settings[index].unit
+            if is_alike and channel.unit == MICROVOLTS:
+                channels[index] = channel._replace(scale=channel.scale * ours / taken)
+        return described._replace(channels=tuple(channels))
+    fix = "check the amplifier's gain, and give its 'scale' under 'channels'"
+    if fitting:
+        fix = f"write 'unit: {_UNITS[min(fitting)]}'" if min(fitting) >= 1 else fix
+    note = (
+        f"Read as {_UNITS[taken]}, the EEG swings by {size:.2g} µV, which is far too "
+        f"{'little' if size < _PLAUSIBLE[0] else 'much'}. If the electrodes are on a head, the unit is wrong: "
+        f"{fix} in the rig's 'recording'."
+    )
+    return described._replace(notes=(note,), has_false_size=True)
+
+
+def _size(values: NDArray[Any], rate: float) -> float | None:
+    """The usual standard deviation of a channel within a second, or None if all are constant."""
+    length = max(8, min(len(values), round(rate)))
+    if not values.size or len(values) < length:
+        return None
+    seconds = values[: len(values) // length * length].reshape(-1, length, values.shape[1])
+    with np.errstate(all="ignore"):
+        sizes = (seconds.astype(float) - seconds[:, :1]).std(axis=1)
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    return float(np.median(sizes)) if len(sizes) else None

@@ -1,0 +1,1 @@
+"""Looking at the EEG as it arrives: for `doctor`, for a sitting, and for the launcher."""
