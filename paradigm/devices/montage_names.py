@@ -19,7 +19,8 @@ NAMES = (
     "spherical_1010", "spherical_1020", "biosemi16", "biosemi32", "biosemi64", "biosemi128",
     "biosemi160", "biosemi256", "brainproducts-RNP-BA-128", "easycap-M1", "easycap-M10",
     "easycap-M43", "EGI_256", "GSN-HydroCel-32", "GSN-HydroCel-64_1.0", "GSN-HydroCel-65_1.0",
-    "GSN-HydroCel-128", "GSN-HydroCel-129", "GSN-HydroCel-256", "GSN-HydroCel-257", "mgh60", "mgh70",
+    "GSN-HydroCel-128", "GSN-HydroCel-129", "GSN-HydroCel-256", "GSN-HydroCel-257",
+    "mgh60", "mgh70",
 )  # fmt: skip
 """MNE's montages for EEG. A test holds this list to MNE's."""
 _BY_SPELLING = {

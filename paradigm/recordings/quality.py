@@ -111,7 +111,7 @@ class SignalMeter:
         self.length = max(1, round(rate))
         """The samples in one of its seconds."""
         frequencies = np.fft.rfftfreq(self.length, 1 / (rate or 1))
-        self.frequencies = frequencies[frequencies <= HIGHEST_FREQUENCY + 0.5]
+        self.frequencies: Floats = frequencies[frequencies <= HIGHEST_FREQUENCY + 0.5].astype(float)
         self._mains = [round(f) for f in ([mains] if mains else (50, 60)) if f + 2 < rate / 2]
         taper = np.hanning(self.length + 2)[1:-1]
         self._taper = (taper * np.sqrt(2 / self.length / (taper @ taper))).astype(np.float32)
@@ -223,7 +223,7 @@ class SignalMeter:
         return judged
 
     def _at_rail(self, seconds: _Seconds) -> NDArray[np.bool_]:
-        """Whether it stands still at an amplifier's limit, or at the furthest that it ever swings to."""
+        """Whether it stands still at an amplifier's limit, or at the end of its own swings."""
         low, high = np.fmin.reduce(seconds.low), np.fmax.reduce(seconds.high)
         value, is_wide = seconds.high, high.astype(float) - low > _CLIPPED_SPAN
         is_furthest = is_wide & (value != 0) & ((value == low) | (value == high))

@@ -32,7 +32,7 @@ class ColumnFacts(_Stored):
 
 
 class EffectFacts(_Stored):
-    """A difference between conditions that the report looks for. Times are seconds from an event."""
+    """A difference between conditions for the report. Times are seconds from an event."""
 
     events: tuple[str, ...]
     by: str | None = None
@@ -108,7 +108,7 @@ class ChannelFacts(_Stored):
 
 
 class MontageFacts(_Stored):
-    """Where a cap's electrodes are: the name of one of MNE's montages, or a file's name and text."""
+    """The name of one of MNE's montages, or the name and text of a lab's own file."""
 
     name: str
     text: str | None = None

@@ -39,7 +39,8 @@ def describe_channels(
     named = [c._replace(name=name) for c, name in zip(source, names, strict=True)]
     if excerpt is not None and excerpt.dtype.kind == "f":
         # Some programs state the size of a count though they have applied it. Counts are whole.
-        for index in np.flatnonzero((np.nan_to_num(excerpt, posinf=0, neginf=0) % 1).any(axis=0)):
+        has_fractions = (np.nan_to_num(excerpt, posinf=0, neginf=0) % 1).any(axis=0)
+        for index in map(int, np.flatnonzero(has_fractions)):
             named[index] = named[index]._replace(scale=1.0)
     channels, assumed = [], False
     for channel, kind, given in zip(
@@ -130,7 +131,7 @@ def _in_its_unit(
     unit, scale = given.unit or kinds.stated_unit(channel), given.scale or channel.scale
     if kind in VOLTAGES and (not unit or (given.scale and kinds.microvolts_in(unit) is None)):
         unit = given.unit or rig.unit or MICROVOLTS
-    if (factor := kinds.microvolts_in(unit)) and (kind in VOLTAGES or was_voltage):
+    if (factor := kinds.microvolts_in(unit)) and (kind in VOLTAGES or was_voltage or factor == 1):
         return channel._replace(
             unit=MICROVOLTS,
             scale=scale * factor,
@@ -195,10 +196,11 @@ def _sized(
     fix = "check the amplifier's gain, and give its 'scale' under 'channels'"
     if fitting:
         fix = f"write 'unit: {_UNITS[min(fitting)]}'" if min(fitting) >= 1 else fix
+    amount = np.format_float_positional(size, 2, fractional=False, trim="-")
+    how = "little" if size < _PLAUSIBLE[0] else "much"
     note = (
-        f"Read as {_UNITS[taken]}, the EEG swings by {size:.2g} µV, which is far too "
-        f"{'little' if size < _PLAUSIBLE[0] else 'much'}. If the electrodes are on a head, the unit is wrong: "
-        f"{fix} in the rig's 'recording'."
+        f"Read as {_UNITS[taken]}, the EEG swings by {amount} µV, which is far too {how}. If the "
+        f"electrodes are on a head, the unit is wrong: {fix} in the rig's 'recording'."
     )
     return described._replace(notes=(note,), has_false_size=True)
 
