@@ -34,6 +34,18 @@ columns:
   imagined: The act
   eyes: Open or closed
 
+# The windows and the simulated sizes are our choice.
+effects:
+  mu:
+    about: Imagining a hand's movement weakens the mu rhythm on the other side of the head
+    events: [left, right]
+    band: 8 Hz to 13 Hz
+    window: [0.7 s, 2.8 s]
+    baseline: [-1.5 s, -0.5 s]
+    simulated:
+      left: {C4: -60 %}
+      right: {C3: -60 %}
+
 stimuli:
   cross: {type: cross, colour: white}
   beep: {type: tone, frequency: 1200 Hz, duration: 500 ms}  # the source's table; its text says 3300 Hz

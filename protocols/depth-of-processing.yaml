@@ -73,6 +73,21 @@ columns:
   mood: The participant's mood before the run
   total: The total that the participant typed
 
+# The windows and the simulated sizes are our choice.
+effects:
+  p300:
+    about: The deeper a pair is processed, the larger the positive wave over the parietal midline
+    events: [non_target, shallow_target, deep_target_no, deep_target_yes]
+    window: [300 ms, 700 ms]
+    simulated: {shallow_target: {Pz: 5 uV}, deep_target_no: {Pz: 9 uV}, deep_target_yes: {Pz: 9 uV}}
+  alpha:
+    about: Deeper processing weakens the parietal alpha rhythm more
+    events: [non_target, shallow_target, deep_target_no, deep_target_yes]
+    band: 8 Hz to 14 Hz
+    window: [0.5 s, 1.7 s]
+    baseline: [-0.5 s, 0 s]
+    simulated: {shallow_target: {Pz: -25 %}, deep_target_no: {Pz: -50 %}, deep_target_yes: {Pz: -50 %}}
+
 stimuli:
   cross: {type: cross, colour: white, thickness: 1 %}
   drawing: {type: image, file: "bundled/${item.file}", size: 30 %, tint: "$tints[colour]"}

@@ -29,6 +29,19 @@ columns:
   cursor: Its place after the step, in steps to the right of the middle
   wrong: Whether the step went away from the target
 
+# The windows and the simulated sizes are our choice.
+effects:
+  error_negativity:
+    about: A wrong step evokes a negative wave over the frontal midline
+    events: [error_step, correct_step]
+    window: [200 ms, 300 ms]
+    simulated: {error_step: {FCz: -5 uV}}
+  error_positivity:
+    about: A positive wave follows it
+    events: [error_step, correct_step]
+    window: [290 ms, 430 ms]
+    simulated: {error_step: {FCz: 6 uV}}
+
 stimuli:
   track: {type: array, items: 15, spacing: $stride, of: {type: circle, size: 0.8 %, colour: 40 %}}
   target: {type: rectangle, size: 6.5 %, colour: none, outline: "#ff9f0a", line_width: 0.6 %, position: [$towards * distance * stride, 0]}

@@ -22,6 +22,20 @@ events:
 columns:
   limb: The class of the trial
 
+# The windows and the simulated sizes are our choice.
+effects:
+  mu:
+    about: Imagining a movement weakens the mu rhythm over that limb's area
+    events: [left_hand, right_hand, left_leg, right_leg, rest]
+    band: 8 Hz to 13 Hz
+    window: [0.5 s, 3.5 s]
+    baseline: [-1.5 s, -0.5 s]
+    simulated:
+      left_hand: {C4: -60 %}
+      right_hand: {C3: -60 %}
+      left_leg: {Cz: -40 %}
+      right_leg: {Cz: -40 %}
+
 stimuli:
   cross: {type: cross, size: 8 %}
   beep: {type: tone, frequency: 1 kHz, duration: 70 ms}

@@ -28,6 +28,20 @@ columns:
   limb: The class of the trial
   side: Where the arrow points
 
+# The windows and the simulated sizes are our choice.
+effects:
+  mu:
+    about: Imagining a movement weakens the mu rhythm over that limb's area, and may strengthen it elsewhere
+    events: [left_hand, right_hand, feet, tongue]
+    band: 8 Hz to 13 Hz
+    window: [0.5 s, 3.5 s]
+    baseline: [-1.5 s, -0.5 s]
+    simulated:
+      left_hand: {C4: -60 %}
+      right_hand: {C3: -60 %}
+      feet: {Cz: -40 %}
+      tongue: {C3: 30 %, C4: 30 %}  # the hand areas idle
+
 # Sizes, and the tone's pitch and length, are our choice.
 stimuli:
   cross: {type: cross, size: 8 %}

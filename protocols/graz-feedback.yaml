@@ -34,6 +34,18 @@ columns:
   side: Where the arrow points
   with_bar: Whether the run showed the bar
 
+# The windows and the simulated sizes are our choice.
+effects:
+  mu:
+    about: Imagining a hand's movement weakens the mu rhythm on the other side of the head
+    events: [left_hand, right_hand]
+    band: 8 Hz to 13 Hz
+    window: [0.5 s, 4.5 s]
+    baseline: [-2.5 s, -1 s]
+    simulated:
+      left_hand: {C4: -60 %}
+      right_hand: {C3: -60 %}
+
 # Sizes and the tone are our choice.
 stimuli:
   cross: {type: cross, size: 8 %}

@@ -31,6 +31,20 @@ columns:
   movement: The class of the trial
   act: Whether it was imagined or executed
 
+# The windows and the simulated sizes are our choice.
+effects:
+  cortical_potential:
+    about: A slow negative wave over the motor cortex goes with each movement, and not with rest
+    events: [elbow_flexion, elbow_extension, supination, pronation, hand_close, hand_open, rest]
+    window: [0.3 s, 1.3 s]
+    simulated:
+      elbow_flexion: {Cz: -7 uV}
+      elbow_extension: {Cz: -7 uV}
+      supination: {Cz: -5 uV}
+      pronation: {Cz: -5 uV}
+      hand_close: {Cz: -4 uV}
+      hand_open: {Cz: -4 uV}
+
 # The drawings, their size and the tone are our choice.
 stimuli:
   cross: {type: cross}

@@ -59,6 +59,24 @@ definitions:
   travel: $30 % * progress  # our choice
   agreement: [Strongly disagree, Disagree, Neither, Agree, Strongly agree]
 
+# The windows and the simulated sizes are our choice.
+effects:
+  mu:
+    about: Imagining the right arm's movement weakens the mu rhythm over the left motor cortex
+    events: [move_right, move_up]
+    by: guidance
+    band: 8 Hz to 13 Hz
+    window: [0.3 s, 2 s]
+    baseline: [-3.5 s, -2 s]
+    simulated:
+      vtg: {C3: -50 %}
+      novtg: {C3: -50 %}
+  cortical_potential:
+    about: A slow negative wave over the vertex goes with the start of the movement
+    events: [move_right, move_up]
+    window: [0 s, 1 s]
+    simulated: {move_right: {Cz: -4 uV}, move_up: {Cz: -4 uV}}
+
 # Sizes, the alert's look and the keys are our choice.
 stimuli:
   alert: {type: circle, size: 6 %, colour: none, outline: white, line_width: 0.6 %}

@@ -34,6 +34,14 @@ columns:
   letter_column: Its column, from the left
   line: "What flashes: 1 to 6 are the columns from the left, 7 to 12 the rows from the top"
 
+# The windows and the simulated sizes are our choice.
+effects:
+  p300:
+    about: A flash of the attended letter evokes a positive wave over the parietal midline
+    events: [target, non_target]
+    window: [250 ms, 500 ms]
+    simulated: {target: {Pz: 6 uV}}
+
 stimuli:
   key: {type: text, text: $item, size: 7 %, colour: 35 %}
   grid: {type: array, items: $letters, columns: 6, spacing: 13 %, position: [0, -5 %], of: key}

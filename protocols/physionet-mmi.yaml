@@ -39,6 +39,20 @@ columns:
   act: Whether the movement is real or imagined
   state: Of the eyes in a baseline
 
+# The windows and the simulated sizes are our choice.
+effects:
+  mu:
+    about: Moving, or imagining it, weakens the mu rhythm over that limb's area
+    events: [left_fist, right_fist, both_fists, both_feet]
+    band: 8 Hz to 13 Hz
+    window: [0.5 s, 3.5 s]
+    baseline: [-1.5 s, -0.2 s]
+    simulated:
+      left_fist: {C4: -60 %}
+      right_fist: {C3: -60 %}
+      both_fists: {C3: -60 %, C4: -60 %}
+      both_feet: {Cz: -40 %}
+
 # The target's look and the tone are our choice.
 stimuli:
   target: {type: rectangle, position: $_at, size: $_size, colour: "#ff5a4d"}

@@ -16,6 +16,15 @@ parameters:
 events:
   press: {code: 1, about: The key goes down, hed: "Agent-action, Participant-response, (Press, Keyboard-key)"}
 
+# The windows and the simulated sizes are our choice.
+effects:
+  readiness:
+    about: A negative wave builds up over the vertex before the press
+    events: press
+    window: [-1 s, 0.5 s]
+    baseline: [-2 s, -1.5 s]
+    simulated: {press: {Cz: -8 uV}}
+
 stimuli:
   cross: {type: cross, size: 4 %}
 

@@ -34,6 +34,37 @@ columns:
   frequency: Its frequency
   start_angle: The phase of its sine as the flicker starts
 
+# The windows and the simulated sizes are our choice.
+effects:
+  top:
+    about: Looking at the top patch raises the power at its 8 Hz over the visual cortex
+    events: [flicker_top, flicker_right, flicker_bottom, flicker_left]
+    band: 7.25 Hz to 8.75 Hz
+    window: [0.5 s, 4.5 s]
+    baseline: [-2.5 s, -0.5 s]
+    simulated: {flicker_top: {Oz: 400 %}}
+  right:
+    about: Looking at the right patch raises the power at its 9.5 Hz over the visual cortex
+    events: [flicker_top, flicker_right, flicker_bottom, flicker_left]
+    band: 8.75 Hz to 10.25 Hz
+    window: [0.5 s, 4.5 s]
+    baseline: [-2.5 s, -0.5 s]
+    simulated: {flicker_right: {Oz: 400 %}}
+  bottom:
+    about: Looking at the bottom patch raises the power at its 11 Hz over the visual cortex
+    events: [flicker_top, flicker_right, flicker_bottom, flicker_left]
+    band: 10.25 Hz to 11.75 Hz
+    window: [0.5 s, 4.5 s]
+    baseline: [-2.5 s, -0.5 s]
+    simulated: {flicker_bottom: {Oz: 400 %}}
+  left:
+    about: Looking at the left patch raises the power at its 12.5 Hz over the visual cortex
+    events: [flicker_top, flicker_right, flicker_bottom, flicker_left]
+    band: 11.75 Hz to 13.25 Hz
+    window: [0.5 s, 4.5 s]
+    baseline: [-2.5 s, -0.5 s]
+    simulated: {flicker_left: {Oz: 400 %}}
+
 stimuli:
   square: {type: rectangle, size: 20 %, colour: 50 %}
   resting: {type: array, items: $patches, radius: 30 %, of: square}

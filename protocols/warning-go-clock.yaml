@@ -30,6 +30,15 @@ columns:
   turn: How long the pointer takes
   error: From when the press was due to the press. Negative is early
 
+# The windows and the simulated sizes are our choice.
+effects:
+  cnv:
+    about: A negative wave builds up over the frontal midline as the turn draws near
+    events: warning
+    by: turn
+    window: [1 s, 2.4 s]
+    simulated: {420 ms: {FCz: -10 uV}, 570 ms: {FCz: -10 uV}}
+
 stimuli:
   disc: {type: circle, size: 24 %, colour: lightblue}
   pointer: {type: line, to: [0, 12 %], thickness: 0.6 %, colour: black}

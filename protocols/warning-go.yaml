@@ -38,6 +38,14 @@ definitions:
     false_alarm: That was not a go
     correct_rejection: Good
 
+# The windows and the simulated sizes are our choice.
+effects:
+  cnv:
+    about: A negative wave builds up over the vertex as the signal draws near
+    events: warning
+    window: [1 s, 2.4 s]  # for the default foreperiod
+    simulated: {warning: {Cz: -10 uV}}
+
 # The stimuli, and all times but the foreperiod, are our choice.
 stimuli:
   cross: {type: cross, size: 4 %}

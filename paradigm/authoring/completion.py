@@ -15,6 +15,8 @@ _NAMES_FROM: dict[str, tuple[str, ...]] = {
     "present": ("stimuli",),
     "mark": ("events",),
     "event": ("events",),
+    "events": ("events",),
+    "by": ("columns",),
     "trial": ("trials",),
     "use": ("parts",),
 }

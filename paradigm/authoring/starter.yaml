@@ -47,3 +47,10 @@ session:
           order: {max_in_a_row: {side: 3}}
         - {phase: lead_out, for: 2 s}
   - {say: That was all. Thank you!, for: 2 s}
+
+# To have the report compare conditions in the EEG, take the # from the start of these lines.
+# effects:
+#   attention:
+#     events: [cue_left, cue_right]
+#     window: [200 ms, 400 ms]
+#     simulated: {cue_left: {P4: -4 uV}, cue_right: {P3: -4 uV}}  # for `simulate --eeg`

@@ -10,7 +10,7 @@ import typer
 from paradigm.cli import options as o
 from paradigm.cli.progress import clock_time
 from paradigm.problems.errors import BadInput
-from paradigm.problems.prose import counted
+from paradigm.problems.prose import counted, listed
 
 if TYPE_CHECKING:
     from paradigm.session.checking import Checked
@@ -66,6 +66,12 @@ def _describe(checked: "Checked") -> None:
         print(f"  task {task.task}: {sizes}, {clock_time(task.seconds)}")
         for line in _in_lines([f"{name} {count}" for name, count in sorted(task.events.items())]):
             print(f"    {line}")
+    for name, effect in checked.loaded.protocol.effects.items():
+        what = "power from {:g} to {:g} Hz".format(*effect.band) if effect.band else "averages"
+        events = listed(effect.events, 4) + (f", by {effect.by}" if effect.by else "")
+        print(
+            f"  effect {name}: {what}, {effect.window[0]:g} to {effect.window[1]:g} s from {events}"
+        )
     for name, table in checked.loaded.tables.items():
         print(f"  table {name}: {table.reading}")
     for line in checked.rounding:

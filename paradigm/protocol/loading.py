@@ -15,6 +15,7 @@ from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.fields import Named, entry, key_spelling
 from paradigm.protocol.files import bundled_protocols, find_protocol
 from paradigm.protocol.load_state import LoadState, StoredProtocol, reading
+from paradigm.protocol.model.effects import check_effects
 from paradigm.protocol.model.top import FORMAT, Protocol
 from paradigm.protocol.slips.everything import find_slips
 from paradigm.protocol.slips.response_names import answer_readers
@@ -29,7 +30,7 @@ _NAMED = {
     name: note
     for name, field in Protocol.model_fields.items()
     for note in field.metadata
-    if isinstance(note, Named)
+    if isinstance(note, Named) and name != "effects"
 }
 """The top-level keys that hold named things, such as `stimuli`. An include shares these."""
 _OF_A_RIG = ("screen", "audio", "recording")
@@ -119,6 +120,7 @@ def load(
         if hasattr(protocol, "session"):
             protocol.check_code_table()
             _check_definitions(protocol, state)
+            _check_effects(root, protocol, state)
         _check_names(state)
         find_slips(root, protocol, state)
     problems = in_order(state.problems)
@@ -228,7 +230,25 @@ def _mentioned_names(root: Node) -> set[str]:
                 words.update(re.findall(r"\w+", " ".join(re.findall(r"\$\{[^}]*", node.text))))
         elif isinstance(node, Entries) and key_spelling(node.key) in _NAMES_COLUMNS:
             words.update(node)
+    if isinstance(effects := entry(root, "effects"), Entries):
+        columns = (entry(effect, "by") for effect in effects.values())
+        words.update(column.text for column in columns if isinstance(column, Scalar))
     return words
+
+
+def _check_effects(root: Node, protocol: Protocol, state: LoadState) -> None:
+    if not protocol.effects:
+        return
+    unlogged = {*protocol.parameters, *protocol.definitions, *protocol.tables, *protocol.inputs}
+    columns = (state.defined - unlogged) | state.defined_again | {"response", "correct"}
+    events: set[str] | None = set(protocol.events)
+    for node in walk(root):
+        if isinstance(node, Entries) and key_spelling(node.key) == "log":
+            columns.update(node)
+        elif entry(node, "event") is not None and entry(node, "code") is not None:
+            events = None
+    logged = {name for name in columns if not name.startswith("_")}
+    check_effects(root, protocol.effects, None if state.lacks_a_table else logged, events)
 
 
 def _check_names(state: LoadState) -> None:

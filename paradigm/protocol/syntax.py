@@ -70,6 +70,12 @@ def _amount(words: str, *units: str, plain: bool = False) -> Schema:
     return if_then({"type": "number"}, number, text)
 
 
+def _span(unit: str, spelt: str) -> Schema:
+    """A start and an end in this unit, as a list or as a range."""
+    end = _amount(f"a number and {spelt}", unit)
+    return if_then({"type": "array"}, {"items": end, "minItems": 2, "maxItems": 2}, end)
+
+
 _LENGTH = _amount("a number and a unit: deg, cm, px or %", *LENGTH_UNITS)
 _PAIR = {"type": "array", "items": {"anyOf": [_LENGTH, EXPRESSION]}, "minItems": 2, "maxItems": 2}
 _WHOLE_AS_TEXT = {"type": "string", "pattern": r"^\d+(\s+[tT][oO]\s+\d+)?$"}
@@ -109,6 +115,11 @@ BOOLEAN = Syntax(
 )
 LABEL = Syntax(
     "letters and digits", ({**SCALAR, "pattern": "^[0-9a-zA-Z]+$"},), "letters_and_digits"
+)
+TIME_SPAN = Syntax("[start, end], as times from the event", (_span("s", "s or ms"),), "a_time_span")
+BAND = Syntax("a range of frequencies", (_span("Hz", "Hz"),), "a_band")
+EFFECT_SIZE = Syntax(
+    "uV, or %", ({"type": "string", "pattern": rf"^[-+−]?{_NUMBER}\s*([uµμ][vV]|%)$"},)
 )
 LIST = Syntax("a list, or a table", ({"type": "array"},), "a_list_or_a_table")
 TEXT = Syntax("text", (SCALAR,), "text")

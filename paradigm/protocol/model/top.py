@@ -7,6 +7,7 @@ from paradigm.protocol import syntax
 from paradigm.protocol import value_types as k
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, Reads, key
 from paradigm.protocol.load_state import current
+from paradigm.protocol.model.effects import Effect
 from paradigm.protocol.model.parameters import Parameter
 from paradigm.protocol.model.rows import Rows
 from paradigm.protocol.model.steps import Steps, TrialSteps, Variables
@@ -115,6 +116,9 @@ class Protocol(Model):
     variables: Variables = key("Values that last, and that `set` changes.", {})
     inputs: Annotated[dict[str, Input], Named(defines=True)] = key("Numbers from LSL.", {})
     columns: Annotated[dict[str, Column], Named()] = key("Descriptions for the log's columns.", {})
+    effects: Annotated[dict[str, Effect], Named()] = key(
+        "What the report looks for in the EEG. An include does not bring these along.", {}
+    )
     stimuli: Annotated[dict[str, Stimulus], Named()] = key("What can be presented.", {})
     trials: Annotated[dict[str, TrialSteps], Named()] = key("Each kind of trial's phases.", {})
     parts: Annotated[dict[str, Steps], Named()] = key("Named lists of steps, for `use`.", {})
