@@ -126,7 +126,7 @@ def opening(count: int) -> dict[str, float]:
 
 def sending(circles: int) -> dict[str, float]:
     """What the engine's process spends on the news of a phase, which holds two scenes."""
-    from paradigm.backend.messages import encode
+    from paradigm.devices.background.pipes import encode
     from paradigm.protocol.loading import load
     from paradigm.session.dry.dry_run import DryRun
     from paradigm.session.live.news import Showing

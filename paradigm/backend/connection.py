@@ -4,8 +4,9 @@ import threading
 from collections.abc import Callable, Mapping
 from queue import SimpleQueue
 
-from paradigm.backend.messages import Failure, encode, read_messages
+from paradigm.backend.messages import Failure
 from paradigm.devices.background.child_process import ChildProcess
+from paradigm.devices.background.pipes import encode, read_messages
 
 _KEPT_CHARACTERS = 8000
 

@@ -1,7 +1,6 @@
 """A backend process. It runs each call on its main thread, where a window may be opened."""
 
 import faulthandler
-import os
 import sys
 import threading
 import traceback
@@ -11,8 +10,9 @@ from queue import SimpleQueue
 from typing import BinaryIO
 
 from paradigm.backend import front_end
-from paradigm.backend.messages import Call, Failure, Returned, encode, function_named, read_messages
+from paradigm.backend.messages import Call, Failure, Returned, function_named
 from paradigm.backend.window_messages import get_while_answering
+from paradigm.devices.background.pipes import encode, read_messages, take_pipes
 from paradigm.engine.control import Command
 from paradigm.problems import prose
 from paradigm.problems.errors import BadInput
@@ -70,14 +70,6 @@ def _encoded(message: object) -> bytes:
         return encode(_own_fault(error)) if isinstance(message, Returned) else b""
 
 
-def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Moves the pipes to where no library can print into them and no child inherits them."""
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    return incoming, outgoing
-
-
 def _listen(pipe: BinaryIO, calls: SimpleQueue[Call | None]) -> None:
     with suppress(OSError):
         for message in read_messages(pipe):
@@ -107,7 +99,7 @@ def _own_fault(error: Exception) -> Failure:
 
 
 def main() -> None:
-    incoming, outgoing = _take_pipes()
+    incoming, outgoing = take_pipes()
     faulthandler.enable()
     outbox = _Outbox(outgoing)
     front_end.tell, prose.has_command_line = outbox.put, False

@@ -1,16 +1,8 @@
-"""What passes between the launcher and a backend process: one pickle for each message.
+"""What passes between the launcher and a backend process."""
 
-Both ends are ours, and no other program can reach the pipes between them. Pickle writes an object
-that occurs several times only once, such as the corners that all circles share. That keeps a scene
-cheap for the engine's process to send.
-"""
-
-import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from importlib import import_module
-from typing import IO, Any, NamedTuple
-
-_LENGTH_BYTES = 4
+from typing import Any, NamedTuple
 
 
 class Call(NamedTuple):
@@ -54,17 +46,3 @@ def function_named(name: str) -> Any:
     if not module.startswith("paradigm."):
         raise ValueError(f"{name} is not part of Paradigm")
     return getattr(import_module(module), function)
-
-
-def encode(message: object) -> bytes:
-    """The message's length, and then its pickle."""
-    pickled = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return len(pickled).to_bytes(_LENGTH_BYTES) + pickled
-
-
-def read_messages(pipe: IO[bytes]) -> Iterator[object]:
-    """Yields each message until the pipe ends. One that a kill has cut short is dropped."""
-    while length := int.from_bytes(pipe.read(_LENGTH_BYTES)):
-        if len(pickled := pipe.read(length)) < length:
-            return
-        yield pickle.loads(pickled)

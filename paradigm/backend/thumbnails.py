@@ -3,7 +3,7 @@
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from paradigm.backend.priority import lower_priority
+from paradigm.devices.background.priority import lower_priority
 from paradigm.plan.percepts import Scene
 from paradigm.problems.errors import BadInput
 

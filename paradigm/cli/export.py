@@ -13,13 +13,18 @@ from paradigm.problems.errors import BadInput
 from paradigm.problems.prose import counted
 
 _Label = Annotated[
-    str | None, Option(metavar="LABEL", help="For a table or --attach: only the runs with it.")
+    str | None, Option(metavar="LABEL", help="For a table, --attach or --rig: only these runs.")
 ]
 
 
 class TableRow(StrEnum):
     event = "event"
     trial = "trial"
+
+
+class Onsets(StrEnum):
+    stamped = "stamped"
+    measured = "measured"
 
 
 class TableFormat(StrEnum):
@@ -39,7 +44,7 @@ def export(
     to: Annotated[Path | None, Option(metavar="FILE", help="Where that table goes.")] = None,
     attach: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Add the lab's own XDF, BrainVision, EDF or BDF recording."),
+        Option(metavar="FILE", help="Add the lab's own recording: XDF, or any that MNE reads."),
     ] = None,
     subject: _Label = None,
     session: _Label = None,
@@ -51,6 +56,14 @@ def export(
     replace: Annotated[
         bool, Option("--replace", help="Replace the table at --to, or an earlier attachment.")
     ] = False,
+    rig: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Describe the recordings anew, by this rig's `recording`."),
+    ] = None,
+    onsets: Annotated[
+        Onsets | None,
+        Option(case_sensitive=False, help="Whether to move events to where a sensor saw them."),
+    ] = None,
 ) -> None:
     """Bring BIDS files and reports up to date from the journals and recordings."""
     from paradigm.export.tables.runs import Selection, selected_runs
@@ -64,7 +77,8 @@ def export(
             "--session and --task."
         )
     wants_table = bool(form or per or to)
-    if attach is None and not wants_table and (subject or session or task):
+    corrects = rig is not None or onsets is not None
+    if attach is None and not (wants_table or corrects) and (subject or session or task):
         raise BadInput(
             "--subject, --session and --task select the runs of a table. Add --format, or leave "
             "them out: the BIDS files of all runs are brought up to date."
@@ -73,15 +87,20 @@ def export(
     selection = Selection(subjects, sessions, tasks)
     if wants_table and (subject or session or task):
         selected_runs(Dataset(folder), selection)  # A slip is named before the long work.
+    if attach is not None and subject is None:
+        raise BadInput("say whose recording it is, with --subject (and --session).")
+    if corrects:
+        from paradigm.session.correcting import correct
+
+        corrected = correct(folder, selection, rig, onsets.value if onsets else None)
+        print(f"Corrected the description of {counted(len(corrected), 'run')}.", file=sys.stderr)
     problems: tuple[str, ...] = ()
     if wants_table and attach is None and Dataset(folder).is_read_only():
         print(saving.READ_ONLY, file=sys.stderr)
     else:
         lines: list[str] = []
         with bar() as shown:
-            if attach is not None:
-                if subject is None:
-                    raise BadInput("say whose recording it is, with --subject (and --session).")
+            if attach is not None and subject is not None:
                 lines = saving.attach(
                     folder,
                     attach,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from paradigm.cli import options as o
+from paradigm.cli.plan import Faulty
 from paradigm.cli.progress import ProgressBar, bar, clock_time, tell_saved
 from paradigm.problems.errors import BadInput
 
@@ -50,6 +51,10 @@ def run(
     as_begun: Annotated[
         bool, typer.Option("--as-begun", help="Resume from the journal's copy of the protocol.")
     ] = False,
+    bad: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CHANNELS", help="Mark channels as bad, such as T7,P8."),
+    ] = None,
 ) -> None:
     """Run a session."""
     from paradigm.session.participant_details import read_details
@@ -66,6 +71,7 @@ def run(
         participant=read_details(details),
         resume_from="mended" if mended else "journal" if as_begun else None,
         is_attended=_is_on_terminal(),
+        bad_channels=tuple(bad or ()),
     )
     with bar() as shown:
         if rehearse:
@@ -87,12 +93,12 @@ def run(
     raise typer.Exit(_conclude(outcome))
 
 
-def demo(data: o.Data = Path("paradigm-demo")) -> None:
+def demo(data: o.Data = Path("paradigm-demo"), faulty: Faulty = None) -> None:
     """Play one minute of motor imagery for real, with a simulated amplifier."""
     from paradigm.session.live import rehearsal
 
     with bar() as shown:
-        outcome = rehearsal.demo(data, _NewsPrinter(shown).tell)
+        outcome = rehearsal.demo(data, _NewsPrinter(shown).tell, o.assignments(faulty, "--faulty"))
     status = _conclude(outcome)
     for events in outcome.saved.events_files[-1:] if outcome.saved else ():
         header = events.absolute().with_name(events.name.replace("events.tsv", "eeg.vhdr"))

@@ -124,6 +124,26 @@ class Flag(StrEnum):
         "The amplifier's clock was measured too poorly at that time, so its onset may be off by "
         "more than a sample.",
     )
+    NO_SIGNAL = (
+        "no_signal", Reach.EVENTS, Gravity.LOSS,
+        "Every EEG channel was flat or saturated at that time.",
+    )
+    SENSOR_MISSING = (
+        "sensor_missing", Reach.ONCE, Gravity.TOLD_ELSEWHERE,
+        "The photodiode or microphone did not see its stimulus.",
+    )
+    SENSOR_STRAY = (
+        "sensor_stray", Reach.ONCE, Gravity.TOLD_ELSEWHERE,
+        "The photodiode or microphone saw its stimulus earlier or later than the others.",
+    )
+    TRIGGER_MISSING = (
+        "trigger_missing", Reach.ONCE, Gravity.TOLD_ELSEWHERE,
+        "The trigger channel lacks its trigger.",
+    )
+    TRIGGER_STRAY = (
+        "trigger_stray", Reach.ONCE, Gravity.TOLD_ELSEWHERE,
+        "The trigger channel has its trigger earlier or later than the others.",
+    )
     RECOVERED = (
         "recovered", Reach.ONCE, Gravity.TOLD_ELSEWHERE,
         "The journal lacks it. It was taken from the recording.",
@@ -169,3 +189,12 @@ class Flag(StrEnum):
 
 FLAGS: dict[str, Flag] = {flag.value: flag for flag in Flag}
 """Each flag by its word, for telling ours from a protocol's in stored rows."""
+
+HARMLESS = frozenset(
+    {
+        *(Flag.LATE, Flag.MARKER_MISSING, Flag.RECOVERED),
+        *(Flag.PREMATURE, Flag.MISS, Flag.WINDOW_CUT, Flag.FOCUS_LOST, Flag.RESPONSE_TIME_UNSURE),
+        *(Flag.TRIGGER_DELAYED, Flag.TRIGGER_LOST, Flag.TRIGGER_MISSING, Flag.TRIGGER_STRAY),
+    }
+)
+"""With only these flags, an event's stimulus came at its onset, and its EEG can be used."""

@@ -143,6 +143,7 @@ class FaultSource(StrEnum):
     PROTOCOL = "protocol"
     RECORDER = "recorder"
     SCREEN = "screen"
+    SIGNAL = "signal"
     SPEAKER = "speaker"
     STIMULUS = "stimulus"
     STREAM = "stream"

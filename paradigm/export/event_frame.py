@@ -27,6 +27,6 @@ def event_frame(rows: Sequence[EventRow]) -> pd.DataFrame:
     """A frame with a column for each field of the rows.
 
     Every type is given, since pandas would turn whole numbers into floats beside a missing value.
-    `response`, `flags` and `columns` keep their Python objects.
+    `response`, `flags`, `columns` and `lags` keep their Python objects.
     """
     return pd.DataFrame(rows, columns=list(EventRow._fields), dtype=object).astype(_TYPES)

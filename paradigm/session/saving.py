@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from paradigm.export.report.points import Report
 from paradigm.problems.errors import BadInput
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.store.dataset import Dataset
@@ -13,9 +13,6 @@ from paradigm.store.listing import list_sittings
 from paradigm.store.names import Name, RunName
 from paradigm.store.recovery import complete_dataset
 from paradigm.store.sharing import remove_file
-
-if TYPE_CHECKING:
-    from paradigm.export.report.page import Report
 
 _RECORDER_START = 20.0
 """The most seconds that a recorder runs before its run begins."""
@@ -33,7 +30,7 @@ class Saved:
 
     root: Path
     events_files: tuple[Path, ...]
-    reports: "tuple[Report, ...]"
+    reports: tuple[Report, ...]
     problems: tuple[str, ...]
     """One message for each place where data are damaged or missing."""
     notes: tuple[str, ...]

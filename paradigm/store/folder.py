@@ -77,6 +77,13 @@ class DatasetFolder:
         """The file that says which outside recording holds this run, and where in it."""
         return self.originals(run.subject, run.session) / f"{run}_attachment.json"
 
+    def correction(self, run: RunName, number: int) -> Path:
+        return self.originals(run.subject, run.session) / f"{run}_correction-{number:02}.json"
+
+    def corrections(self, run: RunName) -> list[int]:
+        """The numbers of the run's corrections, oldest first."""
+        return _numbers(self.originals(run.subject, run.session), f"{run}_correction-")
+
     def outside(self, subject: str, session: str | None, content_digest: str) -> Path:
         """The folder for an outside recording, whose files keep their own names."""
         return self.originals(subject, session) / f"outside-{content_digest[:8]}"
@@ -86,9 +93,7 @@ class DatasetFolder:
 
     def calibrations(self, subject: str) -> list[int]:
         """The numbers of the subject's calibrations, oldest first."""
-        names = (path.name for path in self.originals(subject, None).glob("*.json"))
-        found = (re.fullmatch(r"sub-.*_calibration-([0-9]+)\.json", name) for name in names)
-        return sorted(int(match[1]) for match in found if match)
+        return _numbers(self.originals(subject, None), f"sub-{subject}_calibration-")
 
     def bids(self, run: RunName, datatype: str, ending: str) -> Path:
         """The path of one of a run's BIDS files, such as `bids(run, 'eeg', 'events.tsv')`."""
@@ -106,6 +111,11 @@ class DatasetFolder:
         stem = session_stem(subject, session)
         return self.root / _folder(subject, session) / f"{stem}_scans.tsv"
 
+    def electrodes(self, subject: str, session: str | None, ending: str) -> Path:
+        """A session's electrodes.tsv or coordsystem.json."""
+        name = f"{session_stem(subject, session)}_space-CapTrak_{ending}"
+        return self.root / _folder(subject, session) / "eeg" / name
+
     def questionnaire(self, name: str, session: str | None) -> Path:
         """A questionnaire's table. Each session has one, as BIDS gives a subject only one row."""
         stem = bids_file_name(name).replace(".", "_")
@@ -113,6 +123,10 @@ class DatasetFolder:
 
     def facts(self, run: RunName) -> Path:
         return self.derivatives / _folder(run.subject, run.session) / f"{run}_facts.json"
+
+    def figures(self, run: RunName) -> Path:
+        """The numbers behind the report's figures of this run."""
+        return self.facts(run).with_name(f"{run}_figures.json")
 
     def report(self, subject: str, session: str | None) -> Path:
         stem = session_stem(subject, session)
@@ -172,6 +186,12 @@ def _files(base: Path, subject: str | None) -> Iterator[str]:
     for folder in base.glob(f"sub-{subject or '*'}"):
         for _, _, names in os.walk(folder, followlinks=True):
             yield from (name for name in names if not name.startswith("."))
+
+
+def _numbers(folder: Path, start: str) -> list[int]:
+    """The numbers of the JSON files whose names are `start` and a number."""
+    numbers = (path.stem.removeprefix(start) for path in folder.glob(f"{start}*.json"))
+    return sorted(int(number) for number in numbers if re.fullmatch("[0-9]+", number))
 
 
 def _labels(prefix: str, *parents: Path) -> list[str]:

@@ -30,10 +30,12 @@ class EventRow(NamedTuple):
     stim_file: str | None = None
     columns: Mapping[str, Cell] = {}
     id: int | None = None
-    """The event's id, or None on a row that covers a gap in the recording."""
+    """The event's id, or None on a row that comes from the recording, such as a gap."""
     task: str | None = None
     run: int | None = None
     stamped_by: str | None = None
+    lags: Mapping[str, float | None] = {}
+    """By kind of sensor that the run has: from the event's stamp to where that sensor saw it."""
 
 
 def fold(

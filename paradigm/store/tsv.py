@@ -87,14 +87,21 @@ def column_names(rows: Iterable[EventRow]) -> dict[str, str]:
     return headings
 
 
+def lag_columns(rows: Iterable[EventRow]) -> dict[str, str]:
+    """Each kind of sensor that these rows were checked against, with its column's heading."""
+    return {kind: f"paradigm_{kind}_lag" for row in rows for kind in row.lags}
+
+
 def render_rows(rows: Sequence[EventRow], *, with_runs: bool = False) -> str:
     """The text of events.tsv or, `with_runs`, of a table that spans several runs."""
-    headings = column_names(rows)
-    lines = [[*FIXED[:2], *(("task", "run") if with_runs else ()), *FIXED[2:], *headings.values()]]
+    headings, lags = column_names(rows), lag_columns(rows)
+    lines = [[*FIXED[:2], *(("task", "run") if with_runs else ()), *FIXED[2:]]]
+    lines[0] += (*lags.values(), *headings.values())
     for row in rows:
         cells = _fixed_cells(row)
         if with_runs:
             cells[2:2] = cell_text(row.task), cell_text(row.run)
+        cells += [_seconds(row.lags.get(kind)) for kind in lags]
         cells += [inert_text(row.columns.get(name)) for name in headings]
         lines.append(cells)
     return "".join("\t".join(cells) + "\n" for cells in lines)

@@ -6,7 +6,8 @@ from queue import SimpleQueue
 import psutil
 
 from paradigm.backend.connection import Connection
-from paradigm.backend.messages import Call, Returned, encode, preload, read_messages
+from paradigm.backend.messages import Call, Returned, preload
+from paradigm.devices.background.pipes import encode, read_messages
 from paradigm.engine.autopilot import Autopilot
 from paradigm.engine.records import Update
 from paradigm.protocol.loading import load

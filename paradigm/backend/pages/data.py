@@ -140,7 +140,8 @@ def _remark(dataset: Dataset, run: RunEntry) -> str:
 def read_events(data: Path, name: RunName) -> EventTable:
     """The run's rows as in events.tsv, or from the journal alone before an export."""
     from paradigm.engine.records import Note
-    from paradigm.export.facts import read_facts, run_rows
+    from paradigm.export.facts import read_facts
+    from paradigm.export.run_rows import run_rows
     from paradigm.store.journal import read_journal
     from paradigm.store.rows import fold
     from paradigm.store.tsv import render_rows
@@ -166,6 +167,8 @@ def note_words(kind: str, text: str, trial: int | None) -> str:
         "pause": "Paused",
         "continue": "Continued",
         "mark_bad": f"Trial {trial} marked bad",
+        "bad_channel": "Channel marked bad",
+        "good_channel": "Channel no longer marked bad",
         "repeat_run": "Run repeated",
         "skip_run": "Run skipped",
         "stop": "Stopped",

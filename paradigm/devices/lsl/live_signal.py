@@ -1,6 +1,7 @@
 """The EEG as it arrives, for a plot or a judgement. Times are on this machine's LSL clock."""
 
 from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,11 +29,13 @@ class Chunk(NamedTuple):
 
 
 class LiveSignal:
-    """Reads the one numeric stream that `query` matches, whenever there is one."""
+    """Reads a stream that has been found, or the one that a query matches whenever there is one."""
 
-    def __init__(self, query: StreamQuery) -> None:
-        self._selector = query
-        self._subscription = Subscription(self._find, buffer=5, local_time=True)
+    def __init__(self, source: LslStream | StreamQuery) -> None:
+        if isinstance(source, LslStream):
+            self._subscription = Subscription.to(source, buffer=5, local_time=True)
+        else:
+            self._subscription = Subscription(partial(_find, source), buffer=5, local_time=True)
         self._chunks: deque[Chunk] = deque(maxlen=_KEPT)
         self._thread = PeriodicTask("live signal", self._pull, _PAUSE)
 
@@ -53,10 +56,6 @@ class LiveSignal:
         self._thread.close()
         self._subscription.close()
 
-    def _find(self) -> LslStream | None:
-        found = [stream for stream in list_streams(QUERY_WAIT) if self._selector.matches(stream)]
-        return found[0] if len(found) == 1 and found[0].format != "string" else None
-
     def _pull(self) -> None:
         samples, times = self._subscription.pull(0.1, limit=4096)
         if len(times) and (stream := self._subscription.stream):
@@ -64,3 +63,8 @@ class LiveSignal:
             values = samples.astype(np.float32)
             labels, description = self._subscription.labels, self._subscription.description
             self._chunks.append(Chunk(values, times, labels, stream.rate, description))
+
+
+def _find(query: StreamQuery) -> LslStream | None:
+    found = [stream for stream in list_streams(QUERY_WAIT) if query.matches(stream)]
+    return found[0] if len(found) == 1 and found[0].format != "string" else None

@@ -224,6 +224,15 @@ def find_again(stream: LslStream, wait: float = QUERY_WAIT) -> LslStream | None:
     return replace(alike[0], is_remote=stream.is_remote) if len(alike) == 1 else None
 
 
+def stream_with_uid(uid: str) -> LslStream:
+    """A stream that another of our processes has just found."""
+    if found := pylsl.resolve_byprop("uid", uid, 1, CONNECT_TIMEOUT):
+        return LslStream.of(found[0])
+    raise DeviceError(
+        "An LSL stream that was there a moment ago has gone. Start its program again."
+    )
+
+
 def as_they_are_now(streams: Sequence[LslStream]) -> tuple[LslStream, ...]:
     """Find each stream again, with its clock. Raise DeviceError if one has gone or changed."""
     with ThreadPoolExecutor(max(1, len(streams))) as pool:

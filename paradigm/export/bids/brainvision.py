@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
+from paradigm.export.run_rows import is_bad_span
 from paradigm.recordings.signal import RecordedSignal
 from paradigm.store.rows import EventRow
 
@@ -37,7 +38,8 @@ def marker_text(
             markers.append(f"Stimulus,S{row.value:>3},{row.sample + 1},1,0")
         else:
             length = round((row.duration or 0) * signal.rate)
-            markers.append(f"Bad Interval,{row.trial_type},{row.sample + 1},{length},0")
+            kind = "Bad Interval" if is_bad_span(row) else "Comment"
+            markers.append(f"{kind},{_field(row.trial_type)},{row.sample + 1},{length},0")
     return _lines(
         "Brain Vision Data Exchange Marker File, Version 1.0",
         *("", "[Common Infos]", "Codepage=UTF-8", f"DataFile={stem}.eeg"),

@@ -1,16 +1,15 @@
-"""What a run's JSON sidecars and channels.tsv say."""
+"""What the sidecars say of a run's task and events."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from paradigm.engine.flags import FLAGS
-from paradigm.export.facts import GAP
-from paradigm.recordings.signal import RecordedSignal
-from paradigm.store.header import ColumnFacts, Header, RecordingFacts
+from paradigm.export.facts import RunFacts
+from paradigm.export.run_rows import DEAD, GAP
+from paradigm.store.header import ColumnFacts, Header
 from paradigm.store.rows import EventRow
-from paradigm.store.tsv import MISSING, cell_text, column_names, inert_text, render_table
+from paradigm.store.tsv import MISSING, cell_text, column_names, inert_text, lag_columns
 
 HED_VERSION = "8.4.0"
 SIMULATED = "These data are simulated. No person gave them."
@@ -39,7 +38,15 @@ _ABOUT = {
     "press, or else the name of the sound or touch whose onset it is.",
 }
 _IN_SECONDS = ("onset", "duration", "planned_onset", "lsl_time", "response_time")
-_RIG_KEYS = {"manufacturer": "Manufacturer", "model": "ManufacturersModelName"}
+_SPANS = {
+    GAP: ("Samples were lost here. The gap is filled so that time stays linear.", "Lost-samples"),
+    DEAD: ("Every EEG channel was flat or saturated here.", "No-signal"),
+}
+"""The description and the HED label of each row that Paradigm adds for bad samples."""
+_MEASURED = (
+    " Where the photodiode or the microphone saw the event, this is the measured time, which is "
+    "its stamp plus that sensor's lag."
+)
 
 
 def caveats(header: Header) -> list[str]:
@@ -47,10 +54,14 @@ def caveats(header: Header) -> list[str]:
     return [SIMULATED] * header.simulated + [AUTOPILOT] * header.autopilot
 
 
-def events_sidecar(header: Header, rows: Sequence[EventRow]) -> dict[str, Any]:
+def events_sidecar(header: Header, rows: Sequence[EventRow], facts: RunFacts) -> dict[str, Any]:
     sidecar: dict[str, Any] = {name: {"Description": about} for name, about in _ABOUT.items()}
     for name in _IN_SECONDS:
         sidecar[name]["Units"] = "s"
+    sidecar["onset"]["Description"] += _MEASURED * facts.measured_onsets
+    for kind, heading in lag_columns(rows).items():
+        about = f"From the event's stamp to where the recorded {kind} channel shows it."
+        sidecar[heading] = {"Description": about, "Units": "s"}
     sidecar["trial_type"] |= _event_types(header, rows)
     codes = {row.trial_type: row.value for row in rows if row.value is not None}
     codes |= {name: event.code for name, event in header.events.items()}
@@ -84,12 +95,16 @@ def _event_types(header: Header, rows: Sequence[EventRow]) -> dict[str, Any]:
     levels = {name: f"The event '{_words(name)}'." for name in names}
     levels |= {name: event.about for name, event in header.events.items() if event.about}
     tags = {name: event.hed for name, event in header.events.items() if event.hed}
-    if GAP in levels:
-        levels[GAP] = "Samples were lost here. The gap is filled so that time stays linear."
+    spans = {name: said for name, said in _SPANS.items() if name in levels}
+    levels |= {
+        row.trial_type: "Written by the lab's own recorder." for row in rows if row.id is None
+    }
+    levels |= {name: about for name, (about, _) in spans.items()}
     if tags:
         # MNE-BIDS takes HED tags only if every row has some.
         labels = {name: f"Label/{re.sub('[^0-9a-zA-Z_-]', '_', name)}" for name in levels}
-        tags = labels | ({GAP: "Data-feature, Label/Lost-samples"} if GAP in levels else {}) | tags
+        labels |= {name: f"Data-feature, Label/{label}" for name, (_, label) in spans.items()}
+        tags = labels | tags
     return ({"Levels": levels} if levels else {}) | ({"HED": tags} if tags else {})
 
 
@@ -126,38 +141,3 @@ def _presentation(header: Header) -> dict[str, Any]:
         "ScreenDistance": screen.distance,
     }
     return {key: value for key, value in facts.items() if value is not None}
-
-
-def eeg_sidecar(header: Header, signal: RecordedSignal, *, unit_assumed: bool) -> dict[str, Any]:
-    rig = header.recording or RecordingFacts(recorder="external")
-    given = header.rig.get("recording")
-    given = given if isinstance(given, dict) else {}
-    counts = Counter(channel.type for channel in signal.channels)
-    electrical = sum(counts[kind] for kind in ("EEG", "EOG", "HEOG", "VEOG", "ECG", "EMG"))
-    sidecar = {
-        **task_sidecar(header),
-        "SamplingFrequency": signal.rate,
-        "EEGReference": rig.reference or MISSING,
-        "EEGGround": rig.ground,
-        "PowerLineFrequency": rig.line_frequency or MISSING,
-        "SoftwareFilters": MISSING,
-        "RecordingType": "continuous",
-        "RecordingDuration": (signal.length - 1) / signal.rate,
-        "EEGChannelCount": counts["EEG"],
-        "EOGChannelCount": counts["EOG"] + counts["HEOG"] + counts["VEOG"],
-        "ECGChannelCount": counts["ECG"],
-        "EMGChannelCount": counts["EMG"],
-        "TriggerChannelCount": counts["TRIG"],
-        "MISCChannelCount": len(signal.channels) - electrical - counts["TRIG"],
-        "Manufacturer": signal.amplifier.manufacturer or None,
-        **{field: str(given[key]) for key, field in _RIG_KEYS.items() if given.get(key)},
-        "UnitsAssumed": "The stream and the rig name no unit; µV is assumed."
-        if unit_assumed
-        else None,
-    }
-    return {key: value for key, value in sidecar.items() if value is not None}
-
-
-def channels_text(signal: RecordedSignal) -> str:
-    rows = [(*channel[:3], "good") for channel in signal.channels]
-    return render_table(("name", "type", "units", "status"), rows)

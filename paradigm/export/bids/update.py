@@ -9,6 +9,7 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from paradigm.export.bids import dataset_files
+from paradigm.export.bids.electrodes import write_electrodes
 from paradigm.export.bids.phenotype import standing_answers, write_phenotype
 from paradigm.export.bids.run_files import export_run, fingerprint
 from paradigm.export.bids.shared_tables import merge_table
@@ -112,6 +113,10 @@ class _Export:
             unrecorded = (headers.get(f.name) for f in exported if f.datatype == "beh")
             dataset_files.write_tasks(self._dataset, self._manifest, [h for h in unrecorded if h])
         self._write_scans(exported)
+        with self._noting_errors():
+            sessions = {(run.subject, run.session) for run in runs}
+            touched = [f for f in exported if (f.name.subject, f.name.session) in sessions]
+            write_electrodes(self._dataset, self._manifest, touched)
         with self._noting_errors():
             self._manifest.save()
         progress(len(runs), len(runs), "")

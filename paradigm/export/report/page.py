@@ -4,23 +4,21 @@ import re
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import jinja2
 
-from paradigm.export.report import methods, plots, summaries, wording
+from paradigm.export.facts import read_figures
+from paradigm.export.report import eeg_plots, eeg_summary, methods, plots, summaries, wording
+from paradigm.export.report.eeg_verdict import by_sensor
+from paradigm.export.report.points import Report, Verdict
+from paradigm.export.report.scalp_maps import ScalpMaps
 from paradigm.export.report.session import ReportedSession, is_virtual, read_session
-from paradigm.export.report.verdict import Verdict, judge
+from paradigm.export.report.verdict import judge
 from paradigm.problems.errors import BadInput
+from paradigm.recordings.effects import AVERAGES_BAND, LARGEST_SWING
+from paradigm.recordings.examining import noting_faults
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import write_whole
-
-
-class Report(NamedTuple):
-    """A session's report as it was written."""
-
-    path: Path
-    verdict: Verdict
 
 
 def write_reports(
@@ -33,14 +31,18 @@ def write_reports(
         if subject is None or name.session == session:
             sessions[name.subject, name.session].append(name)
     return [
-        _write(dataset.report(*labels), read_session(dataset, names))
+        _write(dataset, dataset.report(*labels), read_session(dataset, names))
         for labels, names in sessions.items()
     ]
 
 
-def _write(path: Path, session: ReportedSession) -> Report:
-    verdict = judge(session)
-    content = _render(session, verdict).encode("utf-8", "backslashreplace")
+def _write(dataset: Dataset, path: Path, session: ReportedSession) -> Report:
+    notes: list[str] = []
+    eeg = ""
+    with noting_faults(notes, "Drawing the EEG"):
+        eeg = _render_eeg(dataset, path, session)
+    verdict = judge(session, notes)
+    content = _render(session, verdict, eeg).encode("utf-8", "backslashreplace")
     try:
         if not path.exists() or path.read_bytes() != content:
             write_whole(path, [content])
@@ -49,11 +51,35 @@ def _write(path: Path, session: ReportedSession) -> Report:
     return Report(path, verdict)
 
 
-def _render(session: ReportedSession, verdict: Verdict) -> str:
+def _render_eeg(dataset: Dataset, path: Path, session: ReportedSession) -> str:
+    examined = [run for run in session.runs if run.facts.signal]
+    figures = {run.name: read_figures(dataset, run.name) for run in examined}
+    kept = [run for run in session.kept if run.name in figures]
+    channels = eeg_summary.session_channels(examined)
+    maps = ScalpMaps(path, channels)
+    template = _environment().get_template("eeg.html")
+    html = template.render(
+        eeg_plots=eeg_plots,
+        states=eeg_summary.STATES,
+        averages_band=AVERAGES_BAND,
+        largest_swing=LARGEST_SWING,
+        channels=channels,
+        spectra=eeg_summary.session_spectra(figures.values()),
+        effects=eeg_summary.session_effects(kept, [figures[run.name] for run in kept]),
+        maps=maps,
+        sensors=by_sensor(session.runs),
+    )
+    maps.remove_unused()
+    return html
+
+
+def _render(session: ReportedSession, verdict: Verdict, eeg: str) -> str:
     events = summaries.by_event(session.kept)
-    return _template().render(
+    template = _environment().get_template("page.html")
+    return template.render(
         session=session,
         verdict=verdict,
+        eeg=eeg,
         virtual=any(map(is_virtual, session.headers)),
         counts=events,
         behaviour=[event for event in events if event.answered or event.scored],
@@ -62,7 +88,7 @@ def _render(session: ReportedSession, verdict: Verdict) -> str:
 
 
 @cache
-def _template() -> jinja2.Template:
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("paradigm.export.report"),
         autoescape=True,
@@ -78,4 +104,4 @@ def _template() -> jinja2.Template:
         number=wording.number,
         percent=wording.percent,
     )
-    return environment.get_template("page.html")
+    return environment

@@ -13,7 +13,7 @@ WIDTH, LEFT, RIGHT, TOP, FOOT = 840, 48, 832, 24, 40
 _BETWEEN_RUNS = 8
 _LETTER_WIDTH = 6.5
 _BINS = 40
-_ACROSS_RUNS = "Time in each run"
+ACROSS_RUNS = "Time in each run"
 
 
 class Tick(NamedTuple):
@@ -50,9 +50,12 @@ class Plot:
     """An SVG path for each class of the style sheet."""
     x_ticks: Sequence[Tick] = ()
     panels: Sequence[PlotPanel] = ()
+    width: int = WIDTH
 
 
-class _Scale(NamedTuple):
+class Scale(NamedTuple):
+    """Leads from values between `low` and `high` to the SVG's units."""
+
     low: float
     high: float
     start: float
@@ -69,8 +72,8 @@ def onsets(runs: Sequence[ReportedRun]) -> Plot | None:
     if not delays:
         return None
     frame = 1000 / max(run.header.screen.refresh for run in runs)
-    y, ticks = _y_axis(min(*delays, -frame / 2), max(*delays, frame), 230)
-    scales, panels = _side_by_side(runs)
+    y, ticks = y_axis(min(*delays, -frame / 2), max(*delays, frame), 230)
+    scales, panels = side_by_side(runs)
     points = [
         (round(x.at(time)), y.at(delay * 1000), abs(delay * 1000) > frame / 2)
         for run, x in zip(runs, scales, strict=True)
@@ -78,24 +81,24 @@ def onsets(runs: Sequence[ReportedRun]) -> Plot | None:
     ]
     marks = {
         "band": f"M{LEFT} {y.at(frame / 2)}H{RIGHT}V{y.at(-frame / 2)}H{LEFT}z",
-        "dots": _dots((x, y) for x, y, astray in points if not astray),
-        "dots astray": _dots((x, y) for x, y, astray in points if astray),
+        "dots": dots((x, y) for x, y, astray in points if not astray),
+        "dots astray": dots((x, y) for x, y, astray in points if astray),
     }
-    return Plot(230, _ACROSS_RUNS, "Real − planned onset (ms)", ticks, marks, panels=panels)
+    return Plot(230, ACROSS_RUNS, "Real − planned onset (ms)", ticks, marks, panels=panels)
 
 
 def missed_frames(runs: Sequence[ReportedRun]) -> Plot | None:
     if not (counts := [stall.count for run in runs for stall in run.stalls]):
         return None
-    y, ticks = _y_axis(0, max(*counts, 3), 150)
-    scales, panels = _side_by_side(runs)
+    y, ticks = y_axis(0, max(*counts, 3), 150)
+    scales, panels = side_by_side(runs)
     stems = dict.fromkeys(
         f"M{round(x.at(stall.time - run.start))} {y.at(0)}V{y.at(stall.count)}"
         for run, x in zip(runs, scales, strict=True)
         for stall in run.stalls
     )
     marks = {"stems": "".join(stems)}
-    return Plot(150, _ACROSS_RUNS, "Frames missed in a row", ticks, marks, panels=panels)
+    return Plot(150, ACROSS_RUNS, "Frames missed in a row", ticks, marks, panels=panels)
 
 
 def response_times(times: Sequence[float]) -> Plot | None:
@@ -103,9 +106,9 @@ def response_times(times: Sequence[float]) -> Plot | None:
         return None
     width = _step(max(*times, 0.1) / _BINS)
     bins = Counter(int(round(time / width, 6)) for time in times)
-    values = _round_values(0, (max(bins) + 1) * width, 8)
-    x = _Scale(0, values[-1], LEFT, RIGHT - 8)
-    y, ticks = _y_axis(0, max(*bins.values(), 4), 190)
+    values = round_values(0, (max(bins) + 1) * width, 8)
+    x = Scale(0, values[-1], LEFT, RIGHT - 8)
+    y, ticks = y_axis(0, max(*bins.values(), 4), 190)
     bars = "".join(
         f"M{x.at(n * width) + 0.5:.1f} {y.at(0)}V{y.at(count)}"
         f"H{x.at((n + 1) * width) - 0.5:.1f}V{y.at(0)}z"
@@ -125,12 +128,12 @@ def gap_spans(gaps: Sequence[tuple[float, float]], samples: int, rate: float) ->
     return list(dict.fromkeys(spans))
 
 
-def _dots(points: Iterable[tuple[float, float]]) -> str:
+def dots(points: Iterable[tuple[float, float]]) -> str:
     """An SVG path of dots. Those that coincide are drawn once, which bounds the page's size."""
     return "".join(dict.fromkeys(f"M{x} {round(y)}h0" for x, y in points))
 
 
-def _side_by_side(runs: Sequence[ReportedRun]) -> tuple[list[_Scale], list[PlotPanel]]:
+def side_by_side(runs: Sequence[ReportedRun]) -> tuple[list[Scale], list[PlotPanel]]:
     gap = min(_BETWEEN_RUNS, 200 / len(runs))
     lengths = [max(run.length, 1) for run in runs]
     per_second = (RIGHT - LEFT - gap * (len(runs) - 1)) / sum(lengths)
@@ -138,7 +141,7 @@ def _side_by_side(runs: Sequence[ReportedRun]) -> tuple[list[_Scale], list[PlotP
     for run, length in zip(runs, lengths, strict=True):
         width = length * per_second
         label = next((text for text in _labels(run) if len(text) * _LETTER_WIDTH < width + gap), "")
-        scales.append(_Scale(0, length, left, left + width))
+        scales.append(Scale(0, length, left, left + width))
         panels.append(PlotPanel(round(left, 1), round(width, 1), label))
         left += width + gap
     return scales, panels
@@ -148,13 +151,13 @@ def _labels(run: ReportedRun) -> Iterator[str]:
     yield from (run.label, f"{run.name.task} {run.name.run}", str(run.name.run))
 
 
-def _y_axis(low: float, high: float, height: int) -> tuple[_Scale, list[Tick]]:
-    values = _round_values(low, high, 4)
-    scale = _Scale(values[0], values[-1], height - FOOT, TOP)
+def y_axis(low: float, high: float, height: int) -> tuple[Scale, list[Tick]]:
+    values = round_values(low, high, 4)
+    scale = Scale(values[0], values[-1], height - FOOT, TOP)
     return scale, [Tick(scale.at(value), number(value)) for value in values]
 
 
-def _round_values(low: float, high: float, steps: int) -> list[float]:
+def round_values(low: float, high: float, steps: int) -> list[float]:
     step = _step((high - low) / steps)
     return [n * step for n in range(math.floor(low / step), math.ceil(high / step - 1e-9) + 1)]
 

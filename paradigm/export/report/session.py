@@ -7,7 +7,8 @@ from functools import cached_property
 
 from paradigm.engine.flags import Flag
 from paradigm.engine.records import Event, MissedFrames, Note, Start
-from paradigm.export.facts import RunFacts, read_facts, run_rows
+from paradigm.export.facts import RunFacts, read_facts
+from paradigm.export.run_rows import run_rows
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header
 from paradigm.store.journal import Journal, JournalError, read_journal
@@ -35,7 +36,7 @@ class ReportedRun:
 
     @cached_property
     def rows(self) -> list[EventRow]:
-        """The run's events, without the rows that cover gaps."""
+        """The run's events, without the rows that come from its recording."""
         return [row for row in run_rows(self.journal, self.facts) if row.id is not None]
 
     @cached_property

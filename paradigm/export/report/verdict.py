@@ -2,17 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Literal, NamedTuple
 
 from paradigm.engine.flags import FLAGS, Gravity
 from paradigm.export.facts import CRASH_NOTE
 from paradigm.export.report import summaries
+from paradigm.export.report.eeg_verdict import good_signal, sensor_points, signal_points
+from paradigm.export.report.points import Level, Verdict, VerdictPoint
 from paradigm.export.report.session import ReportedRun, ReportedSession, is_virtual
 from paradigm.export.report.wording import milliseconds, percent
 from paradigm.problems.prose import counted, listed
 from paradigm.store.changes import was_mended
-
-Level = Literal["good", "check", "bad"]
 
 MISSED_FRAMES_ALLOWED = 0.001
 """This share of all refreshes may be missed in a good session, if no event was late."""
@@ -33,31 +32,8 @@ _ENDINGS = {
 }
 
 
-class VerdictPoint(NamedTuple):
-    """One line of a verdict."""
-
-    level: Level
-    words: str
-    subject: str = ""
-    """The runs or the sitting that it is about, unless it is about the whole session."""
-    tells_of_stop: bool = False
-    """Whether it only says that the operator stopped them."""
-
-    @property
-    def text(self) -> str:
-        return f"{self.subject}: {self.words}" if self.subject else self.words
-
-
-class Verdict(NamedTuple):
-    """The head of a report. The launcher and the command line show it too."""
-
-    level: Level
-    headline: str
-    findings: tuple[VerdictPoint, ...]
-    """The verdict's points, the gravest first."""
-
-
-def judge(session: ReportedSession) -> Verdict:
+def judge(session: ReportedSession, notes: Iterable[str] = ()) -> Verdict:
+    """`notes` tell what went wrong in making the report itself."""
     findings = [
         *(VerdictPoint("bad", problem) for problem in session.unreadable),
         *_sittings(session),
@@ -65,6 +41,8 @@ def judge(session: ReportedSession) -> Verdict:
         *_timing(session),
         *_flags(session),
         *_recording(session),
+        *sensor_points(session.runs),
+        *(VerdictPoint("check", note) for note in notes),
     ]
     findings.sort(key=lambda finding: _ORDER.index(finding.level))
     level = findings[0].level
@@ -106,6 +84,7 @@ def _run(run: ReportedRun) -> Iterator[VerdictPoint]:
         yield VerdictPoint("bad", "It has no BIDS files. Run `paradigm export`, which says why.")
     for problem in dict.fromkeys((*run.journal.problems, *run.facts.problems)):
         yield VerdictPoint("bad", problem)
+    yield from signal_points(run)
     match = run.facts.match
     # A crash is told above. The figures of a match are no fault, and have a table of their own.
     told = (CRASH_NOTE, match.note if match else None)
@@ -192,3 +171,4 @@ def _recording(session: ReportedSession) -> Iterator[VerdictPoint]:
     whole = all(run.facts.timeline and not run.facts.problems for run in runs)
     if whole and not any(stream.gaps for run in runs for stream in run.facts.streams):
         yield VerdictPoint("good", "The recording has no gaps.")
+    yield from good_signal(runs)

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from paradigm.export.event_frame import TEXT, TIMES, event_frame
-from paradigm.export.facts import GAP
+from paradigm.export.run_rows import is_bad_span
 from paradigm.export.tables.runs import TableRun
 from paradigm.store.rows import EventRow
-from paradigm.store.tsv import FIXED, column_names
+from paradigm.store.tsv import FIXED, column_names, lag_columns
 
 _LABELS = {"subject": TEXT, "session": TEXT, "task": TEXT, "run": "Int64"}
 _ORIGIN = {"run_state": TEXT, "simulated": "boolean", "autopilot": "boolean"}
@@ -28,7 +28,11 @@ def event_table(runs: Sequence[TableRun]) -> pd.DataFrame:
     fixed = _rounded(events).rename(columns={"stamped_by": "paradigm_stamped_by"})
     fixed["flags"] = pd.array([",".join(flags) or None for flags in events["flags"]], TEXT)
     columns = _protocol_columns(events, _headings((row for run in runs for row in run.rows), ()))
-    return _finished(runs, events["run_index"], fixed[list(FIXED)].join(columns))
+    lags = {
+        heading: pd.array([lags.get(kind) for lags in events["lags"]], "float64")
+        for kind, heading in lag_columns(row for run in runs for row in run.rows).items()
+    }
+    return _finished(runs, events["run_index"], fixed[list(FIXED)].assign(**lags).join(columns))
 
 
 def trial_table(runs: Sequence[TableRun]) -> pd.DataFrame:
@@ -38,7 +42,8 @@ def trial_table(runs: Sequence[TableRun]) -> pd.DataFrame:
         trial_index=events.groupby(["run_index", "trial"], sort=False).ngroup(),
         is_answered=events["response"].notna() | events["correct"].notna(),
     ).sort_values("trial_index", kind="stable", ignore_index=True)
-    trials = _trials(events, gaps=every[every["id"].isna()])
+    is_bad = [is_bad_span(row) for run in runs for row in run.rows]
+    trials = _trials(events, gaps=every[pd.array(is_bad, "boolean")])
     phases = _phase_columns(events)
     rows = (row for run in runs for row in run.rows if row.trial is not None)
     columns = _last_values(events, _protocol_columns(events, _headings(rows, phases.columns)))
@@ -82,14 +87,14 @@ def _trials(events: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
 
 
 def _flags(events: pd.DataFrame, trials: pd.DataFrame, gaps: pd.DataFrame) -> "pd.Series[str]":
-    """Each flagged trial's flags: those of its events, and GAP if it overlaps a gap."""
-    spans = gaps[["run_index"]].assign(gap_onset=gaps["onset"], gap_end=_ends(gaps))
+    """Each flagged trial's flags: those of its events, and the name of each bad span in it."""
+    spans = gaps[["run_index", "trial_type"]].assign(gap_onset=gaps["onset"], gap_end=_ends(gaps))
     pairs = trials.reset_index().merge(spans, on="run_index")
     overlaps = pairs[(pairs["gap_onset"] <= pairs["end"]) & (pairs["onset"] < pairs["gap_end"])]
     flags = pd.concat(
         [
             events[["trial_index", "flags"]].explode("flags").dropna(),
-            overlaps[["trial_index"]].assign(flags=GAP),
+            overlaps[["trial_index"]].assign(flags=overlaps["trial_type"].str.replace(",", " ")),
         ]
     )
     return flags.drop_duplicates().groupby("trial_index")["flags"].agg(",".join).astype(TEXT)

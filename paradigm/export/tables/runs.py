@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from paradigm.export.bids.run_files import current_facts
-from paradigm.export.facts import RunFacts, read_facts, run_rows
+from paradigm.export.facts import RunFacts, read_facts
+from paradigm.export.run_rows import run_rows
 from paradigm.problems.errors import BadInput, suggest
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import Header

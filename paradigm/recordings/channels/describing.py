@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from paradigm.problems.prose import counted, listed
 from paradigm.recordings.channels import kinds
 from paradigm.recordings.channels.kinds import VOLTAGES
-from paradigm.recordings.channels.selecting import NoSuchChannel, select
+from paradigm.recordings.channels.selecting import NoSuchChannel, select, select_one
 from paradigm.recordings.signal import MICROVOLTS, UNKNOWN, Channel, DescribedChannels, unique_names
 from paradigm.store.header import ChannelFacts, RecordingFacts
 
@@ -97,10 +97,15 @@ def _settings(
             settings[index] = settings[index].model_copy(update=given.model_dump(exclude_none=True))
     names = unique_names(names)
     for kind, sensor in rig.sensors.items():
-        if sensor.stream is None:
-            for index in _selected(f"'{kind}'", sensor.channel, (names, labels), unmatched):
-                own = {"type": settings[index].type or ("trigger" if kind == "trigger" else "misc")}
-                settings[index] = settings[index].model_copy(update=own)
+        if sensor.stream is not None:
+            continue
+        try:
+            index = select_one(sensor.channel, names, labels)
+        except NoSuchChannel as error:
+            unmatched.append(f"The rig's '{kind}' {error}")
+        else:
+            own = settings[index].type or ("trigger" if kind == "trigger" else "misc")
+            settings[index] = settings[index].model_copy(update={"type": own})
     return names, settings, unmatched
 
 

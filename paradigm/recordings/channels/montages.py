@@ -110,7 +110,7 @@ def head_positions(montage: Any) -> dict[str, Position]:
     info.set_montage(montage, verbose="error")
     places = {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
     return {
-        name: (float(place[0]), float(place[1]), float(place[2]))
+        name: tuple(place.round(5).tolist())
         for name, place in places.items()
         if np.isfinite(place).all() and place.any()
     }

@@ -28,6 +28,13 @@ def select(selector: str, *namings: Sequence[str]) -> list[int]:
     return list(dict.fromkeys(index for part in parts for index in _one(part, namings)))
 
 
+def select_one(selector: str, *namings: Sequence[str]) -> int:
+    """As `select`, where just one channel may fit."""
+    if len(found := select(selector, *namings)) > 1:
+        raise NoSuchChannel(f"names {len(found)} channels by '{selector}'. Name one.")
+    return found[0]
+
+
 def _by_name(name: str, namings: Sequence[Sequence[str]]) -> list[int]:
     for same in (str, str.casefold, electrode_of):
         for names in namings:

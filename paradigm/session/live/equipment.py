@@ -5,7 +5,7 @@ device to `response_devices`, and `devices` gives a player its row in the table.
 """
 
 import logging
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
@@ -37,6 +37,8 @@ from paradigm.problems.errors import Place
 from paradigm.problems.warnings import ProtocolWarning, WarningKind
 from paradigm.protocol.model.top import Input
 from paradigm.session.display_findings import screen_latency
+from paradigm.session.eeg.rig_facts import recording_facts
+from paradigm.session.eeg.signal_watch import SignalWatch, eeg_among, uids_of_others
 
 if TYPE_CHECKING:
     from paradigm.devices.screen.window import Window
@@ -93,6 +95,7 @@ class Equipment(ExitStack):
         self.clock = LocalClock()
         self.streams: tuple[LslStream, ...] = ()
         self.watch: StreamWatch | None = None
+        self.signal: SignalWatch | None = None
         self.markers: MarkerStreams | None = None
         self.recorder: Recorder | None = None
         self.speaker: Speaker | PtbSpeaker | None = None
@@ -123,10 +126,13 @@ class Equipment(ExitStack):
         self.callback(_log.info, "Closing %s.", name)
         return device
 
-    def open_for(self, explored: "Explored", remarks: Remarks) -> None:
-        """Open all that this session can need, except the window."""
+    def open_for(self, explored: "Explored", remarks: Remarks, marked: Sequence[str]) -> None:
+        """Open all that this session can need, except the window. `marked` selects bad channels."""
         needs, dry = explored.needs, explored.dry
         self._open_sources(explored, remarks)
+        if eeg := eeg_among(self.streams):
+            facts, others = recording_facts(self.rig.recording), uids_of_others(self.streams)
+            self.signal = self.own(SignalWatch(eeg, facts, others, marked, self._report))
         self.open_triggers()
         if explored.plays_touches:
             self.open_tactors()

@@ -4,9 +4,11 @@ import logging
 
 from paradigm.engine.control import Command, Inbox
 from paradigm.engine.ports import Report
+from paradigm.engine.records import Note
 from paradigm.problems.warnings import ProtocolWarning, worth_showing
 from paradigm.session.live.diagnostics.entries import NewsLog, logging_faults
 from paradigm.session.live.news import News, Notice, Tell
+from paradigm.store.marks import after_notes
 
 _log = logging.getLogger(__name__)
 
@@ -20,10 +22,14 @@ class FrontEnd:
         self.report, self.report_unlogged = logging_faults(report), report
         self.remarks: list[str] = []
         """The facts about the set-up that go at the top of each journal."""
+        self.bad_channels: tuple[str, ...] = ()
+        """The channels that the operator has marked as bad by now."""
         self._news_log = NewsLog()
 
     def tell(self, news: News) -> None:
         self._news_log.hear(news)
+        if isinstance(news, Note):
+            self.bad_channels = after_notes(self.bad_channels, [news])
         self._tell(news)
 
     def remark(self, text: str) -> None:

@@ -11,6 +11,8 @@ from paradigm.engine.ports import Fault, FaultSource
 from paradigm.engine.records import Note
 from paradigm.plan.items import PlannedPhase
 from paradigm.session.dry.dry_run import DryRun
+from paradigm.session.eeg.rig_facts import recording_facts
+from paradigm.session.eeg.signal_watch import eeg_among
 from paradigm.session.live.disk_watch import DiskWatch
 from paradigm.session.live.equipment import Equipment
 from paradigm.session.live.news import News, Ready, RigHealth, Showing, Tell
@@ -18,7 +20,15 @@ from paradigm.session.live.runs import Runs
 from paradigm.store.dataset import Dataset
 
 _HEALTH_EVERY = 0.1
-_DONE_WITH_KEYS = ("continue", "note", "mark_bad", "repeat_run", "skip_run")
+_DONE_WITH_KEYS = (
+    "continue",
+    "note",
+    "mark_bad",
+    "bad_channel",
+    "good_channel",
+    "repeat_run",
+    "skip_run",
+)
 """A click on one of these in the launcher takes the keyboard, which is then given back."""
 
 
@@ -38,17 +48,20 @@ class NewsFeed:
     def tell(self, news: News) -> None:
         self._news.put(news)
 
-    def follow(self, dry: DryRun, equipment: Equipment, runs: Runs) -> None:
+    def follow(
+        self, dry: DryRun, equipment: Equipment, runs: Runs, marked: tuple[str, ...]
+    ) -> None:
         """Says that the session is ready, and begins to report the rig's health."""
         left = dry.seconds
         for section in dry.sections:
             self._left_from[section.number] = left
             left -= section.seconds
-        eeg = next((s for s in equipment.streams if s.type.lower() == "eeg"), None)
+        eeg = eeg_among(equipment.streams)
         keys = ("name", "type", "source_id", "hostname")
         plotted = {key: getattr(eeg, key) for key in keys if getattr(eeg, key)} if eeg else None
         assert equipment.window is not None
-        self.tell(Ready(equipment.window.display, len(dry.runs), dry.seconds, plotted))
+        display, facts = equipment.window.display, recording_facts(equipment.rig.recording)
+        self.tell(Ready(display, len(dry.runs), dry.seconds, plotted, facts, marked))
         disk = DiskWatch(self._dataset, self.report, runs.folder_is_back)
         self._following = (equipment, runs, disk)
 

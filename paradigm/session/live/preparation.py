@@ -18,10 +18,12 @@ from paradigm.session.live.equipment import Equipment
 from paradigm.session.live.front_end import FrontEnd
 from paradigm.session.live.news import Doing, Notice, Uncalibrated
 from paradigm.session.live.resuming import StartingPoint, starting_point
+from paradigm.session.live.signal_preflight import act_on_signal
 from paradigm.session.live.sync_question import operator_goes_on
 from paradigm.session.request import Request
 from paradigm.session.saving import check_dataset
 from paradigm.store.dataset import Dataset
+from paradigm.store.marks import carried_marks
 
 _log = logging.getLogger(__name__)
 
@@ -61,6 +63,7 @@ class Preparation:
         self._connect()
         self._step("Opening the window")
         display = self._open_window(size)
+        self._check_signal()
         self._step()
         self._describe_screen(display)
         self._describe_session()
@@ -126,7 +129,7 @@ class Preparation:
 
     def _connect(self) -> None:
         equipment, front_end = self.equipment, self.front_end
-        equipment.open_for(self.explored, front_end)
+        equipment.open_for(self.explored, front_end, self.request.bad_channels)
         values = sum(stream.channels * stream.rate for stream in equipment.streams)
         preflight.check_disk(self.dataset, self.explored.dry.seconds, values)
         if self.rig.rig.markers.wait_for_consumer and equipment.markers is not None:
@@ -150,6 +153,19 @@ class Preparation:
             self.explored = self._explore(self.start, size, display.refresh)
             self._check_plan()
         return display
+
+    def _check_signal(self) -> None:
+        """The EEG has been read since its stream was found, so little is left to wait for."""
+        request, front_end, recording = self.request, self.front_end, self.rig.rig.recording
+        if self.start.earlier is not None:
+            front_end.bad_channels = carried_marks(self.dataset, self.start.earlier)
+        if self.equipment.signal is None or recording is None:
+            # They may be channels of a recording that is attached later.
+            front_end.bad_channels += request.bad_channels
+            return
+        self._step("Looking at the EEG")
+        may_refuse = request.is_attended and not (request.autopilot or self.simulated)
+        act_on_signal(self.equipment.signal.finding(), recording, front_end, may_refuse=may_refuse)
 
     def _describe_screen(self, display: Display) -> None:
         front_end, window = self.front_end, self.equipment.window

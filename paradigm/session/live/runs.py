@@ -15,6 +15,7 @@ from paradigm.problems.errors import BadInput
 from paradigm.session import headers
 from paradigm.session.dry.dry_run import DryRun, Section
 from paradigm.session.live.equipment import Equipment
+from paradigm.session.live.exporter import Exporter
 from paradigm.session.live.front_end import FrontEnd
 from paradigm.session.live.news import Doing, Notice, RunBegan, RunEnded
 from paradigm.session.live.realtime import undisturbed
@@ -45,8 +46,9 @@ class Runs:
         equipment: Equipment,
         engine: Engine,
         dry: DryRun,
+        exporter: Exporter,
     ) -> None:
-        self._sitting, self._front_end = sitting, front_end
+        self._sitting, self._front_end, self._exporter = sitting, front_end, exporter
         self._equipment, self._engine, self._dry = equipment, engine, dry
         self.names: list[RunName] = []
         self.section: Section | None = None
@@ -135,6 +137,7 @@ class Runs:
         equipment = self._equipment
         header = headers.run_header(self._sitting.header, self._dry, run, name)
         header = headers.dated(header, equipment.clock.now())
+        header = header.model_copy(update={"marked_bad": self._front_end.bad_channels})
         if header.recording is None:
             return header
         facts = tuple(StreamFacts(**s.facts()) for s in streams[: len(equipment.streams)])
@@ -181,6 +184,8 @@ class Runs:
         self._saving = self._worker.submit(self._save)
 
     def _save(self) -> None:
+        with suppress(OSError):
+            self._exporter.get_ready()
         self._stop_recorder()
         self._export_stored()
 
@@ -208,9 +213,7 @@ class Runs:
             self._front_end.tell(Doing(f"Writing the BIDS files of {name}"))
             # A fault in the export must not cost the runs that are still to come.
             try:
-                from paradigm.export.bids import export_dataset
-
-                problems = export_dataset(self._sitting.dataset.root, None, [name]).problems
+                problems = self._exporter.export_run(name)
             except Exception as error:
                 level = logging.WARNING if isinstance(error, BadInput | OSError) else logging.ERROR
                 _log.log(level, "The run's export has failed.", exc_info=True)

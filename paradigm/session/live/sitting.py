@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 
+from paradigm.devices.background.child_calls import ChildFailed
 from paradigm.devices.lsl.loopback import quiet_lsl
 from paradigm.devices.rig_file import load_rig
 from paradigm.engine.conductor import conduct
@@ -15,6 +16,7 @@ from paradigm.plan.walk import Walk
 from paradigm.problems.errors import BadInput
 from paradigm.session.live.diagnostics.entries import logged_sitting
 from paradigm.session.live.diagnostics.log_file import latest_log
+from paradigm.session.live.exporter import Exporter
 from paradigm.session.live.front_end import FrontEnd
 from paradigm.session.live.news import Doing, LogOpened, Notice, Tell
 from paradigm.session.live.news_feed import NewsFeed
@@ -24,7 +26,7 @@ from paradigm.session.live.relay import Relay
 from paradigm.session.live.runs import Runs
 from paradigm.session.live.sitting_journal import open_sitting_journal
 from paradigm.session.request import Request
-from paradigm.session.saving import Saved, export
+from paradigm.session.saving import Saved
 from paradigm.store.dataset import Dataset
 
 _log = logging.getLogger(__name__)
@@ -73,9 +75,11 @@ class _Sitting:
         self._front_end, self._equipment = preparation.front_end, preparation.equipment
         self._played: list[Runs] = []
         """The runs of each time that the session began or went on in this process."""
+        request = preparation.request
+        self._exporter = Exporter(request.data, request.subject, request.session)
 
     def run(self) -> Outcome:
-        with self._equipment:
+        with self._equipment, closing(self._exporter):
             try:
                 self._prepared.get_ready()
             except StoppedEarly:
@@ -105,9 +109,9 @@ class _Sitting:
             devices = equipment.devices(relay, autopilot=prepared.request.autopilot, watcher=feed)
             devices = replace(devices, pauses_without_sync=prepared.asks_about_sync)
             engine = Engine(walk, devices, self._front_end.inbox)
-            runs = Runs(journal, self._front_end, equipment, engine, dry)
+            runs = Runs(journal, self._front_end, equipment, engine, dry, self._exporter)
             self._played.append(stack.enter_context(closing(runs)))
-            feed.follow(dry, equipment, runs)
+            feed.follow(dry, equipment, runs, self._front_end.bad_channels)
             stack.callback(feed.stop_following)
             devices.screen.prepare(dry.sections[0].pictures)
             end = SectionEnd("failed")
@@ -148,13 +152,8 @@ class _Sitting:
         # A crash has left the runs before this sitting as they were.
         every = self._prepared.dataset.runs(request.subject, request.session)
         try:
-            saved = export(
-                request.data,
-                runs=[run for run in every if request.resume or run in names],
-                subject=request.subject,
-                session=request.session,
-            )
-        except (BadInput, OSError) as error:
+            saved = self._exporter.finish([run for run in every if request.resume or run in names])
+        except (BadInput, OSError, ChildFailed) as error:
             _log.warning("The export has failed.", exc_info=True)
             advice = f"{error} What was recorded is kept. Mend that, and run `paradigm export`."
             return Outcome("failed", None, advice)

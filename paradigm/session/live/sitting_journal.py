@@ -8,12 +8,13 @@ from paradigm.engine.records import Note
 from paradigm.problems.errors import BadInput
 from paradigm.session import headers
 from paradigm.session.display_findings import screen_latency
+from paradigm.session.eeg.rig_facts import recording_facts
 from paradigm.session.live.preparation import Preparation
 from paradigm.session.live.relay import Relay
 from paradigm.session.saving import clear_false_starts
 from paradigm.store.claim import Claim
 from paradigm.store.dataset import Dataset
-from paradigm.store.header import Header, RecordingFacts
+from paradigm.store.header import Header
 from paradigm.store.journal import JournalWriter
 
 
@@ -55,7 +56,6 @@ def open_sitting_journal(prepared: Preparation) -> Iterator[SittingJournal]:
 def _header(prepared: Preparation, sitting: int) -> Header:
     request, earlier, calibration = prepared.request, prepared.start.earlier, prepared.calibration
     recording = prepared.rig.rig.recording
-    facts = ("recorder", "reference", "ground", "line_frequency", "unit")
     header = headers.sitting_header(
         prepared.explored.dry,
         prepared.equipment.display,
@@ -70,7 +70,8 @@ def _header(prepared: Preparation, sitting: int) -> Header:
     live = {
         "resumes": earlier and earlier.sitting,
         "rig": prepared.rig.values,
-        "recording": recording and RecordingFacts(**{f: getattr(recording, f) for f in facts}),
+        "recording": recording and recording_facts(recording),
+        "marked_bad": prepared.front_end.bad_channels,
         "calibration": calibration
         and {"level": calibration.level, "gains": dict(calibration.gains)},
     }
