@@ -129,11 +129,15 @@ def _dead_spans(
 ) -> tuple[tuple[int, int], ...]:
     """Each span reaches a second further both ways, since it began and ended somewhere there."""
     is_dead = meter.dead_seconds()
-    is_dead &= ~np.isin(np.arange(len(is_dead)), filled)
+    is_filled = np.isin(np.arange(len(is_dead)), filled)
+    if (is_dead | is_filled).all():
+        # Each channel is bad then. In a test of timing with no cap, the events are still of use.
+        return ()
+    is_dead &= ~is_filled
     bounds = np.flatnonzero(np.diff(is_dead, prepend=False, append=False)).reshape(-1, 2)
     spans: list[tuple[int, int]] = []
     for first, last in bounds.tolist():
-        if last - first >= min(_LEAST_DEAD, len(is_dead)):
+        if last - first >= _LEAST_DEAD:
             start = max((first - 1) * meter.length, sum(spans[-1]) if spans else 0)
             spans.append((start, min(length, (last + 1) * meter.length) - start))
     return tuple(spans)

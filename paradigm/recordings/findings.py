@@ -67,7 +67,7 @@ class SignalReport(BaseModel, frozen=True):
 
     channels: tuple[ChannelReport, ...]
     dead: tuple[tuple[int, int], ...] = ()
-    """The position and length of each such time, in samples."""
+    """The position and length of each such time, in samples. A run that never lived has none."""
     positions_origin: str = ""
     """Where the electrodes' positions come from, as a sentence."""
 

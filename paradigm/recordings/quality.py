@@ -25,7 +25,7 @@ _RAILS = np.array([1000.0, 3276.8, 16_384.0, 187_500.0, 262_144.0])
 _BEYOND_OFFSETS = 100_000.0
 """No electrode has an offset of so many microvolts."""
 _CLIPPED_SHARE, _CLIPPED_SPAN = 0.05, 100.0
-"""A second is clipped if this share of it is at its extremes, which are so many µV apart."""
+"""A second is clipped if this share of it stays at its extremes, which are so many µV apart."""
 _DEAD_SHARE = 0.1
 """A channel is bad if it is flat or clipped in more than this share of the seconds."""
 _HUM, _SHARED_HUM = 15.0, 50.0
@@ -140,8 +140,9 @@ class SignalMeter:
         span = high.astype(float) - low
         is_number = np.isfinite(span)
         is_still = ~is_number | (span <= 0 if self._has_false_size else span < _FLAT)
-        at_ends = np.count_nonzero((values == low[..., None]) | (values == high[..., None]), axis=2)
-        is_clipped = (span > _CLIPPED_SPAN) & (at_ends > 2 + _CLIPPED_SHARE * self.length)
+        at_end = (values == low[..., None]) | (values == high[..., None])
+        held = np.count_nonzero(at_end[..., 1:] & at_end[..., :-1], axis=2)
+        is_clipped = (span > _CLIPPED_SPAN) & (held > _CLIPPED_SHARE * self.length)
         # Offsets of tens of millivolts go first, or single precision would lose the EEG.
         swings = np.subtract(values, values[..., :1], dtype=np.result_type(values, np.float32))
         swings = swings.astype(np.float32, copy=False)
@@ -229,7 +230,11 @@ class SignalMeter:
         is_furthest = is_wide & (value != 0) & ((value == low) | (value == high))
         size = np.abs(value.astype(float))
         is_known = (np.abs(size[..., None] / _RAILS - 1) < 1e-3).any(axis=2)
-        return np.asarray(seconds.is_still & (is_furthest | is_known | (size > _BEYOND_OFFSETS)))
+        return np.asarray(
+            seconds.is_still
+            & np.isfinite(size)
+            & (is_furthest | is_known | (size > _BEYOND_OFFSETS))
+        )
 
     def _is_noisy(self, level: Floats, fast: Floats, is_alive: NDArray[Any]) -> NDArray[np.bool_]:
         """Only EEG can be noisy, since eyes, heart and muscles are large by nature."""

@@ -95,8 +95,9 @@ def unique_names(labels: Sequence[str]) -> list[str]:
     """A name for each channel that no other has, and that a BrainVision header can hold."""
     names: dict[str, None] = {}
     for number, label in enumerate(labels, start=1):
-        # Readers cut a header at this heading, wherever it stands.
-        name = " ".join(label.replace("[Comment]", "(Comment)").split()) or f"Ch{number}"
+        # Readers cut a header at this heading wherever it stands, and take \1 for a comma.
+        plain = label.replace("[Comment]", "(Comment)").replace("\\1", "/1")
+        name = " ".join(plain.split()) or f"Ch{number}"
         while name in names:
             name = f"{name}-{number}"
         names[name] = None

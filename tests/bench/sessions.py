@@ -4,6 +4,7 @@ import numpy as np
 
 from paradigm.engine.records import End, MissedFrames, Note, Start, TrialFlag, Update
 from paradigm.store.dataset import Dataset
+from tests.bench.eeg import described, planted
 from tests.bench.journals import event, write_run
 from tests.bench.xdf_files import Stream, marker_streams, recording_facts, write_xdf
 
@@ -29,8 +30,9 @@ def write_recorded(root, records, gap=(0, 0), without=(), **changes):
     """With 4 channels that claim 100 Hz and run at 100.02 Hz. `gap` is a range of samples."""
     start = records[0].time
     stamps = np.delete(start - 1 + np.arange(6300) / 100.02, slice(*gap))
-    channels = [(name, "EEG", "microvolts") for name in ("C3", "Cz", "C4", "Pz")]
-    eeg = Stream("Amp", stamps, np.zeros((len(stamps), 4), "f4"), rate=100, channels=channels)
+    labels = ("C3", "Cz", "C4", "Pz")
+    values = planted(seconds=63, rate=100, labels=labels)[: len(stamps)].astype("f4")
+    eeg = Stream("Amp", stamps, values, rate=100, channels=described(labels))
     facts = recording_facts(eeg, reference="FCz", line_frequency=50)
     name = write_run(root, records, recording=facts, **changes)
     write_xdf(Dataset(root).recording(name), [eeg, *marker_streams(records, without=without)])

@@ -45,8 +45,9 @@ def encode_time(stamps, channels=2):
     """Whole seconds in the first channel and milliseconds in the second, read as microvolts.
 
     Both stay below 1000, so float32 and any scaling keep the time to well under a microsecond.
+    The other channels have an alpha rhythm, so that they pass for EEG.
     """
-    values = np.zeros((channels, len(stamps)))
+    values = np.tile(10 * np.sin(2 * np.pi * 10.3 * np.asarray(stamps)), (channels, 1))
     values[0] = np.floor(stamps) % WRAP
     values[1] = stamps % 1 * 1000
     return values
@@ -168,7 +169,7 @@ class MarkerListener:
 def _serve(name, type, rate, channels, ppm, source_id, clock_error, format):
     info = pylsl.StreamInfo(name, type, channels, rate, format, source_id)
     info.set_channel_labels(["seconds", "millis", *(f"E{n}" for n in range(3, channels + 1))])
-    info.set_channel_types(type)
+    info.set_channel_types(["MISC", "MISC", *[type] * (channels - 2)])
     info.set_channel_units("microvolts")
     outlet = pylsl.StreamOutlet(info)
     sending = threading.Event()

@@ -26,7 +26,7 @@ class Stream:
     type: str = "EEG"
     rate: float = 0.0
     channels: list = field(default_factory=list)
-    """The label, type and unit of each channel."""
+    """The label, type and unit of each channel, and then any more of its description as XML."""
     offsets: list = field(default_factory=list)
     """Pairs of the sender's time and the offset."""
     hostname: str = "stimulus-pc"
@@ -109,8 +109,8 @@ def _header(stream):
 
     is_text = isinstance(stream.values, list)
     channels = "".join(
-        f"<channel>{elements(label=label, type=kind, unit=unit)}</channel>"
-        for label, kind, unit in stream.channels
+        f"<channel>{elements(label=label, type=kind, unit=unit)}{''.join(more)}</channel>"
+        for label, kind, unit, *more in stream.channels
     )
     info = elements(
         name=stream.name,

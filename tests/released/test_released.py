@@ -59,6 +59,8 @@ def test_the_originals_alone_give_every_value_that_was_exported(tmp_path):
     assert (len(tables), len(signals)) == (11, 3)
     for stored in tables:
         before = rows(stored)
+        # The release called every channel good, without a look at it.
+        before = [{name: cell for name, cell in row.items() if name != "status"} for row in before]
         assert rows(data / stored.relative_to(STUDY / "data"), before[0]) == before, stored.name
     for stored in signals:
         again = np.fromfile(data / stored.relative_to(STUDY / "data"), "<f4")

@@ -69,7 +69,7 @@ def onsets_by_the_signal(session, run):
     path = mne_bids.BIDSPath("01", task="beeps", run=f"{run:02}", datatype="eeg", root=root)
     raw = mne_bids.read_raw_bids(path, verbose="error")
     samples = [int(row["sample"]) for row in session.lab.rows(run)]
-    return decode_time(raw.get_data(units="uV")[:, samples], session.pressed[0][0])
+    return decode_time(raw.get_data()[:, samples] * 1e6, session.pressed[0][0])
 
 
 def test_the_resumed_session_ends_well_with_a_valid_dataset(session):

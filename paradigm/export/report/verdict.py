@@ -171,4 +171,5 @@ def _recording(session: ReportedSession) -> Iterator[VerdictPoint]:
     whole = all(run.facts.timeline and not run.facts.problems for run in runs)
     if whole and not any(stream.gaps for run in runs for stream in run.facts.streams):
         yield VerdictPoint("good", "The recording has no gaps.")
-    yield from good_signal(runs)
+    if whole:
+        yield from good_signal(runs)

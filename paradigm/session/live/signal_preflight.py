@@ -1,7 +1,6 @@
 """What a sitting does about the first few seconds of its EEG."""
 
 from paradigm.devices.rig import Recording
-from paradigm.engine.flags import Flag
 from paradigm.engine.ports import DeviceError, Fault, FaultSource
 from paradigm.problems.errors import Problem
 from paradigm.problems.prose import listed
@@ -22,7 +21,7 @@ def act_on_signal(
     if finding.is_dead and recording.without_signal == "refuse":
         if may_refuse:
             raise DeviceError(f"{finding.summary} {HOW_TO_ALLOW}")
-        front_end.report(Fault(FaultSource.SIGNAL, finding.summary, Flag.NO_SIGNAL))
+        front_end.report(Fault(FaultSource.SIGNAL, finding.summary))
     elif finding.is_dead:
         front_end.remark(finding.summary)
     elif finding.summary:

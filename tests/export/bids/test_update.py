@@ -22,7 +22,10 @@ ONLY_THE_LAB_KNOWS = {
     *("InstitutionName", "InstitutionAddress", "InstitutionalDepartmentName", "Manufacturer"),
     *("ManufacturersModelName", "SoftwareVersions", "DeviceSerialNumber", "CapManufacturer"),
     *("CapManufacturersModelName", "EEGGround", "EEGPlacementScheme", "HardwareFilters"),
-    "SubjectArtefactDescription",
+    *("SubjectArtefactDescription", "FiducialsCoordinates", "FiducialsCoordinateSystem"),
+    *("FiducialsCoordinateUnits", "FiducialsCoordinateSystemDescription"),
+    *("AnatomicalLandmarkCoordinates", "AnatomicalLandmarkCoordinateSystem"),
+    *("AnatomicalLandmarkCoordinateUnits", "AnatomicalLandmarkCoordinateSystemDescription"),
 }
 
 

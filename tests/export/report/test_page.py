@@ -1,5 +1,4 @@
 import re
-from html.parser import HTMLParser
 
 import numpy as np
 import pytest
@@ -10,35 +9,11 @@ from paradigm.export.bids import export_dataset
 from paradigm.export.report.page import write_reports
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import EventFacts, ProtocolSource, RecordingFacts, ScreenFacts
+from tests.bench.eeg import planted
 from tests.bench.journals import event, snapshot, trials, write_run
+from tests.bench.report import Page
 from tests.bench.sessions import TYPED, task_run, write_bad_session, write_good_session
 from tests.bench.vendor_files import write_brainvision
-
-
-class Page(HTMLParser):
-    """The text of each section, and every element."""
-
-    def __init__(self, root):
-        super().__init__()
-        export_dataset(root)
-        (report,) = write_reports(root)
-        self.level, self.source = report.verdict.level, report.path.read_text("utf-8")
-        self.elements, self._sections, self._current = [], {}, []
-        self.feed(self.source)
-
-    def handle_starttag(self, tag, attributes):
-        self.elements.append((tag, dict(attributes)))
-        if tag == "section":
-            self._current = self._sections[dict(attributes)["id"]] = []
-
-    def handle_data(self, data):
-        self._current.append(data)
-
-    def __getitem__(self, section):
-        return " ".join(" ".join(self._sections[section]).split())
-
-    def path(self, kind):
-        return next(a["d"] for tag, a in self.elements if tag == "path" and a["class"] == kind)
 
 
 @pytest.fixture(scope="module")
@@ -174,7 +149,8 @@ def test_an_outside_recording_is_shown_with_its_match(tmp_path, lost, level):
     times = 1001 + np.cumsum(np.random.default_rng(1).uniform(1, 2, 30))
     write_run(tmp_path / "data", trials(times), recording=RecordingFacts(recorder="external"))
     triggers = [(round((time - 995) * 500), 1 + n % 2) for n, time in enumerate(times)]
-    file = write_brainvision(tmp_path / "lab.vhdr", np.zeros(35_000), 500, triggers[lost:])
+    eeg = planted(seconds=70, rate=500, labels=["C3"])[:, 0]
+    file = write_brainvision(tmp_path / "lab.vhdr", eeg, 500, triggers[lost:])
     attach(tmp_path / "data", file, "01")
     page = Page(tmp_path / "data")
     assert page.level == level

@@ -74,7 +74,7 @@ def test_in_mne_each_event_is_within_a_sample_of_where_the_signal_says_it_belong
     raw = opened(session.lab, run)
     stamps = np.array([stamp for _, stamp in session.heard]).reshape(2, TRIALS)[run - 1]
     samples = raw.time_as_index(raw.annotations.onset, use_rounding=True)
-    told = decode_time(raw.get_data(units="uV")[:, samples], stamps[0])
+    told = decode_time(raw.get_data()[:, samples] * 1e6, stamps[0])
     assert np.abs(told - stamps).max() < 1 / RATE
 
 
