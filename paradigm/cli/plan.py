@@ -2,11 +2,21 @@
 
 import sys
 from dataclasses import replace
+from typing import Annotated
 
 import typer
 
 from paradigm.cli import options as o
 from paradigm.cli.progress import bar, tell_saved
+from paradigm.problems.errors import BadInput
+
+Faulty = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="CHANNEL=FAULT",
+        help="Make a simulated channel flat, noisy, humming or saturated. May be repeated.",
+    ),
+]
 
 
 def plan(
@@ -45,16 +55,21 @@ def simulate(
     response_time: o.ResponseTime = "400 ms",
     answers: o.Answers = "",
     subject_number: o.SubjectNumber = None,
+    eeg: Annotated[bool, typer.Option("--eeg", help="Write simulated EEG for each run.")] = False,
+    faulty: Faulty = None,
 ) -> None:
     """Play the whole session on a virtual clock, into a dataset labelled as simulated."""
     from paradigm.plan.setup import ASSUMED_WORDS
     from paradigm.session import simulating
 
+    if faulty and not eeg:
+        raise BadInput("--faulty spoils a channel of the simulated EEG. Add --eeg.")
+    faults = o.assignments(faulty, "--faulty")
     pilot = o.autopilot(accuracy, response_time, answers)
     request = o.request(protocol, subject, session, subject_number, seed, settings, task)
     request = replace(request, autopilot=pilot, data=data)
     with bar() as shown:
-        saved = simulating.simulate(request, refresh, shown.step)
+        saved = simulating.simulate(request, refresh, shown.step, eeg=eeg, faulty=faults)
     print(f"Simulated on a virtual clock at {refresh:g} Hz, assuming {ASSUMED_WORDS}.")
     tell_saved(saved)
     raise typer.Exit(1 if saved.problems else 0)

@@ -8,6 +8,7 @@ from paradigm.engine.records import Event
 from paradigm.problems.errors import BadInput, Problem, in_order
 from paradigm.problems.warnings import ProtocolWarning, WarningKind, worth_showing
 from paradigm.protocol.loading import Loaded, load
+from paradigm.session.checks.effects import effect_notes
 from paradigm.session.checks.everything import while_authoring
 from paradigm.session.checks.files import outside_files
 from paradigm.session.checks.findings import warnings_or_refusal
@@ -83,7 +84,7 @@ def check(
         explored, warnings = own, warnings_or_refusal(while_authoring(own, lab))
         kind = WarningKind.OTHER_SUBJECT
         warnings += (ProtocolWarning(kind, p.message, p.place) for p in error.problems)
-    notes = [*loaded.notes, *outside_files(loaded), *_notes(dry, rig)]
+    notes = [*loaded.notes, *outside_files(loaded), *_notes(dry, rig), *effect_notes(explored)]
     unreached = in_order(list(Reachability(explored).notes()))
     rounding = rounding_lines(dry)
     return Checked(explored, _tasks(dry), rounding, worth_showing(warnings), notes, unreached)

@@ -1,7 +1,8 @@
 """`simulate`: the whole session on a virtual clock, into a dataset that says so."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from datetime import timedelta
 
 from paradigm.engine.ports import Display
 from paradigm.engine.records import End
@@ -18,9 +19,20 @@ from paradigm.store.stimuli import StimulusCopier
 
 
 def simulate(
-    request: Request, refresh: float = 60.0, progressed: Progressed | None = None
+    request: Request,
+    refresh: float = 60.0,
+    progressed: Progressed | None = None,
+    *,
+    eeg: bool = False,
+    faulty: Mapping[str, str] | None = None,
 ) -> Saved:
+    """With `eeg`, each run gets a recording, in which `faulty` gives some channels a fault."""
     loaded = load(request.protocol, request.text)
+    recorder = None
+    if eeg:
+        from paradigm.session.simulated_recording import SimulatedRecorder
+
+        recorder = SimulatedRecorder(loaded.protocol, request.subject, faulty or {})
     dry = DryRun(loaded, request.setup(loaded, refresh), request.autopilot)
     dataset, geometry = Dataset(request.data), dry.setup.geometry
     check_dataset(dataset, dry, simulated=True, resuming=False)
@@ -44,6 +56,9 @@ def simulate(
                     continue
                 names.append(name := claim.reserve_run(section.run.task))
                 own = headers.run_header(header, dry, section.run, name)
+                if recorder is not None:
+                    own = _as_of(own, section.began)
+                    recorder.write(dataset.recording(name), own, section.records)
                 with _journal(dataset, own, loaded) as journal:
                     for record in section.records:
                         journal.send(record)
@@ -51,6 +66,12 @@ def simulate(
     return export(
         request.data, progressed, runs=names, subject=request.subject, session=request.session
     )
+
+
+def _as_of(header: Header, time: float) -> Header:
+    """A copy that is dated at this virtual time, as a recorded run's header is at its start."""
+    date = header.began + timedelta(seconds=time - header.lsl_time)
+    return header.model_copy(update={"wall_time": date.isoformat(), "lsl_time": time})
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from paradigm.problems.errors import BadInput
 from paradigm.protocol.loading import load
 from paradigm.protocol.model.top import Protocol
 from paradigm.protocol.schema.json_schema import json_schema
+from paradigm.session.checking import check
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.headers import sitting_header
 from paradigm.session.request import Request
@@ -133,3 +134,15 @@ def test_an_editor_offers_an_effects_keys_and_events():
     assert {"band: ", "window: "} <= {offer.word for offer in advise(text, len(text)).offers}
     text += "events: [ta"
     assert [offer.word for offer in advise(text, len(text)).offers] == ["target"]
+
+
+@pytest.mark.parametrize(
+    ("effect", "words"),
+    [
+        ("{events: standard, by: loud}", "have no value in the column 'loud'"),
+        ("{events: target, by: side, simulated: {lefft: {Pz: 1 uV}}}", "Did you mean 'left'?"),
+    ],
+)
+def test_check_notes_a_condition_that_no_event_belongs_to(effect, words):
+    notes = check(Request("p.yaml", text=TEXT + effect)).notes
+    assert [note.place.line for note in notes if words in note.message] == [16]

@@ -1,1 +1,1 @@
-"""A simulated amplifier, in a process of its own, for the demo and for rehearsals."""
+"""Amplifiers with no person on them: a simulated one, and one that replays a recording."""

@@ -4,30 +4,37 @@ import json
 import os
 import queue
 import sys
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pylsl
 
-from paradigm.devices.amplifier.simulated_eeg import CHANNELS, RATE, SimulatedEeg
+from paradigm.devices.amplifier.description import describe_simulated
+from paradigm.devices.amplifier.outlets import described_outlet
+from paradigm.devices.amplifier.simulated_eeg import SimulatedEeg
+from paradigm.devices.amplifier.simulation import NAME, RATE, Simulation
 from paradigm.devices.background.periodic_task import PeriodicTask
-from paradigm.devices.lsl.markers import find_events, open_outlet
+from paradigm.devices.lsl.markers import find_events
 from paradigm.devices.lsl.subscription import Subscription
 
 _CHUNK_INTERVAL = 0.02
-_OPEN_ENDED = 1.0
-"""The seconds of suppression after an event whose length was not planned."""
 
 
 class _Amplifier:
-    def __init__(self, source: str, suppress: Mapping[str, Sequence[str]]) -> None:
-        self._suppress = suppress
+    def __init__(self, source: str, simulation: Simulation) -> None:
         self._events = Subscription(find_events)
         self._heard: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._start = pylsl.local_clock()
-        self._eeg = SimulatedEeg(self._start)
+        self._eeg = SimulatedEeg(simulation, self._start)
         self._sent = self._due()
-        self._outlet = open_outlet(_describe(source))
+        self._outlet = described_outlet(
+            NAME,
+            "EEG",
+            len(simulation.channels),
+            RATE,
+            "float32",
+            source,
+            describe_simulated(simulation),
+        )
 
     def listen(self) -> None:
         for (text,) in self._events.pull(0.5, limit=64)[0]:
@@ -36,10 +43,7 @@ class _Amplifier:
     def send(self) -> None:
         while not self._heard.empty():
             event = self._heard.get()
-            if labels := self._suppress.get(event["name"]):
-                duration = event["planned_duration"]
-                duration = _OPEN_ENDED if duration is None else duration
-                self._eeg.suppress(labels, event["time"], duration)
+            self._eeg.respond(event["name"], event["time"], event["stamped_by"], event["columns"])
         if count := self._due() - self._sent:
             values, times = self._eeg.samples(self._sent, count)
             self._outlet.push_chunk(values, times.tolist())
@@ -49,20 +53,8 @@ class _Amplifier:
         return int((pylsl.local_clock() - self._start) * RATE)
 
 
-def _describe(source: str) -> Any:
-    info = pylsl.StreamInfo("Simulated EEG", "EEG", len(CHANNELS), RATE, "float32", source)
-    info.set_channel_labels(list(CHANNELS))
-    info.set_channel_types("EEG")
-    info.set_channel_units("microvolts")
-    info.desc().append_child_value("simulated", "true")
-    acquisition = info.desc().append_child("acquisition")
-    acquisition.append_child_value("manufacturer", "Paradigm")
-    acquisition.append_child_value("model", "Simulated amplifier: no person gave these data")
-    return info
-
-
-def main(source: str, suppress: str) -> None:
-    amplifier = _Amplifier(source, json.loads(suppress))
+def main(source: str, simulation: str) -> None:
+    amplifier = _Amplifier(source, Simulation.from_json(simulation))
     PeriodicTask("listen", amplifier.listen)
     PeriodicTask("send", amplifier.send, _CHUNK_INTERVAL)
     os.read(sys.stdin.fileno(), 1)

@@ -1,18 +1,15 @@
 """A simulated EEG amplifier for demos and rehearsals, in a process of its own like a real one."""
 
-import json
 import logging
 import secrets
 import time
-from collections.abc import Mapping, Sequence
 
 import pylsl
 
-from paradigm.devices.amplifier.simulated_eeg import CHANNELS
+from paradigm.devices.amplifier.simulation import Simulation
 from paradigm.devices.background.child_process import ChildProcess
 from paradigm.devices.lsl.streams import QUERY_WAIT, LslStream, StreamQuery
 from paradigm.engine.ports import DeviceError
-from paradigm.problems.errors import suggest
 
 _log = logging.getLogger(__name__)
 
@@ -22,23 +19,16 @@ _START_TIMEOUT = 30.0
 class SimulatedAmplifier:
     """Starts the amplifier's process and finds its stream, for rehearsals and the demo.
 
-    `suppress` gives, for an event's name, the channels whose mu rhythm fades while it lasts.
+    It answers to the events of any sitting on this computer, as `simulation` says.
     """
 
-    def __init__(self, suppress: Mapping[str, Sequence[str]]) -> None:
-        for event, labels in suppress.items():
-            for label in labels:
-                if label not in CHANNELS:
-                    raise DeviceError(
-                        f"The simulated amplifier has no channel {label!r} for the event "
-                        f"{event!r}. {suggest(label, CHANNELS)}"
-                    )
+    def __init__(self, simulation: Simulation | None = None) -> None:
         source = f"paradigm-simulated-{secrets.token_hex(6)}"
         self.query = StreamQuery(source_id=source)
-        table = json.dumps({event: list(labels) for event, labels in suppress.items()})
+        settings = (simulation or Simulation()).to_json()
         # -P keeps a folder named `paradigm` in the working directory from being imported.
         module = "paradigm.devices.amplifier.process"
-        self._child = ChildProcess(["-P", "-m", module, source, table])
+        self._child = ChildProcess(["-P", "-m", module, source, settings])
         try:
             self.stream = self._find(source)
         except BaseException:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Annotated, Any, NamedTuple
 
 from paradigm.expressions.quantities import NUMBER, Between
-from paradigm.expressions.values import as_text, describe
+from paradigm.expressions.values import Cell, as_cell, as_text, describe, from_cell
 from paradigm.problems.errors import BadInput, Place, suggest
 from paradigm.protocol import parsers as p
 from paradigm.protocol import syntax
@@ -14,7 +14,7 @@ from paradigm.protocol.electrodes import electrode
 from paradigm.protocol.fields import REQUIRED, Many, Model, Named, ParserFor, Reads, entry, key
 from paradigm.protocol.load_state import current
 from paradigm.protocol.syntax import Syntax
-from paradigm.protocol.yaml_nodes import Entries, Node, Scalar, walk
+from paradigm.protocol.yaml_nodes import Entries, Node, Scalar, plain_value, walk
 
 Span = tuple[float, float]
 _FURTHEST = 60.0
@@ -131,6 +131,12 @@ class Effect(Model):
     def channels(self) -> tuple[str, ...]:
         planted = (electrode(name) for sizes in self.simulated.values() for name in sizes)
         return tuple(dict.fromkeys(self.given_channels or planted))
+
+
+def is_condition(cell: Cell, typed: str) -> bool:
+    """Whether a cell of the log holds the value that is typed under `simulated`, such as 420 ms."""
+    meant = as_cell(from_cell(plain_value(typed)))
+    return as_text(cell).casefold() in (typed.casefold(), as_text(meant).casefold())
 
 
 def check_effects(

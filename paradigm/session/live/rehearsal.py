@@ -2,13 +2,14 @@
 
 import logging
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from paradigm.devices.amplifier.simulated import SimulatedAmplifier
+from paradigm.devices.amplifier.simulation import Simulation
 from paradigm.devices.lsl.loopback import keep_lsl_private
 from paradigm.devices.rig import Rig
 from paradigm.devices.rig_file import changed_text, read_rig
@@ -22,9 +23,11 @@ from paradigm.plan.items import PlannedPhase
 from paradigm.plan.replay import ResumePoint
 from paradigm.plan.setup import ASSUMED_WORDS
 from paradigm.problems.errors import BadInput, suggest
+from paradigm.protocol.loading import load
 from paradigm.session.checks.tactors import tactor_names
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored
+from paradigm.session.headers import sound_names
 from paradigm.session.live.equipment import Equipment, Remarks
 from paradigm.session.live.front_end import FrontEnd
 from paradigm.session.live.news import Notice, Tell
@@ -50,8 +53,11 @@ class Excerpt(NamedTuple):
     whole_block: bool = False
 
 
-def demo(data: Path, tell: Tell) -> Outcome:
-    """Play the demo's protocol with the autopilot, into the dataset `data`."""
+def demo(data: Path, tell: Tell, faulty: Mapping[str, str] | None = None) -> Outcome:
+    """Play the demo's protocol with the autopilot, into the dataset `data`.
+
+    `faulty` gives the word for each channel's fault, such as {'T7': 'flat'}.
+    """
     from ruamel.yaml import YAML
 
     settings = YAML(typ="safe", pure=True).load(_DEMO.read_text(encoding="utf-8"))
@@ -62,7 +68,9 @@ def demo(data: Path, tell: Tell) -> Outcome:
         autopilot=Autopilot(response_time=settings["reading_seconds"]),
         data=data,
     )
-    return _simulated(request, tell, None, settings["mu_falls_at"], None)
+    # A mistyped fault is refused before a window opens.
+    Simulation.of(load(request.protocol).protocol).with_faults(faulty or {})
+    return _simulated(request, tell, None, faulty or {}, None)
 
 
 def rehearse(
@@ -81,7 +89,7 @@ def _simulated(
     request: Request,
     tell: Tell,
     inbox: Inbox | None,
-    mu_falls_at: Mapping[str, Sequence[str]],
+    faulty: Mapping[str, str],
     excerpt: Excerpt | None,
 ) -> Outcome:
     @contextmanager
@@ -95,7 +103,7 @@ def _simulated(
                 stack.enter_context(virtual_display())
                 _log.info("The window is on a virtual screen.")
                 front_end.tell(Notice("There is no display, so the window is on a virtual screen."))
-            yield _SimulatedPreparation(request, dataset, front_end, mu_falls_at, excerpt)
+            yield _SimulatedPreparation(request, dataset, front_end, faulty, excerpt)
 
     return run(request, tell, inbox, simulated_lab)
 
@@ -108,13 +116,13 @@ class _SimulatedPreparation(Preparation):
         request: Request,
         dataset: Dataset,
         front_end: FrontEnd,
-        mu_falls_at: Mapping[str, Sequence[str]],
+        faulty: Mapping[str, str],
         excerpt: Excerpt | None,
     ) -> None:
         # One trial should start at once, without waiting for a recorder.
         rig = read_rig(None, changed_text(_RIG, {"recording": None}) if excerpt else _RIG)
         super().__init__(request, rig, dataset, front_end)
-        self.equipment = _SimulatedEquipment(rig.rig, front_end.report, mu_falls_at)
+        self.equipment = _SimulatedEquipment(rig.rig, front_end.report, faulty)
         if excerpt is not None:
             self._narrow_to(excerpt)
 
@@ -151,14 +159,16 @@ class _SimulatedPreparation(Preparation):
 
 
 class _SimulatedEquipment(Equipment):
-    def __init__(self, rig: Rig, report: Report, mu_falls_at: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, rig: Rig, report: Report, faulty: Mapping[str, str]) -> None:
         super().__init__(rig, report)
         self.speaker_stand_in = VirtualPlayer()
-        self._mu_falls_at = mu_falls_at
+        self._faulty = faulty
 
     def _open_sources(self, explored: Explored, remarks: Remarks) -> None:
         if self.rig.recording is not None:
-            self.open_streams([self.own(SimulatedAmplifier(self._mu_falls_at)).query])
+            protocol = explored.loaded.protocol
+            simulation = Simulation.of(protocol, sound_names(protocol)).with_faults(self._faulty)
+            self.open_streams([self.own(SimulatedAmplifier(simulation)).query])
             remarks.remark("The EEG is simulated: no person is recorded.")
         for name in sorted({*explored.inputs_read, *explored.needs.inputs}):
             remarks.remark(f"The input '{name}' stays at its default.")
