@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from paradigm import __version__
-from paradigm.cli import authoring, calibrate, check, doctor, export, plan, run, shortcut
+from paradigm.cli import authoring, calibrate, check, doctor, export, plan, replay, run, shortcut
 from paradigm.problems.errors import BadInput
 from paradigm.problems.installation import installation_fault
 from paradigm.problems.systems import shortfall_here
@@ -31,11 +31,12 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "simulate": plan.simulate,
     "run": run.run,
     "export": export.export,
+    "replay": replay.replay,
     "doctor": doctor.doctor,
     "schema": authoring.schema,
     "shortcut": shortcut.shortcut,
 }
-_USE_DEVICES = ("demo", "run", "doctor", "calibrate")
+_USE_DEVICES = ("demo", "run", "replay", "doctor", "calibrate")
 for _name, _command in _COMMANDS.items():
     # Without a short help of its own, the list of commands cuts each sentence off.
     app.command(_name, short_help=_command.__doc__)(_command)
