@@ -1,5 +1,6 @@
-"""The window: five pages, and what passes from one to another."""
+"""The window: six pages, and what passes from one to another."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
@@ -15,11 +16,14 @@ from paradigm.launcher.data.page import DataPage
 from paradigm.launcher.memory import Memory
 from paradigm.launcher.rig.page import RigPage
 from paradigm.launcher.run.page import Excerpt, RunPage
+from paradigm.launcher.signal.marks import CapMarks
+from paradigm.launcher.signal.page import SignalPage
 from paradigm.launcher.start.page import StartPage
 from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.widgets import Banner, button, column, label, row
-from paradigm.launcher.wording import sentence
+from paradigm.launcher.wording import sentence, session_name
 from paradigm.launcher.worker import Worker
+from paradigm.problems.prose import listed
 from paradigm.session.request import Request
 
 _SIZE = (1360, 820)
@@ -39,15 +43,16 @@ class Launcher(QWidget):
         self.memory, self.banner = Memory(), Banner()
         # Forms get a process of their own, so that no dry run or large dataset delays them.
         self._quick, self._slow = quick, Worker()
-        self.thumbnails = Thumbnails()
-        self.start = StartPage(self.memory, quick, self._slow, self.thumbnails)
-        self.run = RunPage(self.thumbnails)
+        self.thumbnails, self.marks = Thumbnails(), CapMarks()
+        self.start = StartPage(self.memory, quick, self._slow, self.thumbnails, self.marks)
+        self.run = RunPage(self.memory, self.thumbnails)
         self.author = AuthorPage(self.memory, quick, self._slow, self.thumbnails)
         self.rig = RigPage(self.memory, quick)
         self.data = DataPage(self.memory, self._slow)
+        self.signal = SignalPage(self.memory, self.marks)
         self._pages: dict[str, QWidget] = {
             "Start": self.start, "Run": self.run, "Author": self.author, "Rig": self.rig,
-            "Data": self.data,
+            "Data": self.data, "Signal": self.signal,
         }  # fmt: skip
         self._stack, self._tabs = QStackedWidget(), QButtonGroup(self)
         self._origin: QWidget = self.start
@@ -96,6 +101,10 @@ class Launcher(QWidget):
         self.start.resume.connect(self._resume)
         self.start.edit.connect(self._edit)
         self.start.set_up_rig.connect(lambda: self.go(self.rig))
+        self.start.checklist.signal.look.connect(lambda: self.go(self.signal))
+        self.signal.eeg.set_up_rig.connect(lambda: self.go(self.rig))
+        self.rig.saved.connect(self.signal.rig_changed)
+        self.run.has_eeg.connect(self.signal.watch_session)
         self.author.rehearse.connect(lambda request, excerpt: self.begin(request, True, excerpt))
         self.author.may_rehearse.connect(self.run.warm_up)
         self.author.saved.connect(self.start.reload)
@@ -105,7 +114,7 @@ class Launcher(QWidget):
         self.data.resume.connect(self._resume)
         self.run.ended.connect(self._ended)
         self.run.alarmed.connect(lambda: self.go(self.run))
-        self.run.again.connect(self.begin)
+        self.run.again.connect(self._begin_resumed)
         self.run.back.connect(lambda: self.go(self._origin))
         self.run.show_data.connect(self._show_data)
         self.thumbnails.failed.connect(self._lack_thumbnails)
@@ -129,11 +138,21 @@ class Launcher(QWidget):
             )
             return
         self._origin = self.author if self.page is self.author else self.start
+        if not rehearsal:
+            request = self._with_marks(request)
+            self.signal.join_session(self.run.marks)
         self.run.begin(request, self.start.title_of(request.protocol), rehearsal, excerpt)
         if not rehearsal and not request.resume:
             self.start.participant.keep_for(request.subject)
         self._share_devices()
         self.go(self.run)
+
+    def _with_marks(self, request: Request) -> Request:
+        """From here on the marks are this visit's, and no other visit's reach it."""
+        visit = (request.subject, request.session)
+        names = self.marks.names if self.marks.visit in (None, visit) else ()
+        self.marks.give_to(visit, names)
+        return replace(request, bad_channels=names)
 
     def _share_devices(self) -> None:
         """The screen, the ports and the sound card serve one page at a time."""
@@ -146,6 +165,10 @@ class Launcher(QWidget):
         self._tabs.buttons()[1].setText("Run  ●" if is_live else "Run")
 
     def _ended(self, is_done_with: bool) -> None:
+        if self.signal.is_in_session:
+            request = self.run.sitting.request
+            self.marks.give_to((request.subject, request.session), self.run.marks.names)
+            self.signal.leave_session()
         self._share_devices()
         self.data.refresh()
         if is_done_with and self.page is self.run:
@@ -156,13 +179,28 @@ class Launcher(QWidget):
     def _resume(self, left: ResumableSession) -> None:
         def begin(protocol: str | Path) -> None:
             labels, data, rig = (left.subject, left.session), self.memory.data, self.memory.rig
-            self.begin(Request(str(protocol), *labels, data=data, rig=rig, resume=True))
+            self._begin_resumed(Request(str(protocol), *labels, data=data, rig=rig, resume=True))
 
         if (protocol := self.start.protocol_named(left.protocol)) is not None:
             begin(protocol)
         else:
             title = f"Where is {left.protocol}.yaml?"
             dialogs.pick_file(self, title, Path.cwd(), dialogs.PROTOCOLS, begin)
+
+    def _begin_resumed(self, request: Request) -> None:
+        """A resume does not pass the Start page's form, so marks of no known visit need a word."""
+
+        def without() -> None:
+            self.marks.clear()
+            self.begin(request)
+
+        if self.marks.visit is not None or not self.marks.names:
+            self.begin(request)
+            return
+        whose = session_name(request.subject, request.session)
+        text = f"Marked bad on the Signal page: {listed(self.marks.names, 30)}."
+        answers = (("Resume without", without), ("Resume with them", lambda: self.begin(request)))
+        dialogs.ask(self, f"Are these marks for {whose}?", text, *answers)
 
     def _edit(self, protocol: str, is_bundled: bool) -> None:
         self.go(self.author)
@@ -202,7 +240,7 @@ class Launcher(QWidget):
             dialogs.ask(self, "Close the launcher?", warning, closing, safe="Keep it open")
             return
         self.author.keep_draft()
-        for page in (self.start, self.run, self.author, self.rig, self.data):
+        for page in (self.start, self.run, self.author, self.rig, self.data, self.signal):
             page.shut_down()
         self.thumbnails.shut_down()
         self._quick.release()

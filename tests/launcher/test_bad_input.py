@@ -129,7 +129,7 @@ def test_without_a_display_or_a_library_there_is_a_message_and_no_core_dump(
 
 def test_the_launcher_itself_loads_neither_psychopy_nor_lsl():
     code = (
-        "import sys, paradigm.launcher.window, paradigm.launcher.run.eeg_plot;"
+        "import sys, paradigm.launcher.window, paradigm.launcher.signal.view;"
         "print(*{'psychopy', 'pyglet', 'pylsl', 'sounddevice', 'mne'} & sys.modules.keys())"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

@@ -53,14 +53,17 @@ def open_rig(path: Path | None) -> RigFile:
     return RigFile(path, path.exists(), text, values)
 
 
-def draft_rig(text: str, changes: Mapping[str, Any]) -> RigDraft:
-    """The file's text with these changes, as they were typed into a form. None removes a key."""
+def draft_rig(path: Path, text: str, changes: Mapping[str, Any]) -> RigDraft:
+    """The file's text with these changes, as they were typed into a form. None removes a key.
+
+    A montage's file is sought beside `path`.
+    """
     from paradigm.devices.rig_file import changed_text, read_rig
 
     if changes:
         text = changed_text(text, {key: _as_yaml(key, value) for key, value in changes.items()})
     try:
-        read_rig(None, text)
+        read_rig(path, text)
     except BadInput as error:
         keys = list(_keys(read_document(text, "rig", [])))
         problems: dict[str, str] = {}
@@ -124,17 +127,17 @@ def find_devices() -> "Inventory":
     return inventory()
 
 
-def try_component(component: str, text: str, data: Path, depth: "Depth") -> "Finding":
+def try_component(component: str, path: Path, text: str, data: Path, depth: "Depth") -> "Finding":
     from paradigm.devices.lsl.loopback import quiet_lsl
     from paradigm.devices.rig_file import read_rig
     from paradigm.session.doctor.examining import examine
 
     quiet_lsl()
-    return examine(component, read_rig(None, text).rig, data, depth)
+    return examine(component, read_rig(path, text).rig, data, depth)
 
 
 def check_rig(path: Path | None, data: Path) -> None:
-    """Sends a `Finding` for each component of the rig. No device is opened."""
+    """Sends a `Finding` for each component of the rig but the signal. No device is opened."""
     from paradigm.devices.lsl.loopback import quiet_lsl
     from paradigm.devices.rig_file import load_rig
     from paradigm.session.doctor.examining import COMPONENTS, examine
@@ -143,7 +146,20 @@ def check_rig(path: Path | None, data: Path) -> None:
     quiet_lsl()
     # The search for streams takes longest.
     for component in sorted(COMPONENTS, key=lambda component: component in ("streams", "inputs")):
-        front_end.tell(examine(component, rig, data))
+        if component != "signal":
+            front_end.tell(examine(component, rig, data))
+
+
+def check_signal(path: Path | None, data: Path) -> "Finding":
+    from paradigm.devices.background.priority import lower_priority
+
+    lower_priority()
+    from paradigm.devices.lsl.loopback import quiet_lsl
+    from paradigm.devices.rig_file import load_rig
+    from paradigm.session.doctor.examining import examine
+
+    quiet_lsl()
+    return examine("signal", load_rig(path).rig, data)
 
 
 def calibrate_tactors(rig: Path, data: Path, subject: str) -> str:

@@ -1,20 +1,17 @@
 """A rig file as a form. Keys that it does not show, and comments, stay as they are."""
 
-import json
-from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
+from paradigm.devices import montage_names
 from paradigm.devices.rig import CORNERS
 from paradigm.devices.triggers.presets import DEVICES
 from paradigm.launcher import widgets as w
 from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.wording import sentence
-from paradigm.session.doctor.listing import Found, Inventory
+from paradigm.session.doctor.listing import Inventory
 
-_SELECTOR = Qt.ItemDataRole.UserRole
 _ACROSS = 3
 
 
@@ -30,6 +27,8 @@ class FormKey(NamedTuple):
     """Which of the inventory's lists offers its values."""
     only: tuple[str, ...] = ()
     """The kinds of its component that have this key. If none is named, all have it."""
+    examples: tuple[str, ...] = ()
+    """Values that are offered, though any other can be typed."""
 
 
 def _plain(*values: str) -> tuple[tuple[str, str], ...]:
@@ -43,6 +42,7 @@ _RECORDERS = (
     ("remote", "Remote LabRecorder"),
     ("external", "The lab's own software"),
 )
+_UNITS = (("", "the stream's own"), ("uV", "µV"), ("mV", "mV"), ("V", "V"))
 _DRIVERS = ("firmware", "text", "audio", "virtual")
 _KEYS = {
     "screen": (
@@ -65,6 +65,26 @@ _KEYS = {
         FormKey("line_frequency", "Mains frequency", "such as 50 Hz", only=_RECORDED),
         FormKey("manufacturer", "Amplifier's maker", "not given", only=_RECORDED),
         FormKey("model", "Amplifier's model", "not given", only=_RECORDED),
+        FormKey(
+            "montage",
+            "Montage, or its file",
+            "by the labels",
+            only=_RECORDED,
+            examples=montage_names.NAMES,
+        ),
+        FormKey("labels", "Channel labels, in order", "the stream's own", only=_RECORDED),
+        FormKey("unit", "Unit of the EEG", options=_UNITS, only=_RECORDED),
+        FormKey("bad", "Always bad channels", "none", only=_RECORDED),
+        FormKey(
+            "without_signal",
+            "With a dead signal",
+            options=_plain("refuse", "allow"),
+            only=_RECORDED,
+        ),
+        FormKey("onsets", "Events' onsets", options=_plain("stamped", "measured"), only=_RECORDED),
+        FormKey("sensors.photodiode", "Photodiode's channel", "none", only=_RECORDED),
+        FormKey("sensors.microphone", "Microphone's channel", "none", only=_RECORDED),
+        FormKey("sensors.trigger", "Trigger channel", "none", only=_RECORDED),
         FormKey("host", "Its machine", "localhost", only=("remote",)),
         FormKey("port", "Its control port", "22345", only=("remote",)),
         FormKey("folder", "Its folder", only=("remote",)),
@@ -97,6 +117,8 @@ class ComponentForm(QWidget):
         self.name, self._keys, self._extra = name, _KEYS[name], extra
         self.fields = {key.name: w.Field(key.words, _entry(key)) for key in self._keys}
         self._loaded: dict[str, str] = {}
+        self._in_full: set[str] = set()
+        """The sensors that the file gives by their keys, since they may name a stream too."""
         self._grid = QGridLayout()
         self._grid.setHorizontalSpacing(10)
         for number in range(_ACROSS):
@@ -143,8 +165,11 @@ class ComponentForm(QWidget):
     def load(self, values: dict[str, Any]) -> None:
         whole = values.get(self.name, "")
         self.blockSignals(True)
+        self._in_full = {
+            key.name for key in self._keys if f"{self.name}.{key.name}.channel" in values
+        }
         for key in self._keys:
-            text = _typed(values.get(f"{self.name}.{key.name}", ""))
+            text = _typed(values.get(self._dotted(key.name), ""))
             if not text and key.options:
                 text = key.options[0][0]
                 if key is self._keys[0] and str(whole).lower() == "none":
@@ -154,6 +179,9 @@ class ComponentForm(QWidget):
             self.fields[key.name].put(text)
         self.blockSignals(False)
         self._loaded = {name: field.value for name, field in self.fields.items()}
+
+    def _dotted(self, name: str) -> str:
+        return f"{self.name}.{name}" + ".channel" * (name in self._in_full)
 
     def offer(self, found: Inventory) -> None:
         for key in self._keys:
@@ -170,7 +198,7 @@ class ComponentForm(QWidget):
             return {} if was_none else {self.name: "none"}
         values = {key.name: self.fields[key.name].value for key in self._shown()}
         return {
-            f"{self.name}.{name}": _value(name, value)
+            self._dotted(name) if value else f"{self.name}.{name}": _value(name, value)
             for name, value in values.items()
             if value != self._loaded.get(name, value) or (was_none and value)
         }
@@ -182,7 +210,8 @@ class ComponentForm(QWidget):
             if key.split(".")[0] == self.name
         }
         for key in self._shown():
-            self.fields[key.name].flag(own.pop(key.name, ""))
+            problem = own.pop(key.name, "") or own.pop(f"{key.name}.channel", "")
+            self.fields[key.name].flag(problem)
         others = (f"{key}: {text}" if key else sentence(text) for key, text in own.items())
         self.problem.setText("\n".join(others))
         self.problem.setVisible(bool(own))
@@ -191,6 +220,12 @@ class ComponentForm(QWidget):
 def _entry(key: FormKey) -> QLineEdit | w.Dropdown | QCheckBox:
     if key.options:
         return w.Dropdown(key.options)
+    if key.examples:
+        entry = w.Dropdown(zip(key.examples, key.examples, strict=True), typed=True)
+        entry.setCurrentIndex(-1)
+        if (line := entry.lineEdit()) is not None:
+            line.setPlaceholderText(key.example)
+        return entry
     return w.Dropdown(typed=True) if key.found else w.text_entry(key.example)
 
 
@@ -204,74 +239,8 @@ def _typed(value: Any) -> str:
 def _value(name: str, typed: str) -> Any:
     if name == "channels" and typed:
         return typed.replace(",", " ").split()
+    if name in ("labels", "bad") and typed:
+        # A channel's name can have spaces, so they part names only where there is no comma.
+        parts = typed.split("," if "," in typed or name == "bad" else None)
+        return [part.strip() for part in parts if part.strip()]
     return typed == "true" if name == "fullscreen" else typed or None
-
-
-class StreamList(QWidget):
-    """The streams that the rig names and those that were found, to tick for recording."""
-
-    def __init__(self, changed: Callable[[], object]) -> None:
-        super().__init__()
-        self.list, self._hint = QListWidget(), w.label("", "hint", wrap=True)
-        self.list.setAccessibleName("Streams to record")
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.itemChanged.connect(changed)
-        self._loaded: list[Any] = []
-        self._found: list[Found] = []
-        self.setLayout(w.column(w.label("Streams to record"), self.list, self._hint, gap=2))
-
-    def load(self, selectors: Any) -> None:
-        self._loaded = selectors if isinstance(selectors, list) else [selectors] * bool(selectors)
-        self._fill(self._loaded)
-
-    def offer(self, found: list[Found]) -> None:
-        self._found = found
-        self._fill(self._ticked())
-
-    def _ticked(self) -> list[Any]:
-        items = filter(None, map(self.list.item, range(self.list.count())))
-        return [
-            json.loads(item.data(_SELECTOR))
-            for item in items
-            if item.checkState() == Qt.CheckState.Checked
-        ]
-
-    def _fill(self, ticked: list[Any]) -> None:
-        self.list.blockSignals(True)
-        self.list.clear()
-        others = list(self._found)
-        for selector in ticked:
-            given = selector if isinstance(selector, dict) else {"name": selector}
-            alike = [one for one in others if given.items() <= one.details.items()]
-            words = ", ".join(f"{key} {value}" for key, value in given.items())
-            if len(alike) == 1:
-                others.remove(alike[0])
-            self._add(_described(alike[0]) if len(alike) == 1 else f"By {words}", selector, True)
-        for one in others:
-            is_twin = sum(other.value == one.value for other in self._found) > 1
-            self._add(_described(one), _selector(one, ("source_id", "hostname") * is_twin), False)
-        self.list.blockSignals(False)
-        self.list.setVisible(self.list.count() > 0)
-        self.list.setFixedHeight(min(5, self.list.count()) * self.list.sizeHintForRow(0) + 4)
-        absent = "" if self._found else "None was found. Start the amplifier's LSL program. "
-        self._hint.setText(f"{absent}With none ticked, LabRecorder takes the one of type EEG.")
-
-    def _add(self, words: str, selector: Any, is_ticked: bool) -> None:
-        self.list.addItem(item := QListWidgetItem(words))
-        item.setData(_SELECTOR, json.dumps(selector))
-        item.setCheckState(Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
-
-    @property
-    def changes(self) -> dict[str, Any]:
-        ticked = self._ticked()
-        return {} if ticked == self._loaded else {"recording.streams": ticked or None}
-
-
-def _selector(stream: Found, more: Iterable[str]) -> dict[str, Any]:
-    return {key: stream.details[key] for key in ("name", "type", *more) if stream.details[key]}
-
-
-def _described(stream: Found) -> str:
-    facts = stream.details
-    rate = f" at {facts['rate']:g} Hz" if facts["rate"] else ""
-    return f"{stream.value}  ({facts['type']}, {facts['channels']} channels{rate})"

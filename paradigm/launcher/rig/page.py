@@ -14,7 +14,8 @@ from paradigm.launcher import dialogs
 from paradigm.launcher import widgets as w
 from paradigm.launcher.memory import Memory
 from paradigm.launcher.qt_signal import qt_signal
-from paradigm.launcher.rig.form import ComponentForm, StreamList
+from paradigm.launcher.rig.form import ComponentForm
+from paradigm.launcher.rig.stream_list import StreamList
 from paradigm.launcher.wording import sentence, with_tilde
 from paradigm.launcher.worker import Worker
 from paradigm.problems.prose import counted
@@ -26,6 +27,7 @@ _DURING = {
     "keys": "Press a key in the window that opens.",
     "sound": "Listen for a tone on the left, then on the right…",
     "streams": "Looking for the streams…",
+    "signal": "Examining a few seconds of the EEG…",
     "recorder": "Recording a moment…",
     "triggers": "Sending a code on each wire. Watch the amplifier…",
     "tactors": "Buzzing each tactor in turn…",
@@ -60,6 +62,7 @@ class RigPage(QWidget):
         screen = (self._test("screen", "screen", "Test"), self._test("screen", "keys", "Test keys"))
         recording = (
             self._test("recording", "streams", "Test streams"),
+            self._test("recording", "signal", "Test signal"),
             self._test("recording", "recorder", "Test recorder"),
         )
         sound, tactors = (
@@ -81,7 +84,7 @@ class RigPage(QWidget):
         forms = list(self.forms.values())
         for form in forms:
             form.changed.connect(self._edited)
-        halves = [w.column(*half, None, gap=10) for half in (forms[:3], forms[3:])]
+        halves = [w.column(*half, None, gap=10) for half in ([*forms[:3], forms[4]], [forms[3]])]
         self._form = w.scrolled(w.row(*halves, gap=10, grow=halves))
         self.place, self.status = w.ElidedLabel(role="quiet", from_left=True), w.Status()
         self.look = w.button("Find devices", self._find)
@@ -174,7 +177,7 @@ class RigPage(QWidget):
     def _check(self) -> None:
         self._settled.stop()
         if self.file is not None:
-            what, fail = (self.file.text, self._changes), self.banner.fail
+            what, fail = (self.file.path, self.file.text, self._changes), self.banner.fail
             self._quick.ask(backend_rig.draft_rig, *what, done=self._drafted, failed=fail)
 
     def _drafted(self, draft: RigDraft) -> None:
@@ -263,8 +266,8 @@ class RigPage(QWidget):
         say("waiting", words)
 
     def _try(self, form: ComponentForm, component: str) -> None:
-        if self._draft is not None:
-            given = (component, self._draft.text, self._memory.data, "attended")
+        if self._draft is not None and self.file is not None:
+            given = (component, self.file.path, self._draft.text, self._memory.data, "attended")
             self._occupy(form, _DURING[component], backend_rig.try_component, *given)
 
     def _calibrate(self, name: str) -> None:

@@ -135,12 +135,13 @@ class TactorCard(QFrame):
 
 
 class HealthCard(QFrame):
-    """The state of the streams, the recorder, the frames, the keyboard's focus and the disk."""
+    """The state of the streams, the signal, the recorder, the frames, the focus and the disk."""
 
     def __init__(self) -> None:
         super().__init__()
         width = self.fontMetrics().horizontalAdvance("Recorder") + 8
-        names = ("streams", "recorder", "frames", "focus", "disk")
+        names = ("streams", "signal", "recorder", "frames", "focus", "disk")
+        self._judged, self._has_died = ("waiting", ""), False
         self.rows = {name: w.Status(name.capitalize(), name_width=width) for name in names}
         self.setLayout(
             w.column(w.card(w.label("Health", "strong"), *self.rows.values(), None, gap=5))
@@ -149,6 +150,12 @@ class HealthCard(QFrame):
     def clear(self, state: str = "waiting") -> None:
         for row in self.rows.values():
             row.say(state, "")
+        self._judged, self._has_died = (state, ""), False
+
+    def show_signal(self, state: str, words: str) -> None:
+        """Shows the view's judgement, unless the sitting's own watch has found the signal dead."""
+        self._judged = (state, words)
+        self.rows["signal"].say(*(("fault", "The EEG is dead") if self._has_died else self._judged))
 
     def show_frames(self, missed: int, refresh: float, synced: bool) -> None:
         text = f"{counted(missed, 'frame') if missed else 'None'} missed, at {refresh:.4g} Hz"
@@ -166,6 +173,8 @@ class HealthCard(QFrame):
         else:
             is_well = all(ok for ok, _ in health.streams.values())
             rows["streams"].say("ok" if is_well else "fault", "\n".join(streams))
+        self._has_died = FaultSource.SIGNAL in faults
+        self.show_signal(*self._judged)
         if FaultSource.RECORDER in faults:
             rows["recorder"].say("fault", "Not recording")
         elif health.recording is None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QStackedLayout, QWidget
 
+from paradigm.backend.eeg.updates import SessionSource
 from paradigm.backend.messages import Failure
 from paradigm.backend.pages import run as backend_run
 from paradigm.backend.pages.data import note_words
@@ -17,12 +18,14 @@ from paradigm.engine.ports import FaultSource
 from paradigm.engine.records import Event, MissedFrames, Note, Update
 from paradigm.launcher import dialogs
 from paradigm.launcher import widgets as w
+from paradigm.launcher.memory import Memory
 from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.run.cards import HealthCard, ResponseCard, ScreenCard, TactorCard
 from paradigm.launcher.run.controls import Controls, Log
-from paradigm.launcher.run.eeg_card import EegCard
 from paradigm.launcher.run.foreground import allow_taking_keys
 from paradigm.launcher.run.sitting_state import SittingState
+from paradigm.launcher.signal.marks import SessionMarks
+from paradigm.launcher.signal.panel import EegPanel
 from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.wording import clock_time, session_name
 from paradigm.launcher.worker import Worker
@@ -57,9 +60,14 @@ class RunPage(QWidget):
     again = qt_signal(object)
     back = qt_signal()
     show_data = qt_signal(str, object)
+    has_eeg = qt_signal(object)
+    """It carries the `SessionSource` of a sitting that is ready."""
 
-    def __init__(self, thumbnails: Thumbnails) -> None:
+    def __init__(self, memory: Memory, thumbnails: Thumbnails) -> None:
         super().__init__()
+        self.marks = SessionMarks()
+        self.marks.ordered.connect(self._order)
+        self.eeg = EegPanel(memory, self.marks, is_compact=True)
         self.engine = Worker(once=True)
         self.sitting = SittingState(Request(""), False, False)
         self.is_live = False
@@ -94,15 +102,16 @@ class RunPage(QWidget):
         )
         head = w.card(w.row(naming, *figures, gap=22, grow=[naming]), self.bar, gap=6)
         self.alert, self.outcome = w.Banner(), w.Banner()
-        self.eeg, self.log = EegCard(), Log()
+        self.log = Log()
         self.screens, self.responses = ScreenCard(thumbnails), ResponseCard()
         self.tactors, self.health = TactorCard(), HealthCard()
+        self.eeg.judged.connect(self.health.show_signal)
         below = (self.responses, self.tactors)
         left = w.column(self.eeg, w.row(*below, gap=10, grow=below), gap=10, grow=[self.eeg])
         side = w.scrolled(w.column(self.screens, self.health, self.log, gap=10, grow=[self.log]))
         body = w.row(left, side, gap=10)
-        body.setStretch(0, 64)
-        body.setStretch(1, 36)
+        body.setStretch(0, 70)
+        body.setStretch(1, 30)
         self.controls = Controls(self, self.log)
         self.controls.ordered.connect(self._order)
         widgets = (head, self.alert, self.outcome, body, self.controls)
@@ -139,12 +148,13 @@ class RunPage(QWidget):
         for banner in (self.alert, self.outcome):
             banner.hide()
         self.tactors.show_levels({})
+        self.marks.put(request.bad_channels)
         self.eeg.say("The EEG appears here once the devices are connected.")
         self.controls.show()
         self._views.setCurrentIndex(1)
         self._clock.start()
         self._show_sitting()
-        # The plot is made while the engine starts, and not in the session's first frames.
+        # The view is made while the engine starts, and not in the session's first frames.
         if excerpt is None:
             self._starting.start()
 
@@ -206,10 +216,7 @@ class RunPage(QWidget):
             case Ready():
                 sitting.ready, sitting.doing = news, ""
                 self.alert.hide()
-                if news.eeg is None:
-                    self.eeg.say("This session has no EEG stream to show.")
-                else:
-                    self.eeg.watch(news.eeg, sitting.lsl_settings)
+                self._show_eeg(news)
             case RunBegan():
                 sitting.run, sitting.trial, sitting.block, sitting.doing = news, None, None, ""
                 sitting.runs.append(news.name)
@@ -229,6 +236,16 @@ class RunPage(QWidget):
             case Note():
                 self._noted(news)
 
+    def _show_eeg(self, ready: Ready) -> None:
+        self.marks.put(ready.bad_channels)
+        if ready.eeg is None:
+            self.eeg.say("This session has no EEG stream to show.")
+            self.health.show_signal("unused", "None is watched")
+        else:
+            source = SessionSource(ready.eeg, ready.recording)
+            self.eeg.watch(source, self.sitting.lsl_settings)
+            self.has_eeg.emit(source)
+
     def _noted(self, note: Note) -> None:
         sitting = self.sitting
         self.log.write(note_words(note.kind, note.text, note.trial))
@@ -242,6 +259,8 @@ class RunPage(QWidget):
                 self.screens.show_phase(sitting.showing, sitting.ready.display[:2])
         elif note.kind in ("repeat_run", "skip_run", "stop"):
             sitting.pausing, sitting.paused_at, sitting.stopping = False, None, note.kind == "stop"
+        elif note.kind in ("bad_channel", "good_channel"):
+            self.marks.apply(note.text, note.kind == "bad_channel")
         elif note.kind == "recovered" and not sitting.faults:
             self.alert.hide()
         elif note.kind == "alert" and not sitting.faults:
@@ -282,6 +301,7 @@ class RunPage(QWidget):
             paused=is_paused,
             pausing=sitting.pausing,
         )
+        self.marks.allow(self.is_live and is_playing)
         if not self.is_live:
             return
         doing = f"{sitting.doing}…" if sitting.doing else ""

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QFrame
 
 from paradigm.backend.messages import Failure
@@ -10,10 +11,12 @@ from paradigm.backend.pages.start import ProtocolFit
 from paradigm.launcher import dialogs
 from paradigm.launcher.memory import Memory
 from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.start.signal_check import SignalCheck
 from paradigm.launcher.widgets import (
     ElidedLabel,
     Status,
     after,
+    boxed,
     button,
     card,
     column,
@@ -48,6 +51,7 @@ class Checklist(QFrame):
         self._found: dict[str, Finding] = {}
         self._fit: ProtocolFit | None = None
         self._unreadable = ""
+        self._is_stopped = True
         self._again = after(self, _AGAIN, self._check_if_seen)
         self.rig_name, self.data_name = (
             ElidedLabel(role="quiet", from_left=True) for _ in range(2)
@@ -56,8 +60,14 @@ class Checklist(QFrame):
         names = {component: component.capitalize() for component in ("protocol", *COMPONENTS)}
         width = max(map(self.fontMetrics().horizontalAdvance, names.values())) + 4
         self.rows = {component: Status(name, name_width=width) for component, name in names.items()}
+        self.signal = SignalCheck(memory, indent=width + 27)
+        self.signal.changed.connect(self._signal_judged)
+        self._entries = {
+            name: boxed(column(status, *[self.signal] * (name == "signal"), gap=0))
+            for name, status in self.rows.items()
+        }
         self._unused = label("", "hint", wrap=True)
-        self._list = column(*self.rows.values(), self._unused, None, gap=7)
+        self._list = column(*self._entries.values(), self._unused, None, gap=7)
         self._recheck = button("Check again", self.check, "link")
         places = card(
             row(label("Data folder", "strong"), None, button("Change…", self._pick_data, "link")),
@@ -93,10 +103,12 @@ class Checklist(QFrame):
         dialogs.pick_file(self, "The rig file", start, "Rig files (*.yaml *.yml)", keep)
 
     def check(self, *, keep_showing: bool = False) -> None:
+        self._is_stopped = False
         self._again.stop()
         self._worker.cancel()
         if not keep_showing:
             self._found, self._unreadable = {}, ""
+            self.signal.stop()
         self._worker.ask(
             backend_rig.check_rig,
             self._memory.rig,
@@ -108,8 +120,19 @@ class Checklist(QFrame):
         self._show()
 
     def stop(self) -> None:
+        self._is_stopped = True
         self._again.stop()
         self._worker.cancel()
+        self.signal.stop()
+
+    def hideEvent(self, a0: QHideEvent | None) -> None:
+        self.signal.stop()
+        self._show()
+
+    def showEvent(self, a0: QShowEvent | None) -> None:
+        # A window that was only minimised does not check the whole rig again.
+        if a0 is not None and a0.spontaneous() and not self._is_stopped:
+            self.check(keep_showing=True)
 
     def _check_if_seen(self) -> None:
         if self.isVisible():
@@ -117,15 +140,27 @@ class Checklist(QFrame):
 
     def _hear(self, finding: Finding) -> None:
         self._found[finding.component], self._unreadable = finding, ""
+        if finding.component == "streams":
+            if finding.state in ("ok", "warning") and self.isVisible():
+                self.signal.start()
+            else:
+                self.signal.stop()
+        self._show()
+
+    def _signal_judged(self) -> None:
+        if self.signal.finding is not None and self.signal.finding.state == "unused":
+            # A stream that was found before has gone.
+            self.check(keep_showing=True)
         self._show()
 
     def _checked(self, _: None) -> None:
-        if any(self._state(component)[0] == "fault" for component in COMPONENTS):
+        if any(self._state(component)[0] == "fault" for component in self._found):
             self._again.start()
         self._show()
 
     def _failed(self, failure: Failure) -> None:
         self._found, self._unreadable = {}, failure.message.split("\n")[0]
+        self.signal.stop()
         self._show()
 
     def show_fit(self, fit: ProtocolFit | None) -> None:
@@ -145,6 +180,8 @@ class Checklist(QFrame):
             if self._fit is None:
                 return "waiting", "Checking…"
             return _verdict(self._fit)
+        if component == "signal":
+            return self._signal_state()
         if self._fit is not None and component in self._fit.unneeded:
             return "unused", ""
         finding = self._found.get(component)
@@ -157,6 +194,16 @@ class Checklist(QFrame):
             return "warning", _LACKING[component]
         return (finding.state, finding.text) if finding else ("waiting", "Checking…")
 
+    def _signal_state(self) -> tuple[str, str]:
+        streams, finding = self._state("streams")[0], self.signal.finding
+        if streams == "unused":
+            return "unused", ""
+        if streams == "fault":
+            return "waiting", "It is examined once the stream is found."
+        if finding is None:
+            return "waiting", "Examining a few seconds…"
+        return "waiting" if finding.state == "unused" else finding.state, finding.text
+
     @property
     def obstacle(self) -> tuple[str, str] | None:
         """Why a session cannot start yet, as a state and its words."""
@@ -166,6 +213,8 @@ class Checklist(QFrame):
         if states["protocol"] != "waiting" and "fault" in states.values():
             faults = ", ".join(component for component, state in states.items() if state == "fault")
             return "fault", f"Not ready: {faults}. The checklist says what to do."
+        # The session judges the signal again as it starts, so nobody need wait for that here.
+        del states["signal"]
         return ("waiting", "Checking the rig…") if "waiting" in states.values() else None
 
     @property
@@ -183,8 +232,8 @@ class Checklist(QFrame):
         ):
             state, text = states[component]
             self.rows[component].say(state, sentence(text))
-            self.rows[component].setVisible(state != "unused")
-            self._list.insertWidget(place, self.rows[component])
+            self._entries[component].setVisible(state != "unused")
+            self._list.insertWidget(place, self._entries[component])
         unused = ", ".join(
             component for component, (state, _) in states.items() if state == "unused"
         )

@@ -16,14 +16,17 @@ from paradigm.launcher import dialogs
 from paradigm.launcher import widgets as w
 from paradigm.launcher.memory import Memory
 from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.signal.marks import CapMarks
 from paradigm.launcher.sketch_views import SessionTimeline, StoryboardView, summary
 from paradigm.launcher.start.checklist import Checklist
 from paradigm.launcher.start.form import ParameterForm, ParticipantForm
+from paradigm.launcher.start.marks_notice import MarksNotice
 from paradigm.launcher.start.protocol_list import ProtocolList
 from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.wording import sentence, session_name
 from paradigm.launcher.worker import Worker
 from paradigm.problems.errors import Problem
+from paradigm.problems.prose import counted
 from paradigm.session.participant_details import read_details
 from paradigm.session.request import Request
 
@@ -39,8 +42,11 @@ class StartPage(QWidget):
     edit = qt_signal(str, bool)
     set_up_rig = qt_signal()
 
-    def __init__(self, memory: Memory, quick: Worker, slow: Worker, thumbnails: Thumbnails) -> None:
+    def __init__(
+        self, memory: Memory, quick: Worker, slow: Worker, thumbnails: Thumbnails, marks: CapMarks
+    ) -> None:
         super().__init__()
+        self._marks, self.marked = marks, MarksNotice(marks)
         self._memory, self._quick, self._slow = memory, quick, slow
         self._review: Review | None = None
         self._fit: ProtocolFit | None = None
@@ -58,6 +64,7 @@ class StartPage(QWidget):
         self.parameters.changed.connect(self._changed)
         self.checklist.changed.connect(self._update_controls)
         self.checklist.set_up.connect(self.set_up_rig)
+        marks.changed.connect(self._update_controls)
         memory.changed.connect(self._remembered)
         self._update_controls()
 
@@ -83,7 +90,7 @@ class StartPage(QWidget):
         self.participant, self.parameters = ParticipantForm(), ParameterForm()
         # The participant stays in sight, however long the protocol's description is.
         protocol = w.scrolled(w.column(self._about, self.parameters, gap=10, grow=[self._about]))
-        middle = w.column(protocol, self.participant, gap=10, grow=[protocol])
+        middle = w.column(protocol, self.participant, self.marked, gap=10, grow=[protocol])
         self.checklist = Checklist(self._memory)
         columns = w.row(left, middle, self.checklist, gap=10)
         for number, share in enumerate((20, 52, 28)):
@@ -186,6 +193,7 @@ class StartPage(QWidget):
     def _remembered(self, key: str) -> None:
         if key == "data":
             self.participant.next_participant()
+            self._marks.keep_only_for(None)
         if key in ("data", "rig"):
             self.rig_changed()
 
@@ -211,6 +219,8 @@ class StartPage(QWidget):
     def _changed(self) -> None:
         """Nothing can be started until the form as it now stands has been looked at."""
         self._review = self._fit = None
+        fields = self.participant.fields
+        self._marks.keep_only_for((fields["subject"].value, fields["session"].value or None))
         self._quick.forget(self._reviewed)
         self._slow.forget(self._fitted)
         if self._asked is not None:
@@ -293,8 +303,12 @@ class StartPage(QWidget):
             state, text = obstacle
         else:
             text = f"Ready for {session_name(self.request.subject, self.request.session)}"
-            is_silent = self.checklist.records_nothing
-            state, text = ("warning", f"{text}, with no EEG.") if is_silent else ("ok", f"{text}.")
+            if self.checklist.records_nothing:
+                state, text = "warning", f"{text}, with no EEG."
+            elif marked := len(self._marks.names):
+                state, text = "warning", f"{text}, with {counted(marked, 'channel')} marked bad."
+            else:
+                state, text = "ok", f"{text}."
         self.status.say(state, text)
         self.start.setEnabled(state in ("ok", "warning"))
 

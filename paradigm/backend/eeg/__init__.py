@@ -1,0 +1,1 @@
+"""Reading, filtering and judging the EEG for the launcher's view of it."""

@@ -1,0 +1,1 @@
+"""The Signal page, and the view of the EEG that it shares with the Run page."""
