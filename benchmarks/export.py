@@ -1,4 +1,4 @@
-"""Exporting a run, against loading it with pyxdf and writing it with pybv.
+"""Exporting a run with its report, against loading it with pyxdf and writing it with pybv.
 
 Each job runs in a process of its own, at the full size and at a tenth of it.
 
@@ -18,7 +18,14 @@ import psutil
 
 from paradigm.engine.records import End, Event, Record, Start, Update
 from paradigm.store.dataset import Dataset
-from paradigm.store.header import Header, ProtocolSource, RecordingFacts, ScreenFacts
+from paradigm.store.header import (
+    EffectFacts,
+    Header,
+    ProtocolSource,
+    RecordingFacts,
+    ScreenFacts,
+    SensorFacts,
+)
 from paradigm.store.journal import JournalWriter
 from paradigm.store.names import RunName
 
@@ -27,7 +34,9 @@ START = 1000.0
 
 
 def make(root: Path, seconds: float, channels: int, rate: int) -> None:
-    """A run with an event each second, jittery stamps, a rate error and a dropout."""
+    """A run with an event each second, jittery stamps, a rate error, a dropout and a photodiode."""
+    import mne
+
     # As `tests.bench` it would be hidden by the `tests` package that MoviePy installs.
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     from bench.xdf_files import Stream, marker_streams, write_xdf
@@ -37,6 +46,7 @@ def make(root: Path, seconds: float, channels: int, rate: int) -> None:
     for id in range(1, int(seconds) - 1):
         when = START + id
         event = Event(id, "cue", 1, 1, when, when, 0.5, id, 1, "cue", (), None, {"side": "left"})
+        event = event._replace(stamped_by="screen")
         records += [event, Update(id, duration=0.5)]
     records.append(End(START + seconds, "complete", 0))
     header = Header(
@@ -49,17 +59,25 @@ def make(root: Path, seconds: float, channels: int, rate: int) -> None:
         lsl_time=START,
         simulated=True,
         screen=ScreenFacts(resolution=(800, 600), refresh=60, synced=True),
-        recording=RecordingFacts(recorder="builtin", unit="uV"),
+        recording=RecordingFacts(
+            recorder="builtin", unit="uV", sensors={"photodiode": SensorFacts(channel="Photo")}
+        ),
+        rig={"screen": {"photodiode": "top_left"}},
+        effects={"cue": EffectFacts(events=("cue",), window=(0.2, 0.5), baseline=(-0.2, 0))},
     )
     with JournalWriter(Dataset(root).journal(RUN), header, sync=False) as journal:
         for record in records:
             journal.send(record)
     stamps = np.arange(START, START + seconds, 1 / (rate * 1.0003))
     stamps = stamps[np.abs(stamps - START - seconds / 2) > 0.25]
+    values = random.standard_normal((len(stamps), channels), dtype=np.float32)
+    values *= 20
+    values[:, -1] += 5000 * ((stamps - 0.002) % 1 < 0.05)
     stamps += random.normal(0, 0.001, len(stamps))
-    values = random.random((len(stamps), channels), dtype=np.float32)
+    labels = mne.channels.make_standard_montage("colin27_1005").ch_names[: channels - 1]
+    described = [(label, "EEG", "microvolts") for label in (*labels, "Photo")]
     offsets = [(START + second, 0.0) for second in range(5, int(seconds), 5)]
-    eeg = Stream("amplifier", stamps, values, rate=rate, offsets=offsets)
+    eeg = Stream("amplifier", stamps, values, rate=rate, channels=described, offsets=offsets)
     # LabRecorder writes two chunks a second.
     streams = [eeg, *marker_streams(records, offsets)]
     write_xdf(Dataset(root).recording(RUN), streams, pieces=int(seconds * 2))
@@ -67,12 +85,14 @@ def make(root: Path, seconds: float, channels: int, rate: int) -> None:
 
 def export(root: Path) -> float:
     from paradigm.export.bids import export_dataset
+    from paradigm.export.report.page import write_reports
 
     began = time.perf_counter()
-    exported = export_dataset(root)
-    if exported.problems or exported.runs[0].datatype != "eeg":
-        raise SystemExit(f"The export failed: {exported.problems}")
-    return time.perf_counter() - began
+    exported, (report,) = export_dataset(root), write_reports(root)
+    seconds, page = time.perf_counter() - began, report.path.read_text("utf-8")
+    if exported.problems or "data:image/png" not in page or "photodiode shows all" not in page:
+        raise SystemExit(f"The export failed: {exported.problems}, {report.verdict}")
+    return seconds
 
 
 def baseline(root: Path) -> float:
@@ -127,7 +147,7 @@ def compare(options: argparse.Namespace) -> bool:
             f"{our_memory / 1e6:11.0f} {their_memory / 1e6:15.0f} {our_memory / their_memory:7.2f}"
         )
     print(f"Ten times the data took {times[1] / times[0]:.1f} times as long.")
-    return our_time <= 2 * their_time and our_memory <= their_memory
+    return our_time <= 1.5 * their_time and our_memory <= their_memory
 
 
 def main() -> None:

@@ -14,6 +14,7 @@ from paradigm.recordings.reports import (
     StreamReport,
 )
 from paradigm.store.dataset import Dataset
+from paradigm.store.header import RecordingFacts
 from paradigm.store.names import RunName
 
 CRASH_NOTE = "It was cut short by a crash."
@@ -51,8 +52,13 @@ class RunFacts(BaseModel, frozen=True):
     annotations: tuple[Annotation, ...] = ()
     signal: SignalReport | None = None
     sensors: tuple[SensorReport, ...] = ()
-    measured_onsets: bool = False
-    """Whether events are moved to where the photodiode or the microphone saw them."""
+    rig: RecordingFacts | None = None
+    """How it was recorded, with the lab's corrections."""
+
+    @property
+    def measured_onsets(self) -> bool:
+        """Whether events are moved to where the photodiode or the microphone saw them."""
+        return self.rig is not None and self.rig.onsets == "measured"
 
 
 def read_facts(dataset: Dataset, run: RunName) -> RunFacts | None:

@@ -69,6 +69,7 @@ def examine(
     examined.notes += (*described.unmatched, *described.notes)
     qualities: dict[str, ChannelQuality] = {}
     dead: tuple[tuple[int, int], ...] = ()
+    is_dead = False
     with noting_faults(examined.notes, "Examining the EEG"):
         meter = SignalMeter(described, eeg.rate, rig.line_frequency)
         wanted = _sensors_in_eeg(found, journal)
@@ -81,7 +82,9 @@ def examine(
                 own.append(block[:, index].copy())
         filled = _filled_seconds(timeline, meter.length)
         qualities = {quality.name: quality for quality in meter.judge(filled)}
-        dead = _dead_spans(meter, filled, eeg.length)
+        # In a test of timing with no cap, the events are still of use, so none is flagged then.
+        is_dead = meter.is_dead(filled)
+        dead = () if is_dead else _dead_spans(meter, filled, eeg.length)
         examined.spectra = _spectra(meter, eeg)
         own_channels = {
             kind: SensorChannel(described.names[index], np.concatenate(pieces[index]), timeline)
@@ -110,7 +113,9 @@ def examine(
         )
         for index, channel in enumerate(eeg.channels)
     )
-    examined.signal = SignalReport(channels=channels, dead=dead, positions_origin=electrodes.origin)
+    examined.signal = SignalReport(
+        channels=channels, dead=dead, is_dead=is_dead, positions_origin=electrodes.origin
+    )
     return examined
 
 
@@ -129,11 +134,7 @@ def _dead_spans(
 ) -> tuple[tuple[int, int], ...]:
     """Each span reaches a second further both ways, since it began and ended somewhere there."""
     is_dead = meter.dead_seconds()
-    is_filled = np.isin(np.arange(len(is_dead)), filled)
-    if (is_dead | is_filled).all():
-        # Each channel is bad then. In a test of timing with no cap, the events are still of use.
-        return ()
-    is_dead &= ~is_filled
+    is_dead &= ~np.isin(np.arange(len(is_dead)), filled)
     bounds = np.flatnonzero(np.diff(is_dead, prepend=False, append=False)).reshape(-1, 2)
     spans: list[tuple[int, int]] = []
     for first, last in bounds.tolist():

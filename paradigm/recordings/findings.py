@@ -68,6 +68,8 @@ class SignalReport(BaseModel, frozen=True):
     channels: tuple[ChannelReport, ...]
     dead: tuple[tuple[int, int], ...] = ()
     """The position and length of each such time, in samples. A run that never lived has none."""
+    is_dead: bool = False
+    """Whether every EEG channel was flat or saturated for the whole run."""
     positions_origin: str = ""
     """Where the electrodes' positions come from, as a sentence."""
 

@@ -16,6 +16,8 @@ from paradigm.recordings.signal import MICROVOLTS, DescribedChannels, Floats
 
 LOWEST_RATE = 50.0
 """A signal with fewer samples in a second is not judged."""
+LEAST_SECONDS = 3
+"""In fewer seconds, one blink or swallow would pass for noise."""
 HIGHEST_FREQUENCY = 100
 
 _FLAT = 1.0
@@ -107,7 +109,7 @@ class SignalMeter:
             self.indices = []
         self._channels = [channels[index] for index in self.indices]
         self._is_eeg = np.array([channel.type == "EEG" for channel in self._channels], bool)
-        self._has_false_size = described.has_false_size
+        self._has_false_size, self._reference = described.has_false_size, described.reference
         self.length = max(1, round(rate))
         """The samples in one of its seconds."""
         frequencies = np.fft.rfftfreq(self.length, 1 / (rate or 1))
@@ -188,6 +190,12 @@ class SignalMeter:
         seconds = self._all()
         return np.asarray((seconds.is_still | seconds.is_clipped)[:, self._is_eeg].all(axis=1))
 
+    def is_dead(self, left_out: Sequence[int] = ()) -> bool:
+        """Whether that holds in every second, but for those in `left_out`."""
+        dead = self.dead_seconds()
+        dead = dead[~np.isin(np.arange(len(dead)), left_out)]
+        return bool(len(dead) and dead.all())
+
     def judge(self, left_out: Sequence[int] = ()) -> list[ChannelQuality]:
         """The channels of which something can be said, without the seconds in `left_out`.
 
@@ -209,9 +217,11 @@ class SignalMeter:
         is_railed = (kept.is_clipped | self._at_rail(kept)).sum(axis=0) * 2 > is_dead.sum(axis=0)
         judged = []
         for i, channel in enumerate(self._channels):
+            if dead_share[i] == 1 and channel.name == self._reference:
+                continue
             if dead_share[i] > _DEAD_SHARE:
                 state = ChannelState.SATURATED if is_railed[i] else ChannelState.FLAT
-            elif self._has_false_size:
+            elif self._has_false_size or len(seconds.level) < LEAST_SECONDS:
                 continue
             elif is_noisy[i]:
                 state = ChannelState.NOISY
@@ -226,7 +236,7 @@ class SignalMeter:
     def _at_rail(self, seconds: _Seconds) -> NDArray[np.bool_]:
         """Whether it stands still at an amplifier's limit, or at the end of its own swings."""
         low, high = np.fmin.reduce(seconds.low), np.fmax.reduce(seconds.high)
-        value, is_wide = seconds.high, high.astype(float) - low > _CLIPPED_SPAN
+        value, is_wide = seconds.high, high.astype(float) > low.astype(float) + _CLIPPED_SPAN
         is_furthest = is_wide & (value != 0) & ((value == low) | (value == high))
         size = np.abs(value.astype(float))
         is_known = (np.abs(size[..., None] / _RAILS - 1) < 1e-3).any(axis=2)

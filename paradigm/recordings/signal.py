@@ -56,6 +56,8 @@ class DescribedChannels(NamedTuple):
     unit_assumed: bool = False
     has_false_size: bool = False
     """Whether the EEG is far too small or too large, so that its size tells nothing."""
+    reference: str | None = None
+    """The name of the channel that is the reference itself, and so is rightly flat."""
 
     @property
     def names(self) -> tuple[str, ...]:

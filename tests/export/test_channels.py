@@ -208,8 +208,15 @@ def test_numbered_electrodes_get_places_only_from_the_rigs_montage(tmp_path):
     assert found == pytest.approx(positions_by_mne("biosemi128", names), abs=1e-4)
 
 
-def test_a_labs_own_montage_file_is_kept_in_the_journal(tmp_path):
-    (file := tmp_path / "cap.sfp").write_text("one 0 0 9.5\ntwo 9.5 0 0\nthree 0 9.5 0\n")
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("cap.sfp", "one 0 0 9.5\ntwo 9.5 0 0\nthree 0 9.5 0\n"),
+        ("CAP.CSV", "\ufeffname,x,y,z\r\none,0,0,95\r\ntwo,95,0,0\r\nthree,0,95,0\r\n"),
+    ],
+)
+def test_a_labs_own_montage_file_is_kept_in_the_journal(tmp_path, name, text):
+    (file := tmp_path / name).write_bytes(text.encode())
     options = {"rate": 200, "recording": {"montage": str(file)}}
     run = write_eeg_run(tmp_path / "data", sine(3), described(["one", "Two", "x"]), **options)
     file.unlink()

@@ -38,7 +38,7 @@ def test_offsets_blinks_and_alpha_are_no_fault(tmp_path):
     write_eeg_run(tmp_path, values)
     page = Page(tmp_path)
     assert page.level == "good"
-    assert "None of the 16 EEG channels is flat, saturated, noisy or humming." in page["verdict"]
+    assert "No EEG channel is flat, saturated, noisy or humming." in page["verdict"]
 
 
 @pytest.mark.parametrize(("peak", "count"), [(40, 0), (100, 16)])
@@ -64,6 +64,16 @@ def test_a_channel_that_dies_in_the_run_is_bad_with_its_share(tmp_path):
     values = planted(seconds=20)
     values[15 * 250 :, 6] = 0
     assert exported(tmp_path, values).bad == {"C3": "flat for 25% of the time"}
+
+
+def test_the_reference_channel_is_rightly_flat(tmp_path):
+    run = exported(tmp_path, planted({"Cz": "flat"}, seconds=6), recording={"reference": "CZ"})
+    assert (run.bad, run.channels["Cz"]["status"]) == ({}, "n/a")
+
+
+def test_a_rig_that_records_only_muscles_is_not_asked_for_its_eeg(tmp_path):
+    exported(tmp_path, planted(labels=["a", "b"]), [("a", "", "uV"), ("b", "", "uV")], type="EMG")
+    assert Page(tmp_path).level == "good"
 
 
 def test_only_what_was_examined_is_called_good(tmp_path):

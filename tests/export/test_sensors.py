@@ -5,11 +5,15 @@ import pytest
 from scipy import signal
 
 import paradigm
+from paradigm.devices.virtual import VirtualClock
 from paradigm.engine.records import End, Start, Update
+from paradigm.plan.outlines import SQUARE
+from paradigm.plan.percepts import Shape
 from tests.bench.eeg import described, planted
 from tests.bench.eeg_runs import FIRST_SAMPLE, exported
 from tests.bench.journals import START, event
 from tests.bench.report import Page
+from tests.bench.virtual_lab import play, protocol
 from tests.bench.xdf_files import Stream
 
 FRAME, COUNT = 1 / 60, 40
@@ -88,6 +92,32 @@ def test_exactly_the_late_and_the_missing_flashes_are_flagged(tmp_path, diode, r
     assert (run.channels["33"]["type"], run.result.runs[0].sensors[0].extra) == ("MISC", ())
 
 
+def test_what_the_engine_really_lights_agrees_with_its_events_through_stalls_and_a_pause(tmp_path):
+    patch = Shape(SQUARE, (60, 60), (1.0, 1.0, 1.0))
+    phases = (
+        "{phase: p, for: 1 frame, present: a, mark: a}",
+        "{phase: p, for: 2 frames, present: b, mark: b}",
+        "{phase: p, for: 300 ms, present: a, mark: [a, b], response: {keys: f, mark: key}}",
+        "{phase: p, for: 200 ms, present: beep, mark: a}",
+        "{phase: p, for: 100 ms}",
+    )
+    script = [(0.2, "f"), (2.0, "escape"), (3.0, "f5")]
+    (clock := VirtualClock()).wait_until(START)
+    options = {"photodiode": patch, "stalls": {39: 2, 81: 1}, "clock": clock}
+    lab = play(protocol(*phases, times=12), script, **options)
+    flips = np.array([time for time, _ in lab.flips])
+    is_lit = np.array([False, *(patch in pictures for _, pictures in lab.flips)])
+    times = FIRST_SAMPLE + np.arange(14_000) / 1000
+    sensor = 5000.0 * is_lit[np.searchsorted(flips, times - 0.0042)]
+    run = export(tmp_path, None, sensor, 1000, events=lab.runs[0])
+    lags = {row["lsl_time"]: row["paradigm_photodiode_lag"] for row in run.events}
+    flashes = np.count_nonzero(np.diff(sensor) > 0)
+    seen = [float(lag) for lag in lags.values() if lag != "n/a"]
+    assert flashes > 20 and seen == pytest.approx([0.0042] * flashes, abs=0.001)
+    assert not [row for row in run.events if "sensor" in row["flags"]]
+    assert run.result.runs[0].sensors[0].extra == ()
+
+
 def test_a_dimmed_backlight_makes_one_edge_of_each_flash(tmp_path):
     times, lags = stamps(), true_lags(0.002)
     on, fine = light(times, lags, 2000)
@@ -116,6 +146,7 @@ def test_the_report_plots_the_lags_and_tells_of_each_kind_of_fault(tmp_path):
         assert words in page["verdict"]
     counts = [page.path(kind).count("M") for kind in ("stems missing", "stems extra")]
     assert counts == [1, 1] and "photodiode 33 39 1 4 1" in page["sensors"]
+    assert "A photodiode channel showed 39 events 31." in page["methods"]
     frame = paradigm.read_events(tmp_path)
     assert frame["paradigm_photodiode_lag"].median() == pytest.approx(0.03, abs=0.001)
 
@@ -148,12 +179,13 @@ def test_onsets_move_to_the_light_only_when_asked(tmp_path):
         assert float(row["lsl_time"]) == pytest.approx(stamp, abs=1e-6)
 
 
-def test_without_a_patch_only_the_events_that_light_the_sensor_are_checked(tmp_path):
-    times = stamps()
+@pytest.mark.parametrize("every", [None, 12])
+def test_without_a_patch_only_the_events_that_light_the_sensor_are_checked(tmp_path, every):
+    times = stamps(every)
     events = records(times)
     events[1:41] = [e._replace(name="flash" if e.id % 2 else "dark") for e in events[1:41]]
     lags = {id: lag for id, lag in true_lags(0.01).items() if id % 2}
-    sensor = 5000 * light(times, lags, 500, lit=0.25)[0][::10]
+    sensor = 5000 * light(times, lags, 500, lit=0.15)[0][::10]
     run = export(tmp_path, times, sensor, 500, events=events, rig={})
     assert run.flagged == {3: "sensor_stray", 17: "sensor_stray", MISSING: "sensor_missing"}
     assert lags_of(run) == pytest.approx(lags, abs=0.002)

@@ -205,6 +205,17 @@ def export(
     return ExportSummary(summary, tuple(dict.fromkeys(problems)), saved.notes)
 
 
+def correct(data: Path, runs: list[RunName], rig: Path) -> ExportSummary:
+    """Describes these runs anew by the rig, and exports them."""
+    from paradigm.export.tables.runs import Selection
+    from paradigm.session import correcting
+
+    corrected = correcting.correct(data, Selection(runs=frozenset(runs)), rig, None)
+    exported = export(data, runs, None)
+    summary = f"Corrected the description of {counted(len(corrected), 'run')}."
+    return exported._replace(summary=summary)
+
+
 def attach(
     data: Path,
     file: Path,

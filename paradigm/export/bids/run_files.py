@@ -98,7 +98,7 @@ def _read(
         annotations=found.annotations,
         signal=examined.signal,
         sensors=tuple(examined.sensors),
-        measured_onsets=rig_of(journal).onsets == "measured",
+        rig=header.recording,
     )
     return _Read(facts, journal, found, examined, first_look, zero, began)
 

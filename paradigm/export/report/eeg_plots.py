@@ -16,7 +16,7 @@ from paradigm.recordings.findings import SensorReport
 from paradigm.recordings.signal import Floats
 
 _FLOOR = -30.0
-"""A spectrum is cut off at this many dB, so that a flat channel does not squeeze the others."""
+"""A spectrum is cut off at this many dB, and one that stays below is left out."""
 _OUTLINE = 150
 _PITCH = 44
 
@@ -45,7 +45,7 @@ def channel_map(channels: Sequence[SessionChannel]) -> ChannelMap | None:
     places = on_map({channel.name: channel.position for channel in eeg if channel.position})
     points = np.array(list(places.values())).reshape(-1, 2) * (_OUTLINE, -_OUTLINE)
     apart = np.linalg.norm(points[:, None] - points, axis=2) + 1e3 * np.eye(len(points))
-    radius = float(np.clip(np.percentile([*apart.min(axis=1, initial=1e3), 1e3], 15) / 2.1, 5, 17))
+    radius = float(np.clip(np.percentile([*apart.min(axis=1, initial=1e3), 1e3], 5) / 2.1, 5, 17))
     reach = max(_OUTLINE + 20, float(np.abs(points).max(initial=0)) + radius + 4)
     placed = dict(zip(places, points.round(1).tolist(), strict=True))
     spots = [MapSpot(placed[c.name][0], placed[c.name][1], c) for c in eeg if c.name in placed]
@@ -65,10 +65,10 @@ def channel_map(channels: Sequence[SessionChannel]) -> ChannelMap | None:
 def spectra(
     frequencies: Floats, decibels: Mapping[str, Floats], channels: Sequence[SessionChannel]
 ) -> Plot | None:
-    if len(frequencies) < 3 or not decibels:
+    curves = {n: np.maximum(own[1:], _FLOOR) for n, own in decibels.items() if own.max() > _FLOOR}
+    if len(frequencies) < 3 or not curves:
         return None
     width, height = 470, 340
-    curves = {name: np.maximum(values[1:], _FLOOR) for name, values in decibels.items()}
     low, high = (float(extreme(list(curves.values()))) for extreme in (np.min, np.max))
     y, ticks = plots.y_axis(low, max(high, low + 20), height)
     x, x_ticks = _x_axis(0, float(frequencies[-1]), width)

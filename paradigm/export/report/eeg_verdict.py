@@ -9,7 +9,7 @@ from paradigm.export.report.session import ReportedRun
 from paradigm.export.report.wording import duration, milliseconds
 from paradigm.problems.prose import counted, listed
 from paradigm.recordings.findings import SensorReport
-from paradigm.recordings.quality import faults_in_words, is_dead
+from paradigm.recordings.quality import faults_in_words
 
 _LATENCY_KEYS = {"photodiode": "screen", "microphone": "audio"}
 
@@ -20,12 +20,12 @@ def signal_points(run: ReportedRun) -> Iterator[VerdictPoint]:
     if timeline is None:
         return
     eeg = [channel for channel in signal.channels if channel.type == "EEG"] if signal else []
-    if signal is None or not any(channel.quality for channel in eeg):
+    if signal is None or (eeg and not any(channel.quality for channel in eeg)):
         yield VerdictPoint("check", "The quality of its EEG was not examined.")
     if signal is None:
         return
     qualities = [channel.quality for channel in signal.channels if channel.quality]
-    if is_dead(qualities) and all(channel.quality for channel in eeg):
+    if signal.is_dead:
         yield VerdictPoint("bad", "Every EEG channel is flat or saturated.")
         return
     if signal.dead:
@@ -34,7 +34,7 @@ def signal_points(run: ReportedRun) -> Iterator[VerdictPoint]:
         yield VerdictPoint("bad", text)
     if faults := faults_in_words(qualities):
         level: Level = "bad" if 2 * sum(c.is_faulty for c in eeg) > len(eeg) else "check"
-        yield VerdictPoint(level, f"{faults}. The status in channels.tsv is `bad`.")
+        yield VerdictPoint(level, f"Bad channels: {faults}.")
     if marked := [c.name for c in signal.channels if c.marked_by and not c.is_faulty]:
         yield VerdictPoint("check", f"Marked as bad, with no fault measured: {listed(marked, 6)}.")
 
@@ -45,8 +45,7 @@ def good_signal(runs: Sequence[ReportedRun]) -> Iterator[VerdictPoint]:
     eeg = [c for signal in signals if signal for c in signal.channels if c.type == "EEG"]
     is_whole = all(signal and not signal.dead for signal in signals)
     if is_whole and eeg and all(channel.status == "good" for channel in eeg):
-        count = counted(len({channel.name for channel in eeg}), "EEG channel")
-        yield VerdictPoint("good", f"None of the {count} is flat, saturated, noisy or humming.")
+        yield VerdictPoint("good", "No EEG channel is flat, saturated, noisy or humming.")
 
 
 def by_sensor(runs: Sequence[ReportedRun]) -> dict[str, list[tuple[ReportedRun, SensorReport]]]:
@@ -80,10 +79,10 @@ def _sensor(
     points = []
     if missing := sum(len(report.missing) for _, report in checked):
         text = f"{sensor} lacks {missing:,} of {missing + len(lags):,} events."
-        points.append(f"{text} They are flagged `{flag}_missing`.")
+        points.append(f"{text} Each is flagged `{flag}_missing`.")
     if strays := [abs(r.lags[id] - (r.usual or 0)) for r in stamped for id in r.stray]:
         text = f"{sensor} shows {counted(len(strays), 'event')} up to {milliseconds(max(strays))}"
-        points.append(f"{text} away from the others' lag. They are flagged `{flag}_stray`.")
+        points.append(f"{text} away from the others' lag. Each is flagged `{flag}_stray`.")
     if extra := sum(len(report.extra) for _, report in checked):
         points.append(f"{sensor} shows {counted(extra, 'pulse')} with no event.")
     if far := [r.usual for r in stamped if r.usual and abs(r.usual) > r.tolerance]:

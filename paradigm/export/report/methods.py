@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from statistics import fmean
+from statistics import fmean, pstdev
 
 from paradigm.export.report import summaries
+from paradigm.export.report.eeg_summary import session_channels
+from paradigm.export.report.eeg_verdict import by_sensor
 from paradigm.export.report.session import ReportedRun, ReportedSession, is_virtual
 from paradigm.export.report.wording import (
     duration,
@@ -157,7 +159,7 @@ def _outputs(run: ReportedRun) -> Iterator[str]:
 
 
 def _recording(run: ReportedRun) -> Iterator[str]:
-    header, facts, rig = run.header, run.facts, run.header.recording
+    header, facts, rig = run.header, run.facts, run.facts.rig or run.header.recording
     streams = [
         f"{stream.type or stream.name} ({counted(stream.channels, 'channel')}, "
         f"{number(stream.nominal_rate)}\xa0Hz)"
@@ -170,7 +172,8 @@ def _recording(run: ReportedRun) -> Iterator[str]:
         return
     recorder = _RECORDERS[rig.recorder if rig else "external"]
     yield f"{listed(streams)} {'were' if streams[1:] else 'was'} recorded with {recorder}"
-    amplifier = " ".join(filter(None, (_rig(header, "recording", k) for k in _AMPLIFIER)))
+    parts = (getattr(rig, key, None) or _rig(header, "recording", key) for key in _AMPLIFIER)
+    amplifier = " ".join(filter(None, parts))
     given = (
         amplifier and f"the amplifier was a {amplifier}",
         rig and rig.reference and f"the reference was {rig.reference}",
@@ -195,6 +198,16 @@ def _recorded(runs: Sequence[ReportedRun]) -> Iterator[str]:
         yield f"The recording lost {lost}, which the export filled and marked as bad."
     if residuals := [run.facts.match.residual_max for run in runs if run.facts.match]:
         yield f"The largest residual of the fit was {milliseconds(max(residuals))}."
+    if bad := [channel.name for channel in session_channels(runs) if channel.is_bad]:
+        yield f"The channels marked as bad were: {listed(bad, 8)}."
+    for kind, checked in by_sensor(runs).items():
+        if lags := [lag for _, report in checked for lag in report.lags.values()]:
+            is_moved = kind != "trigger" and all(run.facts.measured_onsets for run, _ in checked)
+            yield (
+                f"A {kind} channel showed {counted(len(lags), 'event')} "
+                f"{milliseconds(fmean(lags))} after their stamps on average "
+                f"(SD {milliseconds(pstdev(lags))}){', and onsets were moved there' * is_moved}."
+            )
 
 
 def _timing(runs: Sequence[ReportedRun]) -> Iterator[str]:

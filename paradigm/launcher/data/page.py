@@ -112,8 +112,11 @@ class DataPage(QWidget):
         self.bar, self.step = w.progress_bar(), w.ElidedLabel(role="quiet")
         self.bar.hide()
         self._all = w.button("Select all", self.tree.selectAll)
+        hint = "Describes the selected runs' channels and sensors anew, by a rig file."
+        self.correct = w.button("Correct…", self._pick_rig, hint=hint)
         progress = w.column(None, self.step, self.bar, None, gap=3)
-        foot = w.row(self._all, progress, self.form, self.per, self.export, gap=10, grow=[progress])
+        exporting = (self.form, self.per, self.export)
+        foot = w.row(self._all, self.correct, progress, *exporting, gap=10, grow=[progress])
         advice = "Sessions appear here as they are recorded. Or choose a folder that holds some."
         self._views = QStackedWidget()
         self._views.addWidget(w.placeholder("Nothing is recorded here yet", advice))
@@ -233,6 +236,7 @@ class DataPage(QWidget):
         self.report.setEnabled(bool(session and session.report))
         self.attach.setEnabled(is_free and session is not None and bool(runs))
         self.export.setEnabled(is_free and bool(runs))
+        self.correct.setEnabled(is_free and bool(runs))
         self.export.setText(f"&Export {counted(len(runs), 'run')}" + "…" * bool(self.form.value))
         self.per.setEnabled(bool(self.form.value))
         self.bar.setVisible(self._exporter.busy)
@@ -262,6 +266,19 @@ class DataPage(QWidget):
             self._work(backend_data.export, data, runs, (self.per.value, form, to), made=to.parent)
 
         dialogs.name_file(self, "Save the table", data.parent / f"{self.per.value}s.{form}", write)
+
+    def _pick_rig(self) -> None:
+        start = self._memory.data.parent
+        dialogs.pick_file(self, "The corrected rig", start, "Rigs (*.yaml *.yml)", self._correct)
+
+    def _correct(self, rig: Path) -> None:
+        data, runs = self._memory.data, [run.name for run in self._runs]
+        text = (
+            f"What {rig.name} says under 'recording' replaces what they were recorded with, and "
+            "they are exported anew. Their journals and recordings stay as they are."
+        )
+        action = ("Correct", lambda: self._work(backend_data.correct, data, runs, rig))
+        dialogs.form(self, f"Correct {counted(len(runs), 'run')}", text, action)
 
     def _pick_recording(self) -> None:
         start = self._memory.data.parent

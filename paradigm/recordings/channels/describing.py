@@ -53,7 +53,11 @@ def describe_channels(
     for selector in rig.bad:
         for index in _selected("'bad'", selector, (names, labels), unmatched):
             channels[index] = channels[index]._replace(is_bad=True)
-    described = DescribedChannels(tuple(channels), labels, (), tuple(unmatched), assumed)
+    references = ("REF", "VREF", (rig.reference or "").upper())
+    reference = next((name for name in names if name.upper() in references), None)
+    described = DescribedChannels(
+        tuple(channels), labels, (), tuple(unmatched), assumed, reference=reference
+    )
     if excerpt is not None:
         described = _sized(described, source, settings, rig, excerpt, rate)
     return described._replace(notes=(*_remarks(described, source, rig), *described.notes))
@@ -153,7 +157,11 @@ def _remarks(
 ) -> list[str]:
     remarks, eeg = [], described.of_type("EEG")
     nameless = [i for i in eeg if not source[i].name and described.names[i] == described.labels[i]]
-    if not eeg:
+    # A rig may well record only muscles or a force, and its stream then says so.
+    is_told = all(
+        old.type or new.type != "MISC" for old, new in zip(source, described.channels, strict=True)
+    )
+    if not eeg and not is_told:
         remarks.append(
             "No channel is known to be EEG. Give their names under 'labels' in the rig's "
             "'recording', or their types under 'channels'."

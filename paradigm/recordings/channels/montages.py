@@ -82,13 +82,23 @@ def _positions(montage: MontageFacts) -> dict[str, Position]:
 
     try:
         with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
-            return head_positions(_read(montage))
+            return _in_metres(head_positions(_read(montage)))
     except Exception as error:
         # MNE's readers raise whatever the damage happens to cause.
         raise MontageError(
             f"The montage '{montage.name}' cannot be read: {error or 'it is damaged'}. Give a file "
             "as the cap's maker supplies it, or the name of one of MNE's montages."
         ) from error
+
+
+def _in_metres(positions: dict[str, Position]) -> dict[str, Position]:
+    """Some formats name no unit. A head's radius is a tenth of a metre, which tells it."""
+    radius = np.median(np.linalg.norm(np.array(list(positions.values())), axis=1))
+    factor = 0.1 / 10 ** round(float(np.log10(radius)))
+    return {
+        name: (round(x * factor, 5), round(y * factor, 5), round(z * factor, 5))
+        for name, (x, y, z) in positions.items()
+    }
 
 
 def _read(montage: MontageFacts) -> Any:

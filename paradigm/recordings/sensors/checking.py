@@ -50,6 +50,9 @@ def check_sensor(
     if (usual := usual_lag(np.concatenate(candidates), tolerance)) is None:
         # It is the sensor that has failed, and flags on every event would only hide that.
         return report
+    if kind == "photodiode" and not _has_patch(header):
+        # The sensor is on the stimuli themselves, and not every kind of event lights it.
+        groups = [group for group in groups if _mostly_seen(group, usual, 3 * tolerance)] or groups
     lags, missing, extra = {}, [], []
     for group in groups:
         stamps = _stamps(group.events)
@@ -72,6 +75,12 @@ def check_sensor(
             "extra": tuple(sorted(during)) if is_all_marked else (),
         }
     )
+
+
+def _mostly_seen(group: _Alike, usual: float, reach: float) -> bool:
+    stamps = _stamps(group.events)
+    near = np.abs(candidate_lags(stamps, group.edges) - usual) <= reach
+    return bool(2 * near.sum() >= len(stamps))
 
 
 def _is_recorded(event: Event, channel: SensorChannel) -> bool:
@@ -112,12 +121,8 @@ def _flashes(channel: SensorChannel, events: Sequence[Event], header: Header) ->
     if not (shown := [event for event in shown if event.time not in merged]):
         return
     rises = light_rises(channel.values, channel.timeline.rate, channel.places(_stamps(shown)))
-    if _has_patch(header):
-        yield _seen(shown, rises, channel)
-        return
-    # The sensor is on the stimuli themselves, and not every kind of event lights it.
-    kinds = [_seen(alike, rises, channel) for alike in _grouped(shown, lambda event: event.name)]
-    yield from [kind for kind in kinds if len(kind.edges)] or kinds
+    for alike in [shown] if _has_patch(header) else _grouped(shown, lambda event: event.name):
+        yield _seen(alike, rises, channel)
 
 
 def _sounds(channel: SensorChannel, events: Sequence[Event], header: Header) -> Iterator[_Alike]:

@@ -38,7 +38,10 @@ recording:
   streams: [{stream}]
   # reference: ...
   # ground: ...
-  # line_frequency: ... Hz"""
+  # line_frequency: ... Hz
+  # labels: [...]                 # the channels' names, if the stream lacks them
+  # montage: ...                  # such as biosemi128, unless the names are of the 10-05 system
+  # sensors: {{photodiode: ...}}    # a recorded channel, against which every event is checked"""
 
 
 def first_rig(found: Inventory) -> str:

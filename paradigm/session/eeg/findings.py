@@ -17,5 +17,5 @@ class SignalFinding(NamedTuple):
     warnings: tuple[str, ...] = ()
     is_dead: bool = False
     """Whether every EEG channel is flat or saturated, which `summary` then says."""
-    marked: tuple[str, ...] = ()
-    """The names of the channels that the operator has marked as bad."""
+    marked: tuple[str, ...] | None = None
+    """The names of the channels that the operator has marked as bad, if they could be looked up."""

@@ -9,12 +9,9 @@ from numpy.typing import NDArray
 from paradigm.devices.lsl.live_signal import Chunk
 from paradigm.recordings.channels.describing import describe_channels
 from paradigm.recordings.channels.lsl_description import channels_of, parse_description, text_of
-from paradigm.recordings.quality import ChannelQuality, SignalMeter
+from paradigm.recordings.quality import LEAST_SECONDS, ChannelQuality, SignalMeter
 from paradigm.recordings.signal import DescribedChannels, Floats
 from paradigm.store.header import RecordingFacts
-
-SECONDS = 3
-"""A judgement is of so many seconds."""
 
 
 class Judgement(NamedTuple):
@@ -23,8 +20,10 @@ class Judgement(NamedTuple):
     described: DescribedChannels
     channels: tuple[ChannelQuality, ...]
     """Only voltages from a body are judged, and with a false size only those that are dead."""
+    is_dead: bool
+    """Whether every EEG channel was flat or saturated in all of those seconds."""
     has_died: bool
-    """Whether every EEG channel was flat or saturated in the very last second."""
+    """The same for the very last second."""
     frequencies: Floats
     spectra: dict[str, Floats]
     """The power of each channel that was measured, in µV²/Hz, by name."""
@@ -42,7 +41,7 @@ class LiveEeg:
         self.described = describe_channels(self._source, self._type, rig, first.samples, self.rate)
         """This can change until the samples have shown a size that EEG can have."""
         self._is_settled = False
-        self._length = SECONDS * max(1, round(self.rate))
+        self._length = LEAST_SECONDS * max(1, round(self.rate))
         self._recent: deque[NDArray[Any]] = deque()
         self._count = 0
 
@@ -73,5 +72,10 @@ class LiveEeg:
         names = (self.described.names[index] for index in meter.indices)
         spectra = dict(zip(names, meter.spectra(), strict=True))
         return Judgement(
-            self.described, channels, bool(dead[-1:].any()), meter.frequencies, spectra
+            self.described,
+            channels,
+            meter.is_dead(),
+            bool(dead[-1:].any()),
+            meter.frequencies,
+            spectra,
         )

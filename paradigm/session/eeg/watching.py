@@ -18,15 +18,15 @@ from paradigm.problems.errors import suggest
 from paradigm.problems.prose import counted
 from paradigm.recordings.channels.montages import MontageError, find_electrodes
 from paradigm.recordings.channels.selecting import NoSuchChannel, select, select_one
-from paradigm.recordings.quality import LOWEST_RATE, ChannelState, faults_in_words, is_dead
+from paradigm.recordings.quality import LOWEST_RATE, ChannelState, faults_in_words
 from paradigm.recordings.signal import DescribedChannels
 from paradigm.session.eeg.findings import SignalFinding
-from paradigm.session.eeg.live_eeg import SECONDS, Judgement, LiveEeg
+from paradigm.session.eeg.live_eeg import Judgement, LiveEeg
 from paradigm.store.header import RecordingFacts
 
 _LOOK, _JUDGE = 0.05, 0.5
 """The seconds between two looks for the first judgement, and between later judgements."""
-_PATIENCE = SECONDS + 7.0
+_PATIENCE = 10.0
 _CHECK = "Check the cap's cable, the ground and reference electrodes, and the amplifier's mode."
 
 
@@ -78,8 +78,8 @@ def _finding(judgement: Judgement | None, name: str, is_too_slow: bool) -> Signa
         cause = f"has a rate under {LOWEST_RATE:g} Hz" if is_too_slow else "sent too few samples"
         return SignalFinding("", warnings=(f"The EEG was not examined: {name!r} {cause}.",))
     channels, described = judgement.channels, judgement.described
-    if is_dead(channels):
-        states = " or ".join(sorted({c.state for c in channels if c.type == "EEG"}))
+    if judgement.is_dead:
+        states = " or ".join(sorted({c.state for c in channels if c.type == "EEG"})) or "flat"
         return SignalFinding(f"Every EEG channel of {name!r} is {states}. {_CHECK}", is_dead=True)
     known = {channel.name for channel in described.channels if channel.is_bad}
     good = sum(c.type == "EEG" and c.state is ChannelState.GOOD for c in channels)
@@ -136,7 +136,7 @@ class Alarm:
 
     def __init__(self, first: Judgement | None) -> None:
         channels = first.channels if first else ()
-        self._is_dead = is_dead(channels)
+        self._is_dead = first is not None and first.is_dead
         self._told = {channel.name for channel in channels if channel.state.is_dead}
         self._dead_looks = 0
 

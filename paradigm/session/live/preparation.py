@@ -9,6 +9,7 @@ from paradigm.devices.tactors.calibration import Calibration
 from paradigm.engine.ports import Display, Fault, FaultSource
 from paradigm.plan.needs.survey import find_needs
 from paradigm.problems.errors import BadInput
+from paradigm.problems.prose import listed
 from paradigm.session import display_findings, preflight
 from paradigm.session.dry.dry_run import DryRun
 from paradigm.session.dry.exploring import Explored, TriedPath, explore
@@ -157,15 +158,17 @@ class Preparation:
     def _check_signal(self) -> None:
         """The EEG has been read since its stream was found, so little is left to wait for."""
         request, front_end, recording = self.request, self.front_end, self.rig.rig.recording
-        if self.start.earlier is not None:
-            front_end.bad_channels = carried_marks(self.dataset, self.start.earlier)
-        if self.equipment.signal is None or recording is None:
-            # They may be channels of a recording that is attached later.
-            front_end.bad_channels += request.bad_channels
-            return
-        self._step("Looking at the EEG")
-        may_refuse = request.is_attended and not (request.autopilot or self.simulated)
-        act_on_signal(self.equipment.signal.finding(), recording, front_end, may_refuse=may_refuse)
+        marked = request.bad_channels
+        if self.equipment.signal is not None and recording is not None:
+            self._step("Looking at the EEG")
+            finding = self.equipment.signal.finding()
+            may_refuse = request.is_attended and not (request.autopilot or self.simulated)
+            act_on_signal(finding, recording, front_end, may_refuse=may_refuse)
+            marked = marked if finding.marked is None else finding.marked
+        carried = carried_marks(self.dataset, self.start.earlier) if self.start.earlier else ()
+        front_end.bad_channels = tuple(dict.fromkeys((*carried, *marked)))
+        if front_end.bad_channels:
+            front_end.remark(f"Marked as bad at the start: {listed(front_end.bad_channels)}.")
 
     def _describe_screen(self, display: Display) -> None:
         front_end, window = self.front_end, self.equipment.window

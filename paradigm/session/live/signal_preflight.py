@@ -3,7 +3,6 @@
 from paradigm.devices.rig import Recording
 from paradigm.engine.ports import DeviceError, Fault, FaultSource
 from paradigm.problems.errors import Problem
-from paradigm.problems.prose import listed
 from paradigm.session.eeg.findings import HOW_TO_ALLOW, SignalFinding
 from paradigm.session.live.front_end import FrontEnd
 from paradigm.session.live.news import Notice
@@ -28,6 +27,3 @@ def act_on_signal(
         front_end.tell(Notice(finding.summary))
     for warning in finding.warnings:
         front_end.remark(warning)
-    front_end.bad_channels = tuple(dict.fromkeys((*front_end.bad_channels, *finding.marked)))
-    if front_end.bad_channels:
-        front_end.remark(f"Marked as bad at the start: {listed(front_end.bad_channels)}.")

@@ -56,6 +56,13 @@ def test_sessions_are_listed_with_their_state_and_a_selection_is_exported(
     report = lab.data / "derivatives/paradigm/sub-01/sub-01_report.html"
     assert revealed == [str(report), str(lab.data / "sub-01")]
 
+    lab.write("fix.yaml", "format: 1\nrecording: {channels: {Pz: {name: POz}}}\n")
+    o.click("Correct…")
+    o.name_file(lab.folder / "fix.yaml")
+    o.answer("Correct")
+    o.sees("Corrected the description of 2 runs.")
+    assert all("POz" in table.read_text() for table in lab.data.glob("sub-01/eeg/*channels.tsv"))
+
     o.click("Select all")
     o.pick(page.form, "")
     o.click("Export 5 runs")
