@@ -11,6 +11,15 @@ from tests.bench import lab
 from tests.bench.xdf_files import Stream, write_xdf
 
 LIST = "import pylsl; print(sorted(each.name() for each in pylsl.resolve_streams(1.5)))"
+# LabRecorder's liblsl, which is older than pylsl's, sends this one datagram to its own computer.
+ASK_ONCE = r"""
+import re, socket
+asking = socket.socket(type=socket.SOCK_DGRAM)
+asking.bind(("127.0.0.1", 15000))
+asking.settimeout(20)
+asking.sendto(b"LSL:shortinfo\r\nstarts-with(name,'Own')\r\n15000 1\r\n", ("127.0.0.1", 16571))
+print(sorted(re.search("<name>(.*)</name>", asking.recv(9999).decode())[1] for _ in range(2)))
+"""
 
 
 def test_another_computer_finds_only_the_replay_that_is_offered_to_the_network(network, tmp_path):
@@ -28,5 +37,6 @@ def test_another_computer_finds_only_the_replay_that_is_offered_to_the_network(n
         own.says("this computer only")
         shared.says("the network")
         near, far = (host.run(sys.executable, "-c", LIST).strip() for host in (here, there))
+        assert here.run(sys.executable, "-c", ASK_ONCE).strip() == "['Own', 'Own markers']"
     assert near == "['Own', 'Own markers', 'Shared', 'Shared markers']"
     assert far == "['Shared', 'Shared markers']"
