@@ -78,7 +78,8 @@ def test_blinks_are_largest_at_the_eye_and_fade_towards_the_back(resting):
 
 
 def test_any_few_seconds_of_a_healthy_cap_are_judged_good(resting):
-    assert [bad for piece in resting.reshape(-1, 500, 17) if (bad := bad_channels(piece))] == []
+    pieces = resting[: 86 * 750].reshape(-1, 750, 17)
+    assert [bad for piece in pieces if (bad := bad_channels(piece))] == []
 
 
 def test_each_fault_is_judged_as_what_it_is_and_spoils_no_other_channel():
@@ -151,7 +152,7 @@ def test_a_cue_on_lsl_desynchronises_a_stream_that_says_it_is_simulated():
         markers.send(event("left_hand", cue))
         while inlet.pull_sample(20)[1] < cue + 0.5:
             pass
-        samples, stamps = inlet.pull_chunk(20, 500)
+        samples, stamps = inlet.pull_chunk(20, 750)
     mu = power(samples, 8, 13)
     assert mu["C4"] < 0.5 * mu["C3"]
     assert bad_channels(samples) == {"T7": "flat"}

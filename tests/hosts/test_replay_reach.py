@@ -18,7 +18,10 @@ asking = socket.socket(type=socket.SOCK_DGRAM)
 asking.bind(("127.0.0.1", 15000))
 asking.settimeout(20)
 asking.sendto(b"LSL:shortinfo\r\nstarts-with(name,'Own')\r\n15000 1\r\n", ("127.0.0.1", 16571))
-print(sorted(re.search("<name>(.*)</name>", asking.recv(9999).decode())[1] for _ in range(2)))
+names = set()
+while len(names) < 2:
+    names.add(re.search("<name>(.*)</name>", asking.recv(9999).decode())[1])
+print(sorted(names))
 """
 
 
