@@ -1,6 +1,6 @@
 """How soon the launcher can be used, whether it keeps up, and what its pictures cost a session.
 
-scripts/benchmark launcher [--openings 5] [--seconds 30] [--channels 64] [--rate 1000]
+scripts/benchmark launcher [--openings 5] [--seconds 30] [--channels 128] [--rate 1000]
 """
 
 import argparse
@@ -16,6 +16,7 @@ from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
@@ -34,7 +35,7 @@ RIG = """\
 format: 1
 screen: {fullscreen: false, size: [400, 300], without_sync: allow}
 audio: none
-recording: {streams: [Noise]}
+recording: {streams: [Noise], montage: GSN-HydroCel-257, line_frequency: 50 Hz}
 """
 CIRCLES = """\
 format: 1
@@ -75,13 +76,16 @@ def import_psychopy() -> None:
 
 
 def amplify(channels: str, rate: str) -> None:
-    """Streams noise, which is the most work to draw, until this process's input ends."""
+    """Streams noise on offsets, until this process's input ends."""
     import numpy as np
     import pylsl
 
     info = pylsl.StreamInfo("Noise", "EEG", int(channels), float(rate), "float32", "noise")
+    info.set_channel_labels([f"E{number + 1}" for number in range(int(channels))])
+    info.set_channel_units("microvolts")
     outlet, start, sent = pylsl.StreamOutlet(info), pylsl.local_clock(), 0
     noise = np.random.default_rng(0).normal(0, 10, (10 * int(rate), int(channels))).astype("f4")
+    noise += np.linspace(-40_000, 40_000, int(channels), dtype="f4")
     (reader := threading.Thread(target=sys.stdin.read, daemon=True)).start()
     print(flush=True)
     while reader.is_alive():
@@ -162,33 +166,45 @@ def sending(circles: int) -> dict[str, float]:
 
 
 def keeping_up(seconds: float, channels: int, rate: int, display: str) -> dict[str, float]:
-    import numpy as np
-    import psutil
-    import pylsl
+    """The Signal page with no session, and then the Run page in a recorded run."""
     from bench.launcher import Operator, application, remember
 
     Path("flashes.yaml").write_text(PROTOCOL % (4 * (seconds + SETTLING + 5)))
     Path("rig.yaml").write_text(RIG)
     remember(protocol=Path("flashes.yaml").absolute(), rig=Path("rig.yaml").absolute())
+    remember(**{"signal lanes": "all"})
     with start("amplify", channels, rate) as amplifier, application(display):
         assert amplifier.stdout is not None and amplifier.stdout.readline()
         operator = Operator((1920, 1080))
         run = operator.window.run
+        operator.click("Signal")
+        pages = {"Signal": watching(operator, operator.window.signal.eeg, seconds, rate)}
+        operator.click("Start")
         operator.click("Start session")
-        operator.until(lambda: run.sitting.trial and run.eeg.plot.samples > SETTLING * rate)
-        plot, both = run.eeg.plot, (psutil.Process(), psutil.Process(run.eeg.reader.pid))
-
-        def state() -> list[float]:
-            return [pylsl.local_clock(), plot.samples, *(sum(p.cpu_times()[:2]) for p in both)]
-
-        before, lags, stalls = state(), [], []
-        while (now := pylsl.local_clock()) < before[0] + seconds:
-            lags.append(now - plot.latest)
-            operator.wait(0.02)
-            stalls.append(pylsl.local_clock() - now - 0.02)
-        length, samples, window, reader = np.subtract(state(), before)
+        operator.until(lambda: run.sitting.trial)
+        pages["Run"] = watching(operator, run.eeg, seconds, rate)
         operator.until(lambda: not run.is_live)
         operator.close()
+    return {f"{page} page: {name}": one[name] for page, one in pages.items() for name in one}
+
+
+def watching(operator: Any, panel: Any, seconds: float, rate: int) -> dict[str, float]:
+    import numpy as np
+    import psutil
+    import pylsl
+
+    operator.until(lambda: panel.plot.samples > SETTLING * rate and panel.view.channels.judgement)
+    plot, both = panel.plot, (psutil.Process(), psutil.Process(panel.reader.pid))
+
+    def state() -> list[float]:
+        return [pylsl.local_clock(), plot.samples, *(sum(p.cpu_times()[:2]) for p in both)]
+
+    before, lags, stalls = state(), [], []
+    while (now := pylsl.local_clock()) < before[0] + seconds:
+        lags.append(now - plot.latest)
+        operator.wait(0.02)
+        stalls.append(pylsl.local_clock() - now - 0.02)
+    length, samples, window, reader = np.subtract(state(), before)
     third = len(lags) // 3
     return {
         "samples plotted / samples sent": samples / (length * rate),
@@ -212,7 +228,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--openings", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--channels", type=int, default=64)
+    parser.add_argument("--channels", type=int, default=128)
     parser.add_argument("--rate", type=int, default=1000)
     options = parser.parse_args()
     # As in an installed package, and as PsychoPy is.

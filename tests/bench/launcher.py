@@ -96,6 +96,11 @@ class Operator:
 
         QTest.mouseClick(self.until(ready), Qt.MouseButton.LeftButton)
 
+    def point_at(self, drawing, point, *, twice=False):
+        """Clicks on a place in a drawing."""
+        click = QTest.mouseDClick if twice else QTest.mouseClick
+        click(drawing, Qt.MouseButton.LeftButton, pos=point.toPoint())
+
     def fill(self, field, text):
         entry = getattr(field, "entry", field)
         entry = entry if isinstance(entry, QLineEdit) else entry.lineEdit()

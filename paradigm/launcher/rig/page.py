@@ -84,7 +84,7 @@ class RigPage(QWidget):
         forms = list(self.forms.values())
         for form in forms:
             form.changed.connect(self._edited)
-        halves = [w.column(*half, None, gap=10) for half in ([*forms[:3], forms[4]], [forms[3]])]
+        halves = [w.column(*half, None, gap=10) for half in (forms[:3], forms[3:])]
         self._form = w.scrolled(w.row(*halves, gap=10, grow=halves))
         self.place, self.status = w.ElidedLabel(role="quiet", from_left=True), w.Status()
         self.look = w.button("Find devices", self._find)

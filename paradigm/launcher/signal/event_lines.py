@@ -37,6 +37,12 @@ class EventLines(deque[EventLine]):
         self.append(EventLine(name, position, colour, row, (start, start + name_length)))
         return self[-1]
 
+    def take_all(self) -> list[EventLine]:
+        """Removes the lines, so that they can be added again with other room for their names."""
+        lines, self._free_from = list(self), [-math.inf] * NAME_ROWS
+        self.clear()
+        return lines
+
     def drop_before(self, position: float) -> list[EventLine]:
         dropped = []
         while self and self[0].name_span[0] < position:

@@ -1,8 +1,9 @@
 """The spectrum of the last few seconds, before the traces' filters."""
 
 import numpy as np
-from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
+import pyqtgraph as pg
+from PyQt6.QtCore import QLineF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
 from PyQt6.QtWidgets import QWidget
 
 from paradigm.launcher import theme
@@ -68,14 +69,16 @@ class SpectrumPlot(QWidget):
             return
         xs = area.left() + area.width() * judgement.frequencies[1:] / highest
 
-        def points(power: Floats) -> list[QPointF]:
+        def path(power: Floats) -> QPainterPath:
             level = np.log10(power[1:].clip(10.0**_LOWEST, 10.0**_HIGHEST))
             ys = area.bottom() - area.height() * (level - _LOWEST) / (_HIGHEST - _LOWEST)
-            return list(map(QPointF, xs.tolist(), ys.tolist()))
+            line: QPainterPath = pg.arrayToQPath(xs, ys)
+            return line
 
         def draw(power: Floats, colour: QColor, width: float) -> None:
             painter.setPen(QPen(colour, width))
-            painter.drawPolyline(QPolygonF(points(power)))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawPath(path(power))
 
         spectra = {
             index: judgement.spectra[one.name]
@@ -90,9 +93,9 @@ class SpectrumPlot(QWidget):
         ]
         if good:
             (band := Symbol.GOOD.colour).setAlphaF(0.2)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(band)
-            painter.drawPolygon(QPolygonF(points(np.min(good, 0)) + points(np.max(good, 0))[::-1]))
+            outline = path(np.min(good, axis=0))
+            outline.connectPath(path(np.max(good, axis=0)).toReversed())
+            painter.fillPath(outline, band)
         for index in [index for index in spectra if symbols[index].is_fault][:_MOST_BAD]:
             draw(spectra[index], symbols[index].colour, 1)
         if good:

@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import QApplication, QScrollBar
 from paradigm.backend.eeg.updates import Trace
 from paradigm.launcher import theme
 from paradigm.launcher.signal.channels import ChannelDrawing, ChannelList
-from paradigm.launcher.signal.event_lines import NAME_ROWS, EventLines
+from paradigm.launcher.signal.event_lines import NAME_ROWS, EventLine, EventLines
 from paradigm.launcher.signal.lanes import Lanes, trace_colours
 from paradigm.launcher.signal.sweep import SHADES, Sweep, round_range, shades
 from paradigm.launcher.signal.symbols import Symbol
@@ -86,6 +86,8 @@ class TracePlot(ChannelDrawing):
         self.lanes = Lanes(area, shown, self.devicePixelRatioF())
         self._pixels = np.zeros((self.lanes.edges[-1], self.lanes.columns), np.uint8)
         self._shade(0, self.lanes.columns)
+        for event in self.event_lines.take_all():
+            self._add_line(event.name, event.position)
         self.update()
 
     def _range(self, index: int) -> tuple[float, float]:
@@ -141,10 +143,13 @@ class TracePlot(ChannelDrawing):
     def mark(self, time: float, name: str) -> None:
         """Draws a line at an event."""
         if self.sweep is not None and (position := self.sweep.position_of(time)) is not None:
-            ring = self.sweep.length
-            length = (self._metrics.horizontalAdvance(name) + 6) * ring / self.lanes.area.width()
-            line = self.event_lines.add(name, position, min(length, ring / 2), ring)
-            self._redraw(*line.name_span, is_changed=False)
+            self._redraw(*self._add_line(name, position).name_span, is_changed=False)
+
+    def _add_line(self, name: str, position: float) -> EventLine:
+        assert self.sweep is not None
+        ring = self.sweep.length
+        length = (self._metrics.horizontalAdvance(name) + 7) * ring / self.lanes.area.width()
+        return self.event_lines.add(name, position, min(length, ring / 2), ring)
 
     def _refresh(self) -> None:
         look = (self.channels.chosen, [self.channels.symbol(i) for i in self.lanes.shown])

@@ -3,6 +3,7 @@ import json
 from PyQt6.QtCore import Qt
 from ruamel.yaml import YAML
 
+from tests.bench.launcher import remember
 from tests.bench.serial_line import SerialLine
 from tests.bench.streams import TimeStream
 
@@ -84,3 +85,38 @@ def test_tactors_are_calibrated_and_their_levels_shown_in_the_session(lab, open_
     o.click("Start session")
     o.answer("Start without EEG")
     o.until(lambda: run.tactors.bars and run.tactors.bars["back"].value() == round(100 * level))
+
+
+def test_the_form_sets_what_the_channels_are_and_keeps_the_keys_that_it_does_not_show(
+    lab, open_launcher
+):
+    (room := lab.folder / "room").mkdir()
+    (room / "cap.sfp").write_text("C3 -5 0 5\n")
+    kept = {"channels": {"EX1": "eog"}, "cap_model": "actiCAP"}
+    sensors = {"photodiode": {"channel": "1", "stream": "Aux"}, "trigger": {"channel": "Status"}}
+    rig = {"format": 1, "recording": kept | {"sensors": sensors}}
+    (room / "rig.yaml").write_text(json.dumps(rig))
+    remember(rig=room / "rig.yaml")
+    o = open_launcher()
+    o.click("Rig")
+    fields = o.window.rig.forms["recording"].fields
+    o.until(lambda: fields["sensors.trigger"].value == "Status")
+    o.fill(fields["montage"], "biosemi46")
+    o.until(lambda: "Did you mean" in fields["montage"].problem)
+    typed = {
+        "montage": "cap.sfp", "labels": "C3, EOG left, 7", "sensors.photodiode": "Light",
+        "sensors.microphone": "Mic", "sensors.trigger": "",
+    }  # fmt: skip
+    for name, text in typed.items():
+        o.fill(fields[name], text)
+    o.pick(fields["unit"], "mV")
+    o.pick(fields["without_signal"], "allow")
+    o.click("Save")
+    o.sees("Saved.")
+    assert YAML(typ="safe").load(room / "rig.yaml")["recording"] == kept | {
+        "montage": "cap.sfp",
+        "labels": ["C3", "EOG left", "7"],
+        "unit": "mV",
+        "without_signal": "allow",
+        "sensors": {"photodiode": {"channel": "Light", "stream": "Aux"}, "microphone": "Mic"},
+    }

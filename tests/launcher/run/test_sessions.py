@@ -67,10 +67,21 @@ def test_a_session_with_a_pause_a_note_and_a_bad_trial_gives_a_valid_dataset(
     o.sees("Ready for sub-01")
     o.fill(start.participant.fields["age"], "24")
     o.pick(start.participant.fields["handedness"], "left")
+    o.click("Signal")
+    o.until(lambda: o.window.signal.eeg.plot.samples)
+    for key in ("End", "Space", "Up", "Space"):
+        o.press(key)
+    o.click("Start")
+    o.sees("Marked bad for this participant: E4 and E3.")
     o.click("Start session")
 
     in_trial(o, 1)
     o.until(lambda: run.eeg.plot.samples)
+    for channel, words in ((2, "Unmark"), (0, "Mark bad")):
+        o.point_at(run.eeg.plot, run.eeg.plot.lanes.box(channel).center())
+        o.click(words)
+    o.until(lambda: run.marks.names == ("E4", "E1"))
+    assert not run.eeg.plot.hasFocus()
     assert run.figures["Trial"].text() == "1 of 3"
     assert run.screens.now.scene.pictures and not run.screens.following.scene.pictures
     o.sees("Recording", run.health)
@@ -107,7 +118,14 @@ def test_a_session_with_a_pause_a_note_and_a_bad_trial_gives_a_valid_dataset(
     assert validate(lab.data).errors == []
     assert [row["response"] for row in lab.rows()] == ["left", "right", "left"]
     assert ["marked_bad" in row["flags"] for row in lab.rows()] == [False, True, False]
-    assert notes(lab) == [("note", NOTE), ("pause", ""), ("continue", ""), ("mark_bad", "")]
+    others = [note for note in notes(lab) if not note[0].endswith("_channel")]
+    assert others == [("note", NOTE), ("pause", ""), ("continue", ""), ("mark_bad", "")]
+    (channels,) = lab.data.glob("sub-01/eeg/*_channels.tsv")
+    rows = read_tsv(channels.read_text("utf-8"))
+    assert [row["name"] for row in rows if "operator" in row["status_description"]] == [
+        "E1",
+        "E4",
+    ]
     (header,) = lab.data.glob("sub-01/eeg/*.vhdr")
     assert mne.io.read_raw(header, verbose="error").info["sfreq"] == 250
     (person,) = read_tsv((lab.data / "participants.tsv").read_text())
@@ -117,7 +135,10 @@ def test_a_session_with_a_pause_a_note_and_a_bad_trial_gives_a_valid_dataset(
     o.click("Start")
     o.sees("already recorded")
     assert not start.start.isEnabled()
+    o.sees("as in the last session of sub-01: E4 and E1.")
     o.click("Another visit: session 2")
+    o.sees("The marks of sub-01 were taken off: E4 and E1.")
+    assert o.window.marks.names == ()
     o.sees("Ready for sub-01, ses-2")
     o.click("Next participant: 02")
     o.sees("Ready for sub-02, ses-1")
