@@ -42,6 +42,7 @@ effects:
     band: 8 Hz to 13 Hz
     window: [0.7 s, 2.8 s]
     baseline: [-1.5 s, -0.5 s]
+    channels: [C3, C4]
     simulated:
       left: {C4: -60 %}
       right: {C3: -60 %}

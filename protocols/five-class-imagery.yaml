@@ -30,6 +30,7 @@ effects:
     band: 8 Hz to 13 Hz
     window: [0.5 s, 3.5 s]
     baseline: [-1.5 s, -0.5 s]
+    channels: [C3, Cz, C4]
     simulated:
       left_hand: {C4: -60 %}
       right_hand: {C3: -60 %}

@@ -42,6 +42,7 @@ effects:
     band: 8 Hz to 13 Hz
     window: [0.5 s, 4.5 s]
     baseline: [-2.5 s, -1 s]
+    channels: [C3, C4]
     simulated:
       left_hand: {C4: -60 %}
       right_hand: {C3: -60 %}

@@ -47,6 +47,7 @@ effects:
     band: 8 Hz to 13 Hz
     window: [0.5 s, 3.5 s]
     baseline: [-1.5 s, -0.2 s]
+    channels: [C3, Cz, C4]
     simulated:
       left_fist: {C4: -60 %}
       right_fist: {C3: -60 %}

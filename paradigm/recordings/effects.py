@@ -10,8 +10,8 @@ from paradigm.recordings.findings import ConditionSums, EffectSums
 from paradigm.recordings.signal import Floats
 from paradigm.store.header import EffectFacts
 
-AVERAGES_BAND = (0.3, 30.0)
-"""The frequencies in Hz that averages keep."""
+AVERAGES_BAND = (0.05, 30.0)
+"""The frequencies in Hz that averages keep. A higher first one would flatten slow potentials."""
 LARGEST_SWING = 150.0
 """A channel's epoch that spans more microvolts than this, once filtered, is left out."""
 SMOOTHING = 0.25
@@ -126,6 +126,7 @@ def _filtered(copy: SlowCopy, band: tuple[float, float]) -> Iterator[Floats]:
         for channel in values:
             if not (is_number := np.isfinite(channel)).all():
                 channel[~is_number] = np.median(channel[is_number]) if is_number.any() else 0
+        values -= values.mean(axis=1, keepdims=True)
         yield from mne.filter.filter_data(
             values, copy.rate, band[0] or None, high, method="iir", iir_params=design, copy=False,
             verbose="error",

@@ -24,7 +24,7 @@ from paradigm.recordings.quality import ChannelQuality, SignalMeter
 from paradigm.recordings.reports import SampleTimeline
 from paradigm.recordings.run_recording import RunRecording, rig_of
 from paradigm.recordings.sensors.channels import SensorChannel, in_other_stream
-from paradigm.recordings.signal import RecordedSignal
+from paradigm.recordings.signal import IS_A_REPLAY, RecordedSignal
 from paradigm.store.journal import Journal
 
 _log = logging.getLogger(__name__)
@@ -67,6 +67,7 @@ def examine(
         return examined
     rig, described = rig_of(journal), eeg.described
     examined.notes += (*described.unmatched, *described.notes)
+    examined.notes += [IS_A_REPLAY] * eeg.amplifier.is_replay
     qualities: dict[str, ChannelQuality] = {}
     dead: tuple[tuple[int, int], ...] = ()
     is_dead = False

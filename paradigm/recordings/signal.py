@@ -12,6 +12,7 @@ Position = tuple[float, float, float]
 """Metres from between the ears: towards the right ear, towards the nose, and upwards."""
 MICROVOLTS = "µV"
 UNKNOWN = "n/a"
+IS_A_REPLAY = "The EEG is the replay of another recording, and is not this participant's."
 
 
 class Channel(NamedTuple):
@@ -40,6 +41,8 @@ class AmplifierFacts(NamedTuple):
     model: str = ""
     serial_number: str = ""
     reference: str = ""
+    is_replay: bool = False
+    """Whether it is `paradigm replay`, and so no amplifier at all."""
 
 
 class DescribedChannels(NamedTuple):

@@ -184,7 +184,7 @@ def _trigger_lists(signal: RecordedSignal) -> Iterator[MarkerSource]:
 def _description(contents: _Contents) -> Elements:
     pairs = zip(contents.described.channels, contents.source, strict=True)
     amplifier = contents.amplifier._asdict()
-    reference = amplifier.pop("reference")
+    reference, _ = amplifier.pop("reference"), amplifier.pop("is_replay")
     return [
         ("channels", [("channel", list(_channel(*pair))) for pair in pairs]),
         ("acquisition", [(fact, text) for fact, text in amplifier.items() if text]),

@@ -32,6 +32,8 @@ class Stream:
     hostname: str = "stimulus-pc"
     source_id: str = ""
     footer: bool = True
+    more: str = ""
+    """The rest of its description, as XML."""
 
     @property
     def count(self):
@@ -121,7 +123,7 @@ def _header(stream):
         source_id=stream.source_id,
         hostname=stream.hostname,
     )
-    return f"<info>{info}<desc><channels>{channels}</channels></desc></info>".encode()
+    return f"<info>{info}<desc><channels>{channels}</channels>{stream.more}</desc></info>".encode()
 
 
 def _samples(stamps, values):

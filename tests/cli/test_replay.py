@@ -6,7 +6,9 @@ import numpy as np
 import pylsl
 import pytest
 
+from paradigm.devices.rig_file import read_rig
 from paradigm.problems.errors import BadInput
+from paradigm.session.doctor.examining import examine
 from paradigm.session.replaying import prepare_replay
 from tests.bench.lab import Live
 from tests.bench.vendor_files import write_brainvision, write_edf
@@ -39,6 +41,8 @@ def test_a_looped_file_goes_out_whole_on_lsls_clock_until_ctrl_c(tmp_path):
         assert before < stamps[0] and stamps[-1] <= pylsl.local_clock()
         texts, times = pulled(markers, 3)
         info = eeg.info(20)
+        rig = read_rig(None, "format: 1\nrecording: {streams: [Old]}").rig
+        assert "is the replay of another recording" in examine("signal", rig, tmp_path).text
         live.process.send_signal(signal.SIGINT)
         assert live.finish() == 0
         assert "was stopped" in live.output and "Traceback" not in live.output

@@ -57,6 +57,15 @@ def test_an_average_shows_the_planted_peak_at_its_time_size_and_place(tmp_path, 
     assert any(tag == "img" and a["src"].startswith("data:image/png") for tag, a in page.elements)
 
 
+def test_a_slow_potential_keeps_its_size(tmp_path):
+    values, times = quiet(250)
+    for onset in ONSETS[::2]:
+        values[:, LABELS.index("Pz")] -= 10 * ((times > onset + 0.5) & (times < onset + 2.5))
+    effects = {"cnv": PEAK.model_copy(update={"window": (1, 2)})}
+    write_eeg_run(tmp_path, values, records=trials(ONSETS), effects=effects)
+    assert table(Page(tmp_path))["left"][1] == pytest.approx([-10, 0], abs=1)
+
+
 def test_a_rhythm_of_half_the_size_has_lost_three_quarters_of_its_power(tmp_path):
     values, times = quiet(250)
     gain = np.ones(len(times))

@@ -132,6 +132,14 @@ def test_a_gap_that_was_filled_is_not_taken_for_a_dead_signal(tmp_path):
     assert [row["trial_type"] for row in run.events] == ["left", "BAD_ACQ_SKIP", "right"]
 
 
+def test_a_replay_does_not_pass_for_the_participant(tmp_path):
+    times, more = 999 + np.arange(1500) / 250, "<replay>true</replay>"
+    eeg = Stream("Amp", times, planted(seconds=6), "EEG", 250, described(), more=more)
+    run = Exported(tmp_path, write_recorded_run(tmp_path, trials([1001]), eeg))
+    assert "not this participant's" in run.sidecar["TaskDescription"]
+    assert "not this participant's" in Page(tmp_path)["verdict"]
+
+
 def test_the_operators_marks_and_the_rigs_reach_channels_tsv(tmp_path):
     notes = [Note(1002, "bad_channel", "Cz"), Note(1003, "good_channel", "C4")]
     options = {"marked_bad": ("C3", "C4"), "recording": {"bad": ["oz"]}}

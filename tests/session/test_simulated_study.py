@@ -1,5 +1,6 @@
 """`simulate --eeg`, and the steps by which mne-bids-pipeline comes to a group average."""
 
+import re
 from dataclasses import replace
 
 import mne
@@ -76,6 +77,15 @@ def test_the_group_average_has_the_planted_wave_even_at_an_interpolated_channel(
     assert channel == "Pz"
     assert peak * 1e6 == pytest.approx(20 * sizes.mean(), abs=3)
     assert latency == pytest.approx(0.35 + delays.mean(), abs=0.025)
+
+
+def test_each_report_shows_the_planted_effect(study):
+    for subject in SUBJECTS:
+        (report,) = study.rglob(f"sub-{subject}_report.html")
+        sizes = re.findall(r">(\S+) ± \S+ µV", report.read_text("utf-8").replace("−", "-"))
+        # The planted wave's mean is half of its peak. A response to any picture adds to both.
+        target, standard = map(float, sizes)
+        assert target - standard == pytest.approx(10 * truth(study, subject)[0], abs=2)
 
 
 def test_its_report_says_that_the_clock_was_virtual(study):

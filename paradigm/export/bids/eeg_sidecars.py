@@ -7,7 +7,7 @@ from paradigm.export.bids.sidecars import task_sidecar
 from paradigm.expressions.values import Cell
 from paradigm.recordings.channels.kinds import VOLTAGES
 from paradigm.recordings.findings import SignalReport
-from paradigm.recordings.signal import RecordedSignal
+from paradigm.recordings.signal import IS_A_REPLAY, RecordedSignal
 from paradigm.store.header import Header, RecordingFacts
 from paradigm.store.tsv import MISSING, render_table
 
@@ -62,6 +62,8 @@ def eeg_sidecar(header: Header, signal: RecordedSignal) -> dict[str, Any]:
         if signal.described.unit_assumed
         else None,
     }
+    if amplifier.is_replay:
+        sidecar["TaskDescription"] = f"{IS_A_REPLAY} {sidecar['TaskDescription']}"
     return {key: value for key, value in sidecar.items() if value is not None}
 
 

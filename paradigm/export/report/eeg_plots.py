@@ -8,7 +8,7 @@ import numpy as np
 
 from paradigm.export.report import plots
 from paradigm.export.report.eeg_summary import STATES, SessionChannel, SessionEffect
-from paradigm.export.report.plots import FOOT, LEFT, TOP, Plot, Scale, Tick
+from paradigm.export.report.plots import FOOT, LEFT, TOP, AxisScale, Plot, Tick
 from paradigm.export.report.session import ReportedRun
 from paradigm.export.report.wording import number
 from paradigm.recordings.channels.montages import on_map
@@ -140,12 +140,12 @@ def sensor_lags(checked: Sequence[tuple[ReportedRun, SensorReport]]) -> Plot | N
     return Plot(height, plots.ACROSS_RUNS, title, ticks, marks, panels=panels)
 
 
-def _x_axis(low: float, high: float, width: int) -> tuple[Scale, list[Tick]]:
-    scale = Scale(low, high, LEFT, width - 12)
+def _x_axis(low: float, high: float, width: int) -> tuple[AxisScale, list[Tick]]:
+    scale = AxisScale(low, high, LEFT, width - 12)
     values = [v for v in plots.round_values(low, high, width // 55) if low <= v <= high + 1e-9]
     return scale, [Tick(scale.at(value), number(value)) for value in values]
 
 
-def _line(across: Floats, up: Floats, x: Scale, y: Scale) -> str:
+def _line(across: Floats, up: Floats, x: AxisScale, y: AxisScale) -> str:
     points = zip(across.tolist(), up.tolist(), strict=True)
     return "M" + " ".join(f"{x.at(a):g} {y.at(b):g}" for a, b in points)

@@ -53,7 +53,7 @@ class Plot:
     width: int = WIDTH
 
 
-class Scale(NamedTuple):
+class AxisScale(NamedTuple):
     """Leads from values between `low` and `high` to the SVG's units."""
 
     low: float
@@ -107,7 +107,7 @@ def response_times(times: Sequence[float]) -> Plot | None:
     width = _step(max(*times, 0.1) / _BINS)
     bins = Counter(int(round(time / width, 6)) for time in times)
     values = round_values(0, (max(bins) + 1) * width, 8)
-    x = Scale(0, values[-1], LEFT, RIGHT - 8)
+    x = AxisScale(0, values[-1], LEFT, RIGHT - 8)
     y, ticks = y_axis(0, max(*bins.values(), 4), 190)
     bars = "".join(
         f"M{x.at(n * width) + 0.5:.1f} {y.at(0)}V{y.at(count)}"
@@ -133,7 +133,7 @@ def dots(points: Iterable[tuple[float, float]]) -> str:
     return "".join(dict.fromkeys(f"M{x} {round(y)}h0" for x, y in points))
 
 
-def side_by_side(runs: Sequence[ReportedRun]) -> tuple[list[Scale], list[PlotPanel]]:
+def side_by_side(runs: Sequence[ReportedRun]) -> tuple[list[AxisScale], list[PlotPanel]]:
     gap = min(_BETWEEN_RUNS, 200 / len(runs))
     lengths = [max(run.length, 1) for run in runs]
     per_second = (RIGHT - LEFT - gap * (len(runs) - 1)) / sum(lengths)
@@ -141,7 +141,7 @@ def side_by_side(runs: Sequence[ReportedRun]) -> tuple[list[Scale], list[PlotPan
     for run, length in zip(runs, lengths, strict=True):
         width = length * per_second
         label = next((text for text in _labels(run) if len(text) * _LETTER_WIDTH < width + gap), "")
-        scales.append(Scale(0, length, left, left + width))
+        scales.append(AxisScale(0, length, left, left + width))
         panels.append(PlotPanel(round(left, 1), round(width, 1), label))
         left += width + gap
     return scales, panels
@@ -151,9 +151,9 @@ def _labels(run: ReportedRun) -> Iterator[str]:
     yield from (run.label, f"{run.name.task} {run.name.run}", str(run.name.run))
 
 
-def y_axis(low: float, high: float, height: int) -> tuple[Scale, list[Tick]]:
+def y_axis(low: float, high: float, height: int) -> tuple[AxisScale, list[Tick]]:
     values = round_values(low, high, 4)
-    scale = Scale(values[0], values[-1], height - FOOT, TOP)
+    scale = AxisScale(values[0], values[-1], height - FOOT, TOP)
     return scale, [Tick(scale.at(value), number(value)) for value in values]
 
 

@@ -46,6 +46,7 @@ def amplifier_of(info: Any) -> AmplifierFacts:
         text_of(own, "model"),
         text_of(own, "serial_number"),
         text_of(described, "reference", "label") if is_referenced else "",
+        is_replay=text_of(described, "replay") == "true",
     )
 
 

@@ -8,7 +8,12 @@ from numpy.typing import NDArray
 
 from paradigm.devices.lsl.live_signal import Chunk
 from paradigm.recordings.channels.describing import describe_channels
-from paradigm.recordings.channels.lsl_description import channels_of, parse_description, text_of
+from paradigm.recordings.channels.lsl_description import (
+    amplifier_of,
+    channels_of,
+    parse_description,
+    text_of,
+)
 from paradigm.recordings.quality import LEAST_SECONDS, ChannelQuality, SignalMeter
 from paradigm.recordings.signal import DescribedChannels, Floats
 from paradigm.store.header import RecordingFacts
@@ -37,6 +42,7 @@ class LiveEeg:
         info = parse_description(first.description)
         self._source = channels_of(info, first.samples.shape[1])
         self._type, self._rig, self.rate = text_of(info, "type"), rig, first.rate
+        self.is_replay = amplifier_of(info).is_replay
         self._description = first.description
         self.described = describe_channels(self._source, self._type, rig, first.samples, self.rate)
         """This can change until the samples have shown a size that EEG can have."""

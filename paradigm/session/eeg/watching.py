@@ -19,7 +19,7 @@ from paradigm.problems.prose import counted
 from paradigm.recordings.channels.montages import MontageError, find_electrodes
 from paradigm.recordings.channels.selecting import NoSuchChannel, select, select_one
 from paradigm.recordings.quality import LOWEST_RATE, ChannelState, faults_in_words
-from paradigm.recordings.signal import DescribedChannels
+from paradigm.recordings.signal import IS_A_REPLAY, DescribedChannels
 from paradigm.session.eeg.findings import SignalFinding
 from paradigm.session.eeg.live_eeg import Judgement, LiveEeg
 from paradigm.store.header import RecordingFacts
@@ -49,6 +49,8 @@ def watch(
         finding = _finding(first, stream.name, is_too_slow)
         if reader.eeg is not None:
             finding = _with_settings(finding, reader.eeg.described, rig, others, marked)
+            if reader.eeg.is_replay:
+                finding = finding._replace(warnings=(IS_A_REPLAY, *finding.warnings))
         yield finding
         lower_priority()
         alarm = Alarm(first)
