@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Annotated, Any
 
-from paradigm.devices import montage_names
+from paradigm.devices import rig_montage
 from paradigm.devices.tactors import settings as tactor_settings
 from paradigm.devices.tactors.limits import Limits
 from paradigm.devices.triggers import presets
@@ -214,7 +214,7 @@ class Recording(OptionalComponent):
         "Each under a name, a number, a range such as `1 to 8`, or a pattern such as `EX*`.", {}
     )
     bad: Annotated[tuple[k.Name, ...], Many()] = key("Channels that are known to be bad.", [])
-    montage: Annotated[montage_names.MontageSource, montage_names.READS] | None = key(
+    montage: Annotated[rig_montage.MontageSource, rig_montage.READS] | None = key(
         "Where the electrodes are. By default, names from the 10-05 system give their places."
     )
     sensors: Sensors = key("The recorded channels that prove the events' times.", {})

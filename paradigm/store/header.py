@@ -108,10 +108,12 @@ class ChannelFacts(_Stored):
 
 
 class MontageFacts(_Stored):
-    """The name of one of MNE's montages, or the name and text of a lab's own file."""
+    """The name of one of MNE's montages, or of a lab's own file with its text or its table."""
 
     name: str
     text: str | None = None
+    table: tuple[tuple[str, float, float, float], ...] | None = None
+    """Each electrode's name and position, in any one unit."""
 
 
 class SensorFacts(_Stored):

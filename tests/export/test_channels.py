@@ -8,7 +8,7 @@ import mne_bids
 import numpy as np
 import pytest
 
-from paradigm.devices import montage_names
+from paradigm.devices import rig_montage
 from paradigm.devices.rig_file import read_rig
 from paradigm.problems.errors import BadInput
 from tests.bench.eeg import LABELS, POOR, described, planted
@@ -212,7 +212,10 @@ def test_numbered_electrodes_get_places_only_from_the_rigs_montage(tmp_path):
     ("name", "text"),
     [
         ("cap.sfp", "one 0 0 9.5\ntwo 9.5 0 0\nthree 0 9.5 0\n"),
-        ("CAP.CSV", "\ufeffname,x,y,z\r\none,0,0,95\r\ntwo,95,0,0\r\nthree,0,95,0\r\n"),
+        (
+            "CAP.CSV",
+            "Our cap\r\n\r\nZ;Y;X;Label\r\n9,5;0;0;one\r\n0;0;9,5;two\r\n0;9,5;0;three\r\n\r\n",
+        ),
     ],
 )
 def test_a_labs_own_montage_file_is_kept_in_the_journal(tmp_path, name, text):
@@ -236,7 +239,7 @@ def test_a_montage_for_another_cap_is_named(tmp_path):
 
 def test_the_rig_offers_every_eeg_montage_that_mne_has():
     theirs = {name for name in mne.channels.get_builtin_montages() if "artinis" not in name}
-    assert set(montage_names.NAMES) == theirs
+    assert set(rig_montage.NAMES) == theirs
 
 
 @pytest.mark.parametrize(

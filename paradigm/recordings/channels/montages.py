@@ -49,7 +49,7 @@ def find_electrodes(described: DescribedChannels, montage: MontageFacts | None) 
                 f"The montage '{montage.name}' has none of the channels {listed(names, 5)}. It has "
                 f"{listed(known, 8)}. Choose another, or give 'labels' in the rig's 'recording'."
             )
-        if montage.text is not None:
+        if montage.text or montage.table:
             return Electrodes(found, f"They are those of the lab's file {montage.name}.")
         return Electrodes(found, _from_template(montage))
     if own := {channel.name: channel.position for channel in eeg if channel.position}:
@@ -104,6 +104,9 @@ def _in_metres(positions: dict[str, Position]) -> dict[str, Position]:
 def _read(montage: MontageFacts) -> Any:
     import mne
 
+    if montage.table is not None:
+        places = {name: place for name, *place in montage.table}
+        return mne.channels.make_dig_montage(places, coord_frame="head")
     if montage.text is None:
         return mne.channels.make_standard_montage(montage.name)
     with tempfile.TemporaryDirectory() as folder:

@@ -1,14 +1,16 @@
 """Reading a rig's `montage`. The engine's process reads rigs, so this does without MNE."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from paradigm.problems import limits
-from paradigm.problems.errors import nearest
+from paradigm.problems.errors import BadInput, Place, nearest
 from paradigm.protocol import parsers as p
 from paradigm.protocol.fields import ParserFor, Reads
 from paradigm.protocol.files import endings
 from paradigm.protocol.syntax import Syntax
+from paradigm.protocol.tables.table import read_table
 from paradigm.protocol.text_files import read_text
 from paradigm.protocol.value_types import folder_of
 from paradigm.protocol.yaml_nodes import Node
@@ -29,15 +31,37 @@ _BY_SPELLING = {
     # Most papers and tutorials have the names from before MNE 1.13.
     for spelling in (name, name.replace("colin27", "standard"))
 } | dict.fromkeys(("10-20", "10-10", "10-05"), "colin27_1005")
-_SUFFIXES = (".bvef", ".elc", ".sfp", ".loc", ".locs", ".eloc", ".elp", ".csd", ".csv", ".tsv",
-             ".txt", ".xyz")  # fmt: skip
+_TABLES = (".csv", ".tsv", ".xlsx")
+_SUFFIXES = (".bvef", ".elc", ".sfp", ".loc", ".locs", ".eloc", ".elp", ".csd", ".txt", *_TABLES)
+_NAME_HEADINGS = ("name", "label", "labels", "channel", "ch_name", "electrode")
 
 
 class MontageSource(NamedTuple):
-    """The name of one of MNE's montages, or the name and text of a lab's own file."""
+    """The name of one of MNE's montages, or of a lab's own file with its text or its table."""
 
     name: str
     text: str | None = None
+    table: tuple[tuple[str, float, float, float], ...] | None = None
+
+
+def _table(path: Path) -> Iterator[tuple[str, float, float, float]]:
+    """Each electrode's name, x, y and z. One with no position is left out."""
+    table = read_table(path)
+    headings = {heading.casefold(): heading for heading in table.columns}
+    name = next((headings[known] for known in _NAME_HEADINGS if known in headings), None)
+    if name is None or not headings.keys() >= {"x", "y", "z"}:
+        found = ", ".join(table.columns)
+        raise BadInput(
+            f"this needs the columns name, x, y and z. It has {found}.", Place(str(path))
+        )
+    for line, row in zip(table.lines, table.rows, strict=True):
+        cells: list[Any] = [row[headings[axis]] for axis in "xyz"]
+        if all(cell in (None, "n/a") for cell in cells):
+            continue
+        if row[name] is None or not all(type(cell) in (int, float) for cell in cells):
+            message = "an electrode needs a name, and a plain number each for x, y and z."
+            raise BadInput(message, Place(str(path), line))
+        yield p.text(row[name]), cells[0], cells[1], cells[2]
 
 
 def _parser(node: Node) -> p.Parser:
@@ -47,6 +71,8 @@ def _parser(node: Node) -> p.Parser:
             return MontageSource(name)
         if typed.lower().endswith(_SUFFIXES):
             path = folder_of(node) / Path(typed.replace("\\", "/"))
+            if typed.lower().endswith(_TABLES):
+                return MontageSource(path.name, table=tuple(_table(path)))
             return MontageSource(path.name, read_text(path, limits.FILE_BYTES).text)
         guess = f" Did you mean '{meant}'?" if (meant := nearest(typed, NAMES)) else ""
         raise ValueError(
