@@ -63,7 +63,7 @@ def attach(
     del recording, cut
     try:
         with guard:
-            _copy(contents, folder)
+            _copy(contents, file.parent, folder)
             read_outside(folder / file.name)
             for name, attachment in found.items():
                 _save(dataset.attachment(name), attachment)
@@ -125,9 +125,9 @@ def _attached(dataset: Dataset, folder: str) -> Iterator[tuple[RunName, Attachme
                     yield name, attachment
 
 
-def _copy(contents: Mapping[Path, str], folder: Path) -> None:
+def _copy(contents: Mapping[Path, str], source: Path, folder: Path) -> None:
     for path, content in contents.items():
-        copy = folder / path.name
+        copy = folder / path.relative_to(source)
         if not copy.exists():
             write_new(copy, pieces(path))
         if digest(copy) != content:

@@ -1,6 +1,9 @@
 """What was found in a recording. An export stores these models, so their keys never change."""
 
+import math
 from bisect import bisect_right
+from collections.abc import Sequence
+from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -96,6 +99,19 @@ class MatchReport(_Stored):
     drift_ppm: float = 0.0
     residual_rms: float
     residual_max: float
+
+    @classmethod
+    def of(
+        cls, file: str, sent: int, matched: int, spurious: int, residuals: Sequence[float]
+    ) -> Self:
+        return cls(
+            file=file,
+            sent=sent,
+            matched=matched,
+            spurious=spurious,
+            residual_rms=math.sqrt(sum(each**2 for each in residuals) / max(1, len(residuals))),
+            residual_max=max(map(abs, residuals), default=0.0),
+        )
 
     @property
     def note(self) -> str:

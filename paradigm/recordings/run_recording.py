@@ -23,7 +23,7 @@ from paradigm.recordings.reports import (
     StreamReport,
 )
 from paradigm.recordings.signal import Floats, RecordedSignal
-from paradigm.recordings.stream_choice import choose_eeg, facts_of
+from paradigm.recordings.stream_choice import choose_eeg, facts_of, without_repeats
 from paradigm.recordings.xdf import RecordedStream, RecordingError, Xdf
 from paradigm.store.header import RecordingFacts
 from paradigm.store.journal import Journal
@@ -86,6 +86,7 @@ def from_xdf(
     journal's clock.
     """
     rig, found = rig_of(journal), RunRecording()
+    xdf = replace(xdf, streams=without_repeats(xdf.streams))
     if xdf.unread or not xdf.closed:
         rest = f"the {xdf.unread} bytes after that were not" if xdf.unread else "it was not closed"
         found.problems.append(f"{file} is cut short. It was read to its last whole chunk; {rest}.")

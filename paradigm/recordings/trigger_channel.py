@@ -25,8 +25,10 @@ def trigger_steps(
     starts = np.r_[0, np.flatnonzero(levels[1:] != levels[:-1]) + 1]
     held = np.nan_to_num(levels[starts].astype(float), posinf=0, neginf=0).round()
     codes = held.clip(-(2**62), 2**62).astype(np.int64)
-    if codes.min() == -1:
-        codes[codes == -1] = 0
+    # Some readers give -1 as a word of ones, which is otherwise a code with unused inputs high.
+    is_ones = (codes & WORD) == WORD
+    if codes.min() == -1 or np.diff(starts, append=len(levels))[is_ones].sum() > len(levels) / 2:
+        codes[is_ones] = 0
     codes &= inputs
     # Inputs with nothing connected read high. The first code of a channel that holds its codes
     # may share a bit with all the others, so the lower byte must be all that rests there.

@@ -33,7 +33,7 @@ def lab_file(path, *plans, lost=(), spurious=()):
     """It starts at 990 s and runs 300 ppm fast. Each event is a pulse of 100 µV in the EEG."""
     times, names = np.concatenate([t for t, _ in plans]), [n for _, each in plans for n in each]
     samples = ((times - 990) * RATE * 1.0003).round().astype(int)
-    pulses = np.zeros((samples[-1] // RATE + 5) * RATE)
+    pulses = np.random.default_rng(0).normal(0, 5, (samples[-1] // RATE + 5) * RATE)
     pulses[samples] = 100
     triggers = [(s, 1 + (n == "right")) for s, n in zip(samples, names, strict=True)]
     triggers = sorted([t for i, t in enumerate(triggers) if i not in lost] + list(spurious))
@@ -46,12 +46,16 @@ def lab_file(path, *plans, lost=(), spurious=()):
     return write(path, pulses, RATE, triggers)
 
 
+def own_rows(path):
+    return [row for row in read_tsv(path) if row["lsl_time"] != "n/a"]
+
+
 def samples_off(root, run):
     """From each event to its pulse."""
     dataset = Dataset(root)
     raw = mne.io.read_raw_brainvision(dataset.bids(run, "eeg", "eeg.vhdr"), verbose="error")
     pulses = np.flatnonzero(np.isclose(raw.get_data(picks="C3")[0], 100e-6))
-    onsets = [float(row["onset"]) for row in read_tsv(dataset.bids(run, "eeg", "events.tsv"))]
+    onsets = [float(row["onset"]) for row in own_rows(dataset.bids(run, "eeg", "events.tsv"))]
     return np.abs(np.array(onsets) * RATE - pulses).max()
 
 
@@ -68,7 +72,7 @@ def test_events_are_within_a_sample_despite_lost_and_spurious_triggers(tmp_path,
     assert match.drift_ppm == pytest.approx(300, abs=10)
     assert match.offset == pytest.approx((plan(1)[0][0] - 991) * 1.0003, abs=0.002)
     assert 0 < match.residual_rms < match.residual_max < 1 / RATE
-    rows = read_tsv(root / exported.runs[0].events_file)
+    rows = own_rows(root / exported.runs[0].events_file)
     assert [i for i, row in enumerate(rows) if row["flags"] == "marker_missing"] == [0, 17, 59]
     assert not (root / "sub-01/beh").exists()
     assert next(root.rglob(file.name)).read_bytes() == file.read_bytes()
@@ -107,7 +111,7 @@ def test_an_xdf_with_our_streams_is_placed_by_its_stamps(tmp_path):
     streams = [ramp(span=(999, 1060), ppm=300), *marker_streams(first + second)]
     exported = attach(tmp_path, write_xdf(tmp_path / "lab.xdf", streams), "01")
     stored = np.fromfile(Dataset(tmp_path).bids(runs[1], "eeg", "eeg.eeg"), "<f4")
-    samples = [int(row["sample"]) for row in read_tsv(tmp_path / exported.runs[1].events_file)]
+    samples = [int(row["sample"]) for row in own_rows(tmp_path / exported.runs[1].events_file)]
     assert stored[samples] == pytest.approx([51000, 53000], abs=1.01)
     assert stored[0] == pytest.approx(40000, abs=2)
 
@@ -128,7 +132,7 @@ def test_an_xdf_with_two_amplifiers_needs_the_stream_named(tmp_path):
         ("junk.edf", "cannot be read"),
         ("junk.vhdr", "cannot be read"),
         ("junk.xdf", "not an XDF file"),
-        ("junk.txt", "is not an .xdf"),
+        ("junk.txt", "Give one of these: .xdf .vhdr"),
     ],
 )
 def test_a_file_that_is_not_the_runs_is_refused_and_nothing_changes(tmp_path, name, said):

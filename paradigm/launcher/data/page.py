@@ -26,6 +26,7 @@ from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.wording import session_name, with_tilde
 from paradigm.launcher.worker import Worker
 from paradigm.problems.prose import counted
+from paradigm.recordings.outside.formats import SUFFIXES
 
 _FORMS = (
     ("", "BIDS and reports"),
@@ -33,7 +34,8 @@ _FORMS = (
     ("tsv", "Table as TSV"),
     ("xlsx", "Table for Excel"),
 )
-_RECORDINGS = "Recordings (*.xdf *.vhdr *.edf *.bdf)"
+# The dialog cannot pick an .mff, which is a folder. Its info.xml stands for it.
+_RECORDINGS = f"Recordings ({' '.join(f'*{end}' for end in SUFFIXES)} info.xml);;All files (*)"
 _STATE_COLOURS = {
     "complete": "ok",
     "running": "",

@@ -1,6 +1,6 @@
 """Finding a run's events among another recorder's markers, when the two share no clock."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,11 +18,12 @@ _MOST_SPREAD = 0.008
 """Markers may scatter around their events by this many seconds."""
 _MOST_DRIFT = 2e-3
 """The two clocks may drift apart by this many seconds in a second."""
-_LEAST_FOUND = 0.8
+LEAST_FOUND = 0.8
 """This share of the events within the recording must have a marker."""
 _MOST_WRONG = 0.03
 """This share of the markers may come at the right time with another code."""
-_FEWEST = 3
+FEWEST = 3
+"""Fewer markers than this may fit by chance."""
 _ANCHORS = 7
 _NEIGHBOURS = 16
 _SHORTEST_FOR_DRIFT = 5.0
@@ -60,11 +61,21 @@ class MarkerMatcher:
     """Fits the offset and drift between events and one source of markers, for `RunLocator`."""
 
     def __init__(
-        self, events: CodedTimes, markers: CodedTimes, extent: tuple[float, float], period: float
+        self,
+        events: CodedTimes,
+        markers: CodedTimes,
+        extent: tuple[float, float],
+        period: float,
+        may_lag: NDArray[np.bool_] | None = None,
     ) -> None:
-        """The recording lasts for `extent` on the markers' clock, with a sample each `period`."""
-        self._events, self._markers, self._extent = events, markers, extent
-        self._reach = max(_REACH, 2 * period)
+        """The recording lasts for `extent` on the markers' clock, with a sample each `period`.
+
+        `may_lag` tells the events whose markers may be late. The line is fitted to the others.
+        """
+        self.events, self.markers, self.extent = events, markers, extent
+        self.period = period
+        self.may_lag = np.zeros(len(events.times), bool) if may_lag is None else may_lag
+        self.reach = max(_REACH, 2 * period)
         self._most_spread = max(_MOST_SPREAD, period)
         # With each code moved to a stretch of its own, one search finds the nearest like it.
         self._origin = float(markers.times[0]) if len(markers.times) else 0.0
@@ -79,52 +90,44 @@ class MarkerMatcher:
 
     def best(self) -> MarkerFit:
         """The only way in which the events fit the markers. Raises NoMatch if there is not one."""
-        valid: list[tuple[int, LinearMap]] = []
+        valid = []
         refusal = NoMatch("none of its markers line up with the run's events")
-        for fit in self._fits():
-            if (reason := self._objection(fit)) is None:
-                valid.append((len(fit.events), fit.line))
+        for fit in self.fits():
+            expected = fit.line.at(self.events.times)
+            expected[(expected < self.extent[0]) | (expected > self.extent[1])] = np.nan
+            if (reason := self.objection(fit, expected)) is None:
+                valid.append(fit)
             elif len(fit.events) > refusal.found:
                 refusal = NoMatch(reason, len(fit.events))
         if not valid:
             raise refusal
-        best, *rivals = (line for _, line in sorted(valid, key=lambda pair: -pair[0]))
-        fit = self.paired(best)
-        for rival in rivals:
-            # Evenly spaced events also fit one step along, but then explain only fewer of the same.
-            markers = self.paired(rival).markers
-            if len(markers) == len(fit.markers) or not np.isin(markers, fit.markers).all():
-                apart = abs(float(rival.at(best.x)) - best.y)
-                raise NoMatch(
-                    f"the events fit its markers in more than one place, {apart:.3f} s apart",
-                    len(fit.events),
-                )
-        return fit
+        return valid[only_fit(valid)]
 
     def paired(
         self, line: LinearMap, among: Integers | None = None, slack: Floats | float = 0
     ) -> MarkerFit:
         """Pair each event with the nearest marker of its code, if that is in reach and free."""
-        among = np.arange(len(self._events.times)) if among is None else among
-        wanted = line.at(self._events.times[among]) - self._origin + self._shifts[among]
+        among = np.arange(len(self.events.times)) if among is None else among
+        wanted = line.at(self.events.times[among]) - self._origin + self._shifts[among]
         nearest = _nearest(self._keys, wanted)
         errors = self._keys[nearest] - wanted
-        close = np.flatnonzero(np.abs(errors) <= self._reach + slack)
+        is_alike = self.markers.codes[self._order[nearest]] == self.events.codes[among]
+        close = np.flatnonzero(is_alike & (np.abs(errors) <= self.reach + slack))
         close = close[np.argsort(np.abs(errors[close]), kind="stable")]
         close = np.sort(close[np.unique(nearest[close], return_index=True)[1]])
         return MarkerFit(line, among[close], self._order[nearest[close]], errors[close])
 
-    def _fits(self) -> Iterator[MarkerFit]:
+    def fits(self) -> Iterator[MarkerFit]:
         """Try a few events against each marker of their code, and see how far each guess holds."""
-        times, codes = self._events
+        times, codes = self.events
         tried: set[tuple[int, int]] = set()
         anchors = np.unique(np.linspace(0, len(times) - 1, _ANCHORS).round().astype(int))
         for anchor in map(int, anchors if len(times) else ()):
             by_distance = np.argsort(np.abs(times - times[anchor]), kind="stable")
-            for marker in map(int, np.flatnonzero(self._markers.codes == codes[anchor])):
+            for marker in map(int, np.flatnonzero(self.markers.codes == codes[anchor])):
                 if (anchor, marker) in tried:
                     continue
-                guess = LinearMap(float(times[anchor]), float(self._markers.times[marker]), 1.0)
+                guess = LinearMap(float(times[anchor]), float(self.markers.times[marker]), 1.0)
                 if (fit := self._grown(guess, by_distance)) is None:
                     continue
                 at_anchors = np.isin(fit.events, anchors)
@@ -135,49 +138,73 @@ class MarkerMatcher:
 
     def _grown(self, line: LinearMap, by_distance: Integers) -> MarkerFit | None:
         """Take in ever more events, correcting the line each time, so that drift is followed."""
-        times, count = self._events.times, _NEIGHBOURS
+        times, count = self.events.times, _NEIGHBOURS
         slack: Floats | float = _MOST_DRIFT * np.abs(times[by_distance[:count]] - line.x)
         while True:
             fit = self.paired(line, by_distance[:count], slack)
             if len(fit.events) < min(count, len(times)) / 3:
                 return None if count == _NEIGHBOURS else self.paired(line)
-            line, slack = self._line(fit), 0.0
+            line, slack = self.line_through(fit), 0.0
             if count >= len(times):
                 fit = self.paired(line)
-                return self.paired(self._line(fit)) if len(fit.events) else fit
+                return self.paired(self.line_through(fit)) if len(fit.events) else fit
             count *= 4
 
-    def _line(self, fit: MarkerFit) -> LinearMap:
-        order = np.argsort(fit.events)
-        ours, theirs = (
-            self._events.times[fit.events[order]],
-            self._markers.times[fit.markers[order]],
-        )
-        line = fit_line(ours, theirs - ours)
-        if np.ptp(ours) < _SHORTEST_FOR_DRIFT:
-            line = LinearMap(line.x, float(np.median(theirs - ours)), 0.0)
-        return LinearMap(line.x, line.x + line.y, 1 + line.slope)
+    def line_through(self, fit: MarkerFit, slope: float | None = None) -> LinearMap:
+        """The line that these pairs give. With a `slope`, only its offset is fitted."""
+        used = np.flatnonzero(self._prompt(fit))
+        used = used[np.argsort(fit.events[used])]
+        ours, theirs = self.events.times[fit.events[used]], self.markers.times[fit.markers[used]]
+        if slope is None and np.ptp(ours) >= _SHORTEST_FOR_DRIFT:
+            line = fit_line(ours, theirs - ours)
+            return LinearMap(line.x, line.x + line.y, 1 + line.slope)
+        middle, slope = float(ours.mean()), slope or 1.0
+        return LinearMap(middle, float(np.median(theirs - slope * (ours - middle))), slope)
 
-    def _objection(self, fit: MarkerFit) -> str | None:
-        """Why this fit cannot be trusted, or None if it can."""
-        expected = fit.line.at(self._events.times)
-        sent, found = len(expected), len(fit.events)
-        inside = int(((expected >= self._extent[0]) & (expected <= self._extent[1])).sum())
-        if found < max(_LEAST_FOUND * inside, sent / 2):
+    def _prompt(self, fit: MarkerFit) -> NDArray[np.bool_]:
+        """Which pairs have a marker that came at once, or all if too few have."""
+        is_prompt = ~self.may_lag[fit.events]
+        return is_prompt if is_prompt.sum() >= FEWEST else np.ones_like(is_prompt)
+
+    def objection(self, fit: MarkerFit, expected: Floats) -> str | None:
+        """Why this fit cannot be trusted, or None if it can.
+
+        `expected` has each event's time on the markers' clock, or NaN if it was not recorded.
+        """
+        sent, found, inside = len(expected), len(fit.events), int(np.isfinite(expected).sum())
+        if found < max(LEAST_FOUND * inside, sent / 2):
             return f"at best {found} of the run's {sent} events line up with its markers"
-        if found < _FEWEST and not found == sent == len(self._markers.times):
+        if found < FEWEST and not found == sent == len(self.markers.times):
             return f"{found} matching markers are too few to be sure"
-        others = np.delete(self._markers.times, fit.markers)
+        others = np.delete(self.markers.times, fit.markers)
         unfound = np.delete(expected, fit.events)
         if len(others):
             near = np.abs(others[_nearest(others, unfound)] - unfound) <= 2 * self._most_spread
             if (wrong := int(near.sum())) > max(_MOST_WRONG * found, found >= 20):
                 return f"{wrong} of its markers come at the right time with another code"
-        if (scatter := spread(fit.residuals)) > self._most_spread:
+        if (scatter := spread(fit.residuals[self._prompt(fit)])) > self._most_spread:
             return f"its markers scatter by {scatter * 1000:.0f} ms around the events"
         if abs(fit.line.slope - 1) > _MOST_DRIFT:
             return f"its clock would have to be off by {abs(fit.line.slope - 1):.1%}"
         return None
+
+
+def only_fit(fits: Sequence[MarkerFit]) -> int:
+    """The index of the fit with the most pairs. Raises NoMatch if another may be the true one."""
+    index = max(range(len(fits)), key=lambda index: len(fits[index].events))
+    best = fits[index]
+    for rival in (*fits[:index], *fits[index + 1 :]):
+        # Evenly spaced events also fit one step along, but then explain only fewer of the same.
+        if (
+            len(rival.markers) == len(best.markers)
+            or not np.isin(rival.markers, best.markers).all()
+        ):
+            apart = abs(float(rival.line.at(best.line.x)) - best.line.y)
+            raise NoMatch(
+                f"the events fit its markers in more than one place, {apart:.3f} s apart",
+                len(best.events),
+            )
+    return index
 
 
 def _nearest(ordered: Floats, wanted: Floats) -> Integers:
