@@ -23,7 +23,6 @@ from paradigm.launcher.thumbnails import Thumbnails
 from paradigm.launcher.widgets import Banner, button, column, label, row
 from paradigm.launcher.wording import sentence, session_name
 from paradigm.launcher.worker import Worker
-from paradigm.problems.prose import listed
 from paradigm.session.request import Request
 
 _SIZE = (1360, 820)
@@ -198,9 +197,8 @@ class Launcher(QWidget):
             self.begin(request)
             return
         whose = session_name(request.subject, request.session)
-        text = f"Marked bad on the Signal page: {listed(self.marks.names, 30)}."
         answers = (("Resume without", without), ("Resume with them", lambda: self.begin(request)))
-        dialogs.ask(self, f"Are these marks for {whose}?", text, *answers)
+        dialogs.ask(self, f"Are these marks for {whose}?", self.marks.words, *answers)
 
     def _edit(self, protocol: str, is_bundled: bool) -> None:
         self.go(self.author)

@@ -48,7 +48,12 @@ class Operator:
     def __init__(self, size=(1280, 720)):
         self.faults = []
         self._hook, sys.excepthook = sys.excepthook, lambda _, error, __: self.faults.append(error)
-        self.window = open_launcher()
+        try:
+            self.window = open_launcher()
+        except BaseException:
+            # Otherwise a program that cannot open the launcher would end in silence.
+            sys.excepthook = self._hook
+            raise
         self.window.setWindowState(Qt.WindowState.WindowNoState)
         self.window.setGeometry(0, 0, *size)
         self.activate(self.window)

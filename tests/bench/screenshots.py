@@ -12,16 +12,19 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QTextCursor
 
 from paradigm.devices.amplifier.simulated import SimulatedAmplifier
+from paradigm.devices.amplifier.simulation import ChannelFault, Simulation
 from paradigm.devices.lsl.loopback import keep_lsl_private
 from paradigm.launcher import theme
+from paradigm.protocol.loading import load
 
 from .display import xvfb
+from .eeg import POOR
 from .launcher import Operator, application, remember
 from .sound import sound_server
 from .vsync import fake_vsync
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
-IN_MANUAL = ("start", "run", "author", "rig", "data")
+IN_MANUAL = ("start", "run", "author", "rig", "data", "signal")
 LAPTOP, DESKTOP = (1280, 720), (1920, 1080)
 
 
@@ -59,7 +62,7 @@ class Tour:
     def first_opening(self):
         self.o.until(lambda: self.window.start.status.mark.state != "waiting")
         self.shoot("start-empty")
-        for page in ("Run", "Author", "Data"):
+        for page in ("Run", "Author", "Data", "Signal"):
             self.o.click(page)
             self.shoot(f"{page.lower()}-empty")
 
@@ -89,6 +92,17 @@ class Tour:
         o.sees("played a tone")
         self.shoot("rig")
 
+    def signal(self):
+        o, panel = self.o, self.window.signal.eeg
+        o.click("Signal")
+        o.until(lambda: panel.plot.samples > 13 * 250)
+        for name, twice in (("T7", True), ("P3", False)):
+            place = panel.view.map.centre_of(panel.plot.labels.index(name))
+            o.point_at(panel.view.map, place, twice=twice)
+        self.shoot("signal")
+        o.click("Clear marks")
+        o.click("Rig")
+
     def start(self):
         o, page = self.o, self.window.start
         o.click("Start")
@@ -102,6 +116,7 @@ class Tour:
         o.pick(page.participant.fields["handedness"], "right")
         o.fill(page.parameters.fields["runs"], "6")
         o.sees("Ready for")
+        o.sees("look good")
         self.shoot("start")
         page.parameters.fields["baseline"].entry.click()
         o.click("Start session")
@@ -201,14 +216,17 @@ def main():
             stack.enter_context(fake_vsync()),
         ):
             os.environ.update(part.env)
-        stack.enter_context(
-            closing(SimulatedAmplifier({"left_hand": ["C4"], "right_hand": ["C3"]}))
-        )
         stack.enter_context(application(operator_screen.env["DISPLAY"]))
         remember(protocol="graz-4class", theme="light")
         tour = Tour(operator_screen, screen, home, everything)
         stack.callback(tour.o.close)
-        for step in (tour.first_opening, tour.rig, tour.start, tour.run, tour.data, tour.author):
+        faults = {name: ChannelFault(fault) for name, fault in POOR.items()}
+        with closing(SimulatedAmplifier(Simulation(faults=faults))):
+            for step in (tour.first_opening, tour.rig, tour.signal):
+                step()
+        mended = Simulation.of(load("graz-4class").protocol)
+        stack.enter_context(closing(SimulatedAmplifier(mended)))
+        for step in (tour.start, tour.run, tour.data, tour.author):
             step()
         if everything:
             tour.others()

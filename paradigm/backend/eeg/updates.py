@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from paradigm.session.eeg.live_eeg import Judgement
+    from paradigm.recordings.quality import ChannelQuality
+    from paradigm.recordings.signal import Floats
     from paradigm.store.header import RecordingFacts
 
 SECONDS_SHOWN = 10
@@ -78,6 +79,15 @@ class Trace(NamedTuple):
     """Whether it takes the place of the last seconds, as after a change of filters."""
 
 
+class ShownJudgement(NamedTuple):
+    """A `Judgement` without its module, which would load LSL into the launcher."""
+
+    channels: "tuple[ChannelQuality, ...]"
+    """A channel that is missing here was not examined."""
+    frequencies: "Floats"
+    spectra: "dict[str, Floats]"
+
+
 class StreamOffer(NamedTuple):
     """A stream that the operator can choose to look at."""
 
@@ -92,10 +102,11 @@ class EegUpdate(NamedTuple):
     stream: ShownStream | None
     """It stays while the stream is away."""
     trace: Trace | None
-    judgement: "Judgement | None"
+    judgement: ShownJudgement | None
     """A new one, if one was due."""
     absence: str
     """Why no samples arrive, with what to do. It is empty while they do."""
     notes: tuple[str, ...]
     """What is amiss with the stream or the rig's account of it, each with its fix."""
-    offers: tuple[StreamOffer, ...]
+    offers: tuple[StreamOffer, ...] | None
+    """None means that the list stays as it is, as it must while the operator goes through it."""

@@ -9,6 +9,7 @@ from paradigm.backend.eeg.updates import (
     EegUpdate,
     Filters,
     ShownChannel,
+    ShownJudgement,
     ShownStream,
     Trace,
 )
@@ -20,7 +21,7 @@ from paradigm.recordings.channels.lsl_description import parse_description, text
 from paradigm.recordings.channels.montages import MontageError, find_electrodes, on_map
 from paradigm.recordings.quality import LOWEST_RATE
 from paradigm.recordings.signal import MICROVOLTS, DescribedChannels
-from paradigm.session.eeg.live_eeg import Judgement, LiveEeg
+from paradigm.session.eeg.live_eeg import LiveEeg
 from paradigm.store.header import RecordingFacts
 
 _JUDGE_EVERY = 0.7
@@ -65,17 +66,19 @@ class _UnbrokenSignal:
         )
         self.stream = ShownStream(self._name, self.eeg.rate, tuple(channels))
 
-    def add(self, chunk: Chunk, filters: Filters) -> tuple[Trace | None, Judgement | None]:
+    def add(self, chunk: Chunk, filters: Filters) -> tuple[Trace | None, ShownJudgement | None]:
         self.eeg.add(chunk)
-        judgement = None
-        if time.monotonic() - self._judged >= _JUDGE_EVERY and (judgement := self.eeg.judge()):
-            self._judged = time.monotonic()
-            if judgement.described != self._described:
-                self._describe(judgement.described)
-        end = float(chunk.times[-1])
-        return self._tracer.add(
-            chunk.samples, end, self._described, self.stream, filters
-        ), judgement
+        judgement, end = self._judge(), float(chunk.times[-1])
+        trace = self._tracer.add(chunk.samples, end, self._described, self.stream, filters)
+        return trace, judgement
+
+    def _judge(self) -> ShownJudgement | None:
+        if time.monotonic() - self._judged < _JUDGE_EVERY or not (found := self.eeg.judge()):
+            return None
+        self._judged = time.monotonic()
+        if found.described != self._described:
+            self._describe(found.described)
+        return ShownJudgement(found.channels, found.frequencies, found.spectra)
 
 
 class EegWatcher:
@@ -105,7 +108,12 @@ class EegWatcher:
             absence = finder.absence(stream.name if stream else None, is_overdue=silence > _OVERDUE)
         notes = (*finder.notes, self._change, *(signal.notes if signal else ()))
         return EegUpdate(
-            stream, trace, judgement, absence, tuple(filter(None, notes)), finder.offers
+            stream,
+            trace,
+            judgement,
+            absence,
+            tuple(filter(None, notes)),
+            finder.offers if finder.is_settled else None,
         )
 
     def _read(self) -> Chunk | None:

@@ -65,7 +65,7 @@ def draft_rig(path: Path, text: str, changes: Mapping[str, Any]) -> RigDraft:
     try:
         read_rig(path, text)
     except BadInput as error:
-        keys = list(_keys(read_document(text, "rig", [])))
+        keys = list(_keys(read_document(text, str(path), [])))
         problems: dict[str, str] = {}
         for problem in error.problems:
             key, message = _key_at(keys, problem.place), problem.message

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from paradigm.devices import montage_names
+from paradigm.devices import rig_montage
 from paradigm.devices.rig import CORNERS
 from paradigm.devices.triggers.presets import DEVICES
 from paradigm.launcher import widgets as w
@@ -70,7 +70,7 @@ _KEYS = {
             "Montage, or its file",
             "by the labels",
             only=_RECORDED,
-            examples=montage_names.NAMES,
+            examples=rig_montage.NAMES,
         ),
         FormKey("labels", "Channel labels, in order", "the stream's own", only=_RECORDED),
         FormKey("unit", "Unit of the EEG", options=_UNITS, only=_RECORDED),
@@ -197,10 +197,13 @@ class ComponentForm(QWidget):
         if self.kind == "none":
             return {} if was_none else {self.name: "none"}
         values = {key.name: self.fields[key.name].value for key in self._shown()}
+        # A component that is new gets its kind and what was typed, and no defaults.
+        defaults = {key.name: key.options[0][0] for key in self._keys[1:] if key.options}
         return {
             self._dotted(name) if value else f"{self.name}.{name}": _value(name, value)
             for name, value in values.items()
-            if value != self._loaded.get(name, value) or (was_none and value)
+            if value != self._loaded.get(name, value)
+            or (was_none and value not in ("", defaults.get(name)))
         }
 
     def flag(self, problems: dict[str, str]) -> None:

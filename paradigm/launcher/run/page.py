@@ -240,7 +240,6 @@ class RunPage(QWidget):
         self.marks.put(ready.bad_channels)
         if ready.eeg is None:
             self.eeg.say("This session has no EEG stream to show.")
-            self.health.show_signal("unused", "None is watched")
         else:
             source = SessionSource(ready.eeg, ready.recording)
             self.eeg.watch(source, self.sitting.lsl_settings)

@@ -4,14 +4,13 @@ from PyQt6.QtCore import QEvent, QObject, QPointF, Qt
 from PyQt6.QtGui import QFont, QHelpEvent, QKeyEvent, QMouseEvent
 from PyQt6.QtWidgets import QToolTip, QWidget
 
-from paradigm.backend.eeg.updates import ShownChannel
+from paradigm.backend.eeg.updates import ShownChannel, ShownJudgement
 from paradigm.launcher import widgets as w
 from paradigm.launcher.qt_signal import qt_signal
 from paradigm.launcher.signal.marks import ChannelMarks
 from paradigm.launcher.signal.symbols import Symbol
 from paradigm.problems.prose import counted
-from paradigm.recordings.quality import ChannelQuality, ChannelState, faults_in_words, is_dead
-from paradigm.session.eeg.live_eeg import Judgement
+from paradigm.recordings.quality import ChannelQuality, ChannelState, faults_in_words
 
 
 class ChannelList(QObject):
@@ -26,7 +25,7 @@ class ChannelList(QObject):
     def __init__(self, marks: ChannelMarks) -> None:
         super().__init__()
         self.all: tuple[ShownChannel, ...] = ()
-        self.judgement: Judgement | None = None
+        self.judgement: ShownJudgement | None = None
         self._qualities: dict[str, ChannelQuality] = {}
         self.chosen: int | None = None
         self.marks = marks
@@ -45,7 +44,7 @@ class ChannelList(QObject):
         self.replaced.emit()
         self.judge(None)
 
-    def judge(self, judgement: Judgement | None) -> None:
+    def judge(self, judgement: ShownJudgement | None) -> None:
         self.judgement = judgement
         self._qualities = {one.name: one for one in judgement.channels} if judgement else {}
         self.changed.emit()
@@ -96,7 +95,8 @@ class ChannelList(QObject):
         """A state and its words for the whole cap. A marked channel is no longer a fault."""
         if not self._qualities:
             return ("unused", "No channel was examined") if self.judgement else ("waiting", "")
-        if is_dead(list(self._qualities.values())):
+        eeg = [self._qualities.get(one.name) for one in self.all if one.type == "EEG"]
+        if eeg and all(one is not None and one.state.is_dead for one in eeg):
             return "fault", "Every EEG channel is flat or saturated"
         marked = {one.name for index, one in enumerate(self.all) if self.is_marked(index)}
         others = [one for one in self._qualities.values() if one.name not in marked]

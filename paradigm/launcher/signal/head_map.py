@@ -36,6 +36,8 @@ class HeadMap(ChannelDrawing):
         self.tiles: dict[int, QRectF] = {}
         """Both are by the channel's index."""
         self._centre, self._head, self._spacing = QPointF(), 0.0, 0.0
+        self._closest = 0.0
+        """This and `_spacing` are the least and the usual distance of electrodes, in pixels."""
         self._look: object = None
         self.setMinimumSize(150, 90)
         channels.replaced.connect(self._arrange)
@@ -81,6 +83,7 @@ class HeadMap(ChannelDrawing):
             self.places[index] = self._centre + QPointF(x, -y) * self._head
         apart = np.linalg.norm(points[:, None] - points, axis=2) + 9 * np.eye(len(points))
         self._spacing = self._head * min(0.5, float(np.percentile(apart.min(axis=1), 25)))
+        self._closest = self._head * float(apart.min())
 
     def centre_of(self, index: int) -> QPointF:
         return self.places[index] if index in self.places else self.tiles[index].center()
@@ -145,7 +148,7 @@ class HeadMap(ChannelDrawing):
         line = metrics.ascent()
         is_roomy = self._spacing >= line + 14
         radius = (self._spacing - line - 2) / 2 if is_roomy else self._spacing * 0.42
-        radius = min(15.0, max(3.0, radius))
+        radius = min(15.0, max(3.0, min(radius, max(7.0, self._closest * 0.42))))
         symbols = {index: channels.symbol(index) for index in self.places}
         order = sorted(self.places, key=lambda i: (i == channels.chosen, symbols[i].is_fault))
         for index in order:

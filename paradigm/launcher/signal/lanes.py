@@ -7,7 +7,7 @@ import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
-from paradigm.backend.eeg.updates import SECONDS_SHOWN
+from paradigm.backend.eeg.updates import SECONDS_SHOWN, ShownChannel
 from paradigm.launcher import theme
 from paradigm.launcher.signal.channels import ChannelList
 from paradigm.launcher.signal.sweep import SHADES
@@ -111,18 +111,19 @@ class Lanes:
         own = [index for index in self.shown if index not in eeg]
         painter.setPen(QColor(theme.now.quiet))
         for index in self._with_room(eeg[:1] + own, metrics.height() - 3):
-            box, (low, high), unit = self.box(index), range_of(index), channels.all[index].unit
+            box, (low, high) = self.box(index), range_of(index)
             top, bottom = box.top() + 1, box.bottom() - 2
             painter.drawLines(
                 QLineF(x, top, x, bottom), *(QLineF(x - 2, y, x, y) for y in (top, bottom))
             )
-            if index in eeg:
-                words = f"{high - low:g}"
-            else:
-                words = f"±{high:g}" if low == -high else f"{low:g} to {high:g}"
             room = QRectF(x + 4, box.top(), width - x - 4, box.height())
-            unit = "" if unit == UNKNOWN else f" {unit[:8]}"
-            left = int(room.width()) - metrics.horizontalAdvance(unit)
-            painter.drawText(
-                room, _MIDDLE, metrics.elidedText(words, Qt.TextElideMode.ElideRight, left) + unit
-            )
+            painter.drawText(room, _MIDDLE, range_words(channels.all[index], low, high))
+
+
+def range_words(channel: ShownChannel, low: float, high: float) -> str:
+    """What stands beside a lane's bar."""
+    if channel.shares_scale:
+        words = f"{high - low:g}"
+    else:
+        words = f"±{high:g}" if low == -high else f"{low:g} to {high:g}"
+    return words if channel.unit == UNKNOWN else f"{words} {channel.unit[:12]}"

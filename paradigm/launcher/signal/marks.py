@@ -6,6 +6,8 @@ from PyQt6.QtCore import QObject
 
 from paradigm.engine.control import Command
 from paradigm.launcher.qt_signal import qt_signal
+from paradigm.launcher.wording import session_name
+from paradigm.problems.prose import listed
 
 Visit = tuple[str, str | None]
 """A subject's label and a session's."""
@@ -21,6 +23,10 @@ class ChannelMarks(QObject):
         self.names: tuple[str, ...] = ()
         self.is_open = True
         """Whether the operator can change them now."""
+
+    @property
+    def words(self) -> str:
+        return f"Marked bad: {listed(self.names, 30)}." if self.names else ""
 
     def put(self, names: Iterable[str]) -> None:
         self.names = tuple(dict.fromkeys(names))
@@ -62,6 +68,12 @@ class CapMarks(ChannelMarks):
         """The visit that they belong to, once a session has begun."""
         self.lapsed: tuple[Visit, tuple[str, ...]] | None = None
         """The marks that were last taken off for another visit's sake, and whose they were."""
+
+    @property
+    def words(self) -> str:
+        if self.visit is None or not self.names:
+            return super().words
+        return f"Marked bad for {session_name(*self.visit)}: {listed(self.names, 30)}."
 
     def mark(self, name: str, is_bad: bool) -> None:
         self.lapsed = None

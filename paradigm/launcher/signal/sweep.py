@@ -53,7 +53,9 @@ class Sweep:
         return first, self.pen + self.ahead
 
     def position_of(self, time: float) -> float | None:
-        return None if self.latest is None else self.pen - 1 + (time - self.latest) / self.step
+        if self.latest is None or not math.isfinite(self.latest):
+            return None
+        return self.pen - 1 + (time - self.latest) / self.step
 
     def extremes(self, channel: int) -> tuple[float, float]:
         """Its lowest and highest value in view, or NaN."""

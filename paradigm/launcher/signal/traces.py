@@ -18,7 +18,7 @@ from paradigm.backend.eeg.updates import Trace
 from paradigm.launcher import theme
 from paradigm.launcher.signal.channels import ChannelDrawing, ChannelList
 from paradigm.launcher.signal.event_lines import NAME_ROWS, EventLine, EventLines
-from paradigm.launcher.signal.lanes import Lanes, trace_colours
+from paradigm.launcher.signal.lanes import Lanes, range_words, trace_colours
 from paradigm.launcher.signal.sweep import SHADES, Sweep, round_range, shades
 from paradigm.launcher.signal.symbols import Symbol
 
@@ -59,6 +59,7 @@ class TracePlot(ChannelDrawing):
         self.sweep: Sweep | None = None
         self.event_lines = EventLines()
         self._own_ranges: dict[int, tuple[float, float]] = {}
+        self._right = 0
         self._arrange()
 
     def set_view(self, scale: float, most_lanes: int | None) -> None:
@@ -70,9 +71,10 @@ class TracePlot(ChannelDrawing):
         channels, line = self.channels.all, self._metrics.height()
         names = max((self._metrics.horizontalAdvance(one.name) for one in channels), default=0)
         left = min(names, _LONGEST_NAME) + 28
-        right = 2 + self._metrics.horizontalAdvance(
-            "1000 µV  " if all(one.shares_scale for one in channels) else "-2000 to 2000 µV"
-        )
+        ranges = (range_words(one, *self._range(index)) for index, one in enumerate(channels))
+        # The room at the right only grows, so that the plot does not shift with each new range.
+        widest = max(map(self._metrics.horizontalAdvance, ["±5000 µV", *ranges]))
+        right = self._right = max(self._right, widest + 10)
         size = (self.width() - left - right, self.height() - self._top - line - 2)
         area = QRect(left, self._top, *(max(1, side) for side in size))
         most = min(self._most_lanes or area.height() // (line - 1), area.height() // 2)
@@ -121,6 +123,9 @@ class TracePlot(ChannelDrawing):
         before = dict(self._own_ranges)
         for index in (i for i, one in enumerate(self.channels.all) if not one.shares_scale):
             low, high = sweep.extremes(index)
+            if self.channels.all[index].is_voltage:
+                high = max(high, -low)
+                low = -high
             bottom, top = before.get(index, (math.inf, math.inf))
             if not (bottom <= low and high <= top and high - low > (top - bottom) / 5):
                 self._own_ranges[index] = round_range(low, high)

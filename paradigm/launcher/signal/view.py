@@ -17,7 +17,7 @@ from paradigm.launcher.signal.marks import ChannelMarks
 from paradigm.launcher.signal.spectrum import SpectrumPlot
 from paradigm.launcher.signal.symbols import Legend
 from paradigm.launcher.signal.traces import TracePlot
-from paradigm.problems.prose import counted, listed
+from paradigm.problems.prose import counted
 
 _ROOM_FOR_SPECTRUM = 420
 """In a view that is fewer pixels high, the head map takes the spectrum's room."""
@@ -49,6 +49,7 @@ class SignalView(QWidget):
     def _lay_out(self) -> None:
         compact = self._is_compact
         self._facts, self.streams = w.ElidedLabel(role="hint"), w.Dropdown()
+        self.streams.hide()
         self.streams.setAccessibleName("Stream")
         self.streams.setPlaceholderText("Choose a stream")
         self.streams.setMinimumContentsLength(22)
@@ -107,13 +108,13 @@ class SignalView(QWidget):
 
     def say(self, words: str, *actions: w.Action, details: str = "") -> None:
         """Shows words in place of the signal, or above its empty room if they come with actions."""
+        self._absence = words
         self._show_stream(None)
         self._show_notes(())
-        self._offer(())
-        self._absence = words
         self.instead.setText("" if actions else words)
         self.absence.hide()
         if actions:
+            self._offer(())
             self.absence.say("fault", words, *actions, details=details)
 
     def show_update(self, update: EegUpdate) -> None:
@@ -129,7 +130,7 @@ class SignalView(QWidget):
             self.channels.judge(None)
         if "\n".join(update.notes) != self.notes.words.text():
             self._show_notes(update.notes)
-        if update.offers != self._offers:
+        if update.offers is not None and update.offers != self._offers:
             self._offer(update.offers)
         if update.trace is not None:
             self.plot.add(update.trace)
@@ -138,6 +139,9 @@ class SignalView(QWidget):
 
     def _show_stream(self, stream: ShownStream | None) -> None:
         self._stream = stream
+        if stream is None and self.plot.hasFocus():
+            # Qt would hand the focus to the first page's button.
+            self.setFocus()
         self.channels.replace(stream.channels if stream else ())
         self._body.setVisible(stream is not None)
         self.choices.setVisible(stream is not None)
@@ -181,10 +185,10 @@ class SignalView(QWidget):
         )
         self.mark.setEnabled(channels.can_mark)
         names = channels.marks.names
-        self._marked.setText(f"Marked bad: {listed(names)}" if names else "")
+        self._marked.setText(channels.marks.words)
         self._clear.setVisible(bool(names) and channels.marks.is_open)
         state, words = channels.verdict()
         if state == "waiting":
-            words = "Not examined" if self._absence else "Examining…"
+            state, words = ("unused", "Not examined") if self._absence else (state, "Examining…")
         self.verdict.say(state, words)
         self.judged.emit(state, words)

@@ -149,7 +149,7 @@ class Checklist(QFrame):
 
     def _signal_judged(self) -> None:
         if self.signal.finding is not None and self.signal.finding.state == "unused":
-            # A stream that was found before has gone.
+            # A stream that was found before may have gone.
             self.check(keep_showing=True)
         self._show()
 
@@ -202,7 +202,7 @@ class Checklist(QFrame):
             return "waiting", "It is examined once the stream is found."
         if finding is None:
             return "waiting", "Examining a few seconds…"
-        return "waiting" if finding.state == "unused" else finding.state, finding.text
+        return finding.state, finding.text
 
     @property
     def obstacle(self) -> tuple[str, str] | None:

@@ -17,11 +17,7 @@ class MarksNotice(w.Banner):
     def _show_marks(self) -> None:
         marks = self._marks
         if marks.names:
-            since = (
-                f", as in the last session of {session_name(*marks.visit)}" if marks.visit else ""
-            )
-            text = f"Marked bad for this participant{since}: {listed(marks.names, 30)}."
-            self.say("warning", text, ("Clear marks", marks.clear))
+            self.say("warning", marks.words, ("Clear marks", marks.clear))
         elif marks.lapsed is not None:
             visit, names = marks.lapsed
             text = f"The marks of {session_name(*visit)} were taken off: {listed(names, 30)}."

@@ -72,7 +72,7 @@ def test_a_session_with_a_pause_a_note_and_a_bad_trial_gives_a_valid_dataset(
     for key in ("End", "Space", "Up", "Space"):
         o.press(key)
     o.click("Start")
-    o.sees("Marked bad for this participant: E4 and E3.")
+    o.sees("Marked bad: E4 and E3.")
     o.click("Start session")
 
     in_trial(o, 1)
@@ -80,7 +80,7 @@ def test_a_session_with_a_pause_a_note_and_a_bad_trial_gives_a_valid_dataset(
     for channel, words in ((2, "Unmark"), (0, "Mark bad")):
         o.point_at(run.eeg.plot, run.eeg.plot.lanes.box(channel).center())
         o.click(words)
-    o.until(lambda: run.marks.names == ("E4", "E1"))
+    o.until(lambda: run.marks.names == ("E4", "seconds"))
     assert not run.eeg.plot.hasFocus()
     assert run.figures["Trial"].text() == "1 of 3"
     assert run.screens.now.scene.pictures and not run.screens.following.scene.pictures
@@ -123,7 +123,7 @@ def test_a_session_with_a_pause_a_note_and_a_bad_trial_gives_a_valid_dataset(
     (channels,) = lab.data.glob("sub-01/eeg/*_channels.tsv")
     rows = read_tsv(channels.read_text("utf-8"))
     assert [row["name"] for row in rows if "operator" in row["status_description"]] == [
-        "E1",
+        "seconds",
         "E4",
     ]
     (header,) = lab.data.glob("sub-01/eeg/*.vhdr")
@@ -135,9 +135,9 @@ def test_a_session_with_a_pause_a_note_and_a_bad_trial_gives_a_valid_dataset(
     o.click("Start")
     o.sees("already recorded")
     assert not start.start.isEnabled()
-    o.sees("as in the last session of sub-01: E4 and E1.")
+    o.sees("Marked bad for sub-01: E4 and seconds.")
     o.click("Another visit: session 2")
-    o.sees("The marks of sub-01 were taken off: E4 and E1.")
+    o.sees("The marks of sub-01 were taken off: E4 and seconds.")
     assert o.window.marks.names == ()
     o.sees("Ready for sub-01, ses-2")
     o.click("Next participant: 02")

@@ -8,6 +8,7 @@ import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
 
+from paradigm.session.request import Request
 from tests.bench.eeg import DEAD, LABELS, POOR, Amplifier, described, planted
 
 MARKUP = "<b>EOG</b>"
@@ -86,3 +87,19 @@ def test_a_dead_signal_keeps_start_off_only_until_the_cap_is_mended(lab, open_la
         o.click("Start")
         assert start.checklist.rows["signal"].mark.state == "waiting"
         o.sees("Ready for sub-01.")
+
+
+def test_marks_reach_a_resumed_session_only_if_they_are_said_to_be_its_own(
+    open_launcher, monkeypatch
+):
+    o, begun = open_launcher(), []
+    run, marks = o.window.run, o.window.marks
+    monkeypatch.setattr(run, "begin", lambda request, *_: begun.append(request.bad_channels))
+    for answer in ("Resume without", "Resume with them"):
+        marks.keep_only_for(None)
+        marks.mark("T7", True)
+        run.again.emit(Request("study.yaml", "07", resume=True))
+        o.sees("Are these marks for sub-07?", o.dialog())
+        o.answer(answer)
+    run.again.emit(Request("study.yaml", "08", resume=True))
+    assert begun == [(), ("T7",), ()]
