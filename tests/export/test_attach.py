@@ -6,12 +6,21 @@ import pytest
 
 from paradigm.export.attach import attach
 from paradigm.export.bids import export_dataset
+from paradigm.export.facts import exported_runs
 from paradigm.problems.errors import BadInput
 from paradigm.store.dataset import Dataset
 from paradigm.store.header import RecordingFacts
 from tests.bench.journals import read_tsv, snapshot, trials, write_run
+from tests.bench.lab_recordings import recorded, sample_after
 from tests.bench.validator import validate
-from tests.bench.vendor_files import trigger_line, write_brainvision, write_edf
+from tests.bench.vendor_files import (
+    stimulus_markers,
+    trigger_line,
+    write_brainvision,
+    write_edf,
+    write_recorder_files,
+)
+from tests.bench.vendor_formats import write_mff
 from tests.bench.xdf_files import Stream, marker_streams, ramp, write_xdf
 
 RATE = 500
@@ -162,3 +171,36 @@ def test_a_recording_is_replaced_only_when_asked_and_the_old_one_is_kept(tmp_pat
     assert attach(root, new, "01", replace=True).runs[0].missing == ()
     assert samples_off(root, run) < 1
     assert len([*root.rglob("old.edf"), *root.rglob("*attachment-replaced-1.json")]) == 2
+
+
+def test_a_recording_that_is_a_folder_is_copied_whole_and_exports_without_the_original(tmp_path):
+    times, names = plan(1, count=10)
+    journal(root := tmp_path / "data", times, names)
+    microvolts, triggers = recorded(times, names, rate=RATE)
+    folder = write_mff(tmp_path / "lab.mff", microvolts, RATE, triggers)
+    attach(root, folder / "info.xml", "01")
+    copy = next(root.rglob("lab.mff"))
+    assert {f.name: f.read_bytes() for f in copy.iterdir()} == {
+        f.name: f.read_bytes() for f in folder.iterdir()
+    }
+    for gone in (folder, root / "sub-01", root / "derivatives"):
+        shutil.rmtree(gone)
+    assert export_dataset(root).runs[0].match.matched == 10
+
+
+def test_a_break_and_a_bad_interval_become_rows_and_guessed_events_are_flagged(tmp_path):
+    times, names = plan(1, count=20)
+    journal(root := tmp_path / "data", times, names)
+    start = sample_after(times[17], RATE)
+    microvolts, triggers = recorded(times, names, lost=[(start, start + 20)], rate=RATE)
+    markers = [f"New Segment,,{start + 1},1,0", "Bad Interval,,501,1000,0"]
+    file = tmp_path / "lab.vhdr"
+    write_recorder_files(file, microvolts, RATE, markers + stimulus_markers(triggers))
+    attach(root, file, "01")
+    (facts,) = exported_runs(Dataset(root))
+    rows = read_tsv(root / facts.events_file)
+    bad = [(float(r["onset"]), float(r["duration"])) for r in rows if "BAD" in r["trial_type"]]
+    assert bad == [(1, 2), (start / RATE, pytest.approx(0.04, abs=0.0021))]
+    flags = [row["flags"] for row in own_rows(root / facts.events_file)]
+    assert flags == ["n/a"] * 18 + ["clock_unsure"] * 2
+    assert any("placed by a guess" in note for note in facts.notes)

@@ -37,3 +37,7 @@ def test_bits_that_settle_a_sample_apart_give_one_trigger():
 
 def test_an_empty_channel_has_no_triggers():
     assert steps() == []
+
+
+def test_an_idle_level_of_minus_one_that_a_reader_has_masked_is_no_trigger():
+    assert steps(0x1FFFF, 1, 0x1FFFF, 2, 0x1FFFF) == [(4, 1), (12, 2)]

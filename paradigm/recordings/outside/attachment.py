@@ -123,6 +123,7 @@ def _checked(
     coding, fit = max(
         fits, key=lambda pair: (pair[0].source.name == attachment.source, len(pair[1].pairs.events))
     )
+    fit = coding.matcher.share(fit, journal.extent)
     figures = coding.figures(fit, journal, attachment.match.file)
     update = {"segments": fit.segments, "match": figures.match, "missing": figures.missing}
     return attachment.model_copy(update=update), find_doubts(coding.matcher, fit)
@@ -137,7 +138,8 @@ def _from_vendor(
         middle = attachment.line.at(sum(journal.extent) / 2) * file.rate
         index = sum(each.sample <= middle for each in file.breaks)
         segments = (FittedSegment(int(index), attachment.line, is_sure=not file.breaks),)
-    layout = FileLayout(file, segments, attachment.window)
+    times = [event.time for event in journal.of(Event)] or list(journal.extent)
+    layout = FileLayout(file, segments, attachment.window, (min(times), max(times)))
     if layout.is_empty:
         raise RecordingError(f"{name} has no samples of this run.")
     signal, timeline = file.signal(layout.start, layout.stop, rig_of(journal)), layout.timeline()

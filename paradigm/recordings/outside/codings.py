@@ -66,12 +66,15 @@ class MarkerCodings:
     ) -> None:
         rig, eeg = rig_of(journal), None
         if isinstance(recording, VendorFile):
-            self._extent, self.period = (0.0, recording.length / recording.rate), 1 / recording.rate
+            self._extent, self._period = (
+                (0.0, recording.length / recording.rate),
+                1 / recording.rate,
+            )
         else:
             eeg = choose_eeg(recording.streams, rig, file, stream)
             times, _ = recorder_times(eeg)
             self._extent = float(times[0]), float(times[-1])
-            self.period = 1 / eeg.rate if eeg.rate else 0.0
+            self._period = 1 / eeg.rate if eeg.rate else 0.0
         self._breaks = recording.breaks if isinstance(recording, VendorFile) else ()
         self._sources = marker_sources(recording, rig, eeg)
 
@@ -105,7 +108,8 @@ class MarkerCodings:
                     CodedTimes(np.array([event.time for event in coded]), ours),
                     CodedTimes(source.times[places], theirs),
                     self._extent,
-                    self.period,
+                    self._period,
                     may_lag,
                 )
-                yield MarkerCoding(source, coded, places, SegmentMatcher(matcher, self._breaks))
+                segmented = SegmentMatcher(matcher, self._breaks, (events[0].time, events[-1].time))
+                yield MarkerCoding(source, coded, places, segmented)

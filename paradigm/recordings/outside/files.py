@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from paradigm.recordings.channels.describing import describe_channels, excerpt_of
 from paradigm.recordings.channels.kinds import microvolts_in
-from paradigm.recordings.outside import brainvision, edf, formats
+from paradigm.recordings.outside import ant, brainvision, edf, formats
 from paradigm.recordings.outside.contents import FileContents, RecorderBreak
 from paradigm.recordings.outside.formats import FileFormat, companions, format_of, main_file
 from paradigm.recordings.outside.raw_contents import contents_of, recorded_unit
@@ -168,6 +168,10 @@ def _read_vendors(path: Path, kind: FileFormat) -> VendorFile:
         raw.drop_channels(twice)
         kept = tuple(channel for channel in contents.channels if channel.name not in twice)
         contents = contents._replace(channels=kept)
+    if kind is formats.BRAINVISION or (is_edf and contents.breaks):
+        # MNE has not read these markers, or has left them at their times of day.
+        fields = ([marker[field] for marker in contents.markers] for field in range(3))
+        raw.set_annotations(mne.Annotations(*fields), emit_warning=False)
     return VendorFile(raw, kind, contents)
 
 
@@ -184,6 +188,8 @@ def _raw(path: Path, kind: FileFormat) -> Any:
             if not isinstance(error.__cause__, UnicodeDecodeError):
                 raise
             return read(path, encoding="latin1")
+    if kind is formats.ANT:
+        ant.try_reading(path)
     return read(path, preload=True) if kind is formats.BCI2000 else read(path)
 
 

@@ -27,15 +27,22 @@ class FileLayout:
     """
 
     def __init__(
-        self, file: VendorFile, fitted: Sequence[FittedSegment], window: Span | None
+        self, file: VendorFile, fitted: Sequence[FittedSegment], window: Span | None, events: Span
     ) -> None:
+        """`window` is the run's share of a longer file, and `events` is when its events were."""
         self._file, self._fitted, rate = file, fitted, file.rate
         self._edges = edges = [0, *(each.sample for each in file.breaks), file.length]
-        self.start, self.stop = 0, file.length
+        first, last = fitted[0], fitted[-1]
+        start, stop = edges[first.index], edges[last.index + 1]
         if window:
-            first, last = fitted[0], fitted[-1]
-            self.start = max(edges[first.index], math.floor(first.line.at(window[0]) * rate))
-            self.stop = min(edges[last.index + 1], math.ceil(last.line.at(window[1]) * rate))
+            self.start = max(start, math.floor(first.line.at(window[0]) * rate))
+            self.stop = min(stop, math.ceil(last.line.at(window[1]) * rate))
+        else:
+            # An event in a break at the run's end must not come to lie on the samples beyond it.
+            self.start = start if round(float(first.line.at(events[0])) * rate) < start else 0
+            self.stop = (
+                stop if round(float(last.line.at(events[1])) * rate) >= stop else file.length
+            )
         starts = [self.start, *(edges[segment.index] for segment in fitted[1:]), self.stop]
         self._pieces: list[SampleSegment] = []
         for number, (start, stop) in enumerate(pairwise(starts)):

@@ -90,18 +90,12 @@ class MarkerMatcher:
 
     def best(self) -> MarkerFit:
         """The only way in which the events fit the markers. Raises NoMatch if there is not one."""
-        valid = []
-        refusal = NoMatch("none of its markers line up with the run's events")
+        judged = []
         for fit in self.fits():
             expected = fit.line.at(self.events.times)
             expected[(expected < self.extent[0]) | (expected > self.extent[1])] = np.nan
-            if (reason := self.objection(fit, expected)) is None:
-                valid.append(fit)
-            elif len(fit.events) > refusal.found:
-                refusal = NoMatch(reason, len(fit.events))
-        if not valid:
-            raise refusal
-        return valid[only_fit(valid)]
+            judged.append((fit, self.objection(fit, expected)))
+        return judged[only_fit(judged)][0]
 
     def paired(
         self, line: LinearMap, among: Integers | None = None, slack: Floats | float = 0
@@ -189,22 +183,36 @@ class MarkerMatcher:
         return None
 
 
-def only_fit(fits: Sequence[MarkerFit]) -> int:
-    """The index of the fit with the most pairs. Raises NoMatch if another may be the true one."""
-    index = max(range(len(fits)), key=lambda index: len(fits[index].events))
-    best = fits[index]
-    for rival in (*fits[:index], *fits[index + 1 :]):
+def only_fit(judged: Sequence[tuple[MarkerFit, str | None]]) -> int:
+    """The index of the best fit with no objection. Raises NoMatch if another may be the truth."""
+    ranked = sorted(range(len(judged)), key=lambda index: -len(judged[index][0].events))
+    chosen = next((index for index in ranked if judged[index][1] is None), None)
+    if chosen is None:
+        if not ranked or not len(judged[ranked[0]][0].events):
+            raise NoMatch("none of its markers line up with the run's events")
+        fit, reason = judged[ranked[0]]
+        raise NoMatch(reason or "", len(fit.events))
+    best = judged[chosen][0]
+    for rival, reason in (judged[index] for index in ranked if index != chosen):
+        if reason is not None:
+            if len(rival.events) > len(best.events) and not agree(best, rival):
+                raise NoMatch(reason, len(rival.events))
         # Evenly spaced events also fit one step along, but then explain only fewer of the same.
-        if (
-            len(rival.markers) == len(best.markers)
-            or not np.isin(rival.markers, best.markers).all()
+        elif (
+            len(rival.events) == len(best.events) or not np.isin(rival.markers, best.markers).all()
         ):
             apart = abs(float(rival.line.at(best.line.x)) - best.line.y)
             raise NoMatch(
                 f"the events fit its markers in more than one place, {apart:.3f} s apart",
                 len(best.events),
             )
-    return index
+    return chosen
+
+
+def agree(one: MarkerFit, other: MarkerFit) -> bool:
+    """Whether most of one's pairs are also the other's."""
+    _, ours, theirs = np.intersect1d(one.events, other.events, return_indices=True)
+    return bool((one.markers[ours] == other.markers[theirs]).sum() >= LEAST_FOUND * len(one.events))
 
 
 def _nearest(ordered: Floats, wanted: Floats) -> Integers:

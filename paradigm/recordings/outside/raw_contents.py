@@ -83,6 +83,9 @@ def _unit(raw: Any, kind: FileFormat, index: int) -> str:
     if kind is formats.EGI and raw._raw_extras[0]["bits"] and raw._raw_extras[0]["value_range"]:
         # The header gives the microvolts of one step, and MNE takes them for volts.
         return MICROVOLTS
+    if kind is formats.BCI2000:
+        # MNE gives the amplifier's counts, and calls them volts.
+        return ""
     if kind not in (formats.BRAINVISION, formats.EDF, formats.BDF):
         return _FIFF_UNITS.get(int(described["unit"]), "")
     unit = str(raw._orig_units.get(described["ch_name"], ""))
@@ -116,9 +119,12 @@ def _impedances(raw: Any, kind: FileFormat, path: Path) -> Sequence[float]:
     """The first measurement of each channel's impedance, in kΩ."""
     if kind is formats.GDF:
         header = raw._raw_extras[0]
-        # Before this version, the format stores eight times the logarithm.
-        ohms = header["impedance"] if header["number"] >= 2.19 else 2 ** (header["impedance"] / 8)
-        return [each / 1000 if each > 1 else 0 for each in ohms]
+        if header["number"] < 2.19:
+            # These versions store eight times the logarithm.
+            return [2 ** (each / 8) / 1000 if each else 0 for each in header["impedance"]]
+        # MNE overwrites the values of later versions as it reads them.
+        count = header["nchan"]
+        return list(np.fromfile(path, "<f4", 5 * count, offset=256 + 236 * count)[::5] / 1000)
     if kind is formats.ANT:
         from antio import read_cnt
         from antio.parser import read_triggers

@@ -16,7 +16,7 @@ from paradigm.recordings.outside.matching import (
     Integers,
     MarkerFit,
     MarkerMatcher,
-    NoMatch,
+    agree,
     only_fit,
 )
 from paradigm.recordings.signal import Floats
@@ -59,8 +59,11 @@ class SegmentMatcher:
     until its markers fit, which gives the length of the break between the two.
     """
 
-    def __init__(self, matcher: MarkerMatcher, breaks: Sequence[RecorderBreak]) -> None:
-        self.whole, self._breaks = matcher, breaks
+    def __init__(
+        self, matcher: MarkerMatcher, breaks: Sequence[RecorderBreak], span: tuple[float, float]
+    ) -> None:
+        """`span` has the times of the first and the last event, be they marked or not."""
+        self.whole, self._breaks, self._span = matcher, breaks, span
         self.events, self.markers = matcher.events, matcher.markers
         edges = (each.sample * matcher.period for each in breaks)
         self._edges = np.array([matcher.extent[0], *edges, matcher.extent[1]])
@@ -72,27 +75,27 @@ class SegmentMatcher:
         """The only way in which the events fit the markers. Raises NoMatch if there is not one."""
         if not self._breaks:
             return self.paired([FittedSegment(0, self.whole.best().line)])
-        valid, refusal = [], NoMatch("none of its markers line up with the run's events")
-        for fit in map(self.grown_from, self._anchors()):
-            if (reason := self.whole.objection(fit.pairs, fit.expected)) is None:
-                valid.append(fit)
-            elif len(fit.pairs.events) > refusal.found:
-                refusal = NoMatch(reason, len(fit.pairs.events))
-        if not valid:
-            raise refusal
         # Anchors in different segments lead to the same fit, or to a part of it.
-        distinct: list[SegmentedFit] = []
-        for fit in sorted(valid, key=lambda fit: -len(self.sure_pairs(fit).events)):
-            if not any(_agree(self.sure_pairs(fit), other.pairs) for other in distinct):
-                distinct.append(fit)
-        return distinct[only_fit([self.sure_pairs(fit) for fit in distinct])]
+        grown: list[SegmentedFit] = []
+        for anchor in self._anchors():
+            own = self._pairs_in(anchor.index, anchor.line)
+            if not any(agree(own, fit.pairs) for fit in grown):
+                grown.append(self._fit_around(anchor))
+        fits: list[SegmentedFit] = []
+        for fit in sorted(grown, key=lambda fit: -len(fit.pairs.events)):
+            if not any(agree(self.sure_pairs(fit), other.pairs) for other in fits):
+                fits.append(fit)
+        # Evenly spaced events fit breaks of many lengths, and only the dates tell which is true.
+        most = max((len(fit.pairs.events) for fit in fits if self._keeps_dates(fit)), default=0)
+        fits = [fit for fit in fits if self._keeps_dates(fit) or len(fit.pairs.events) > most]
+        return fits[only_fit([(f.pairs, self.whole.objection(f.pairs, f.expected)) for f in fits])]
 
     def from_line(self, line: LinearMap) -> SegmentedFit:
         """Fit every segment, given a line that was fitted with no regard to breaks."""
         pairs = self.whole.paired(line)
         if not self._breaks or not len(pairs.events):
             return self.paired([FittedSegment(0, line)])
-        return self.grown_from(self._anchor(pairs))
+        return self._fit_around(self._anchor(pairs))
 
     def paired(self, segments: Sequence[FittedSegment]) -> SegmentedFit:
         """Pair events with markers by these lines."""
@@ -107,7 +110,7 @@ class SegmentMatcher:
         line = max(parts, key=lambda part: len(part.events)).line
         return SegmentedFit(tuple(segments), MarkerFit(line, events, markers, residuals), expected)
 
-    def grown_from(self, anchor: FittedSegment) -> SegmentedFit:
+    def _grown_from(self, anchor: FittedSegment) -> SegmentedFit:
         """Fit the segments on both sides of this one, as far as the events reach."""
         fitted = {anchor.index: anchor}
         for step in (1, -1):
@@ -142,6 +145,21 @@ class SegmentMatcher:
         """The pairs in the segments that are no guess."""
         sure = [segment for segment in fit.segments if segment.is_sure]
         return self.paired(sure).pairs if sure else fit.pairs
+
+    def _fit_around(self, anchor: FittedSegment) -> SegmentedFit:
+        """Grow a fit, and then anew from its largest segment, as a small one must prove itself."""
+        fit = self._grown_from(anchor)
+        largest = self._anchor(fit.pairs) if len(fit.pairs.events) else anchor
+        return fit if largest.index == anchor.index else self._grown_from(largest)
+
+    def _keeps_dates(self, fit: SegmentedFit) -> bool:
+        """Whether each of its breaks is about as long as the file says."""
+        for before, after in pairwise(fit.segments):
+            edge, stated = self._edges[after.index], self._breaks[before.index].lost
+            lost = after.line.inverse().at(edge) - before.line.inverse().at(edge)
+            if stated is not None and abs(lost - stated) > _DATE_ERROR:
+                return False
+        return True
 
     def _anchors(self) -> list[FittedSegment]:
         """The likeliest places of single segments, found with the breaks as long as stated."""
@@ -189,7 +207,7 @@ class SegmentMatcher:
     def _goes_on(self, segment: FittedSegment, step: int) -> bool:
         """Whether there are events beyond this end of the segment."""
         edge = segment.line.inverse().at(self._edges[segment.index + (step > 0)])
-        return bool(self.events.times[-1] >= edge if step > 0 else self.events.times[0] < edge)
+        return bool(self._span[1] >= edge if step > 0 else self._span[0] < edge)
 
     def _neighbour(
         self, last: FittedSegment, step: int, fitted: Mapping[int, FittedSegment]
@@ -253,12 +271,6 @@ class SegmentMatcher:
         nearest = sorted(peaks, key=lambda i: abs(lengths[i] - stated))[:2]
         chosen = dict.fromkeys((*nearest, *[*dict.fromkeys(peaks)][: 2 * _MOST_TRIED]))
         return [float(lengths[i + counts[i] // 2]) for i in chosen]
-
-
-def _agree(one: MarkerFit, other: MarkerFit) -> bool:
-    """Whether most of one's pairs are also the other's."""
-    _, ours, theirs = np.intersect1d(one.events, other.events, return_indices=True)
-    return bool((one.markers[ours] == other.markers[theirs]).sum() >= LEAST_FOUND * len(one.events))
 
 
 def _moved(line: LinearMap, lost: float) -> LinearMap:
