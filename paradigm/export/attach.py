@@ -12,6 +12,7 @@ from paradigm.recordings.outside.attachment import Attachment, cut_run, read_att
 from paradigm.recordings.outside.files import companions, main_file, read_outside
 from paradigm.recordings.outside.locating import RunLocator, overlap, window_of
 from paradigm.recordings.xdf import RecordingError
+from paradigm.store.corrections import corrected
 from paradigm.store.dataset import Dataset
 from paradigm.store.files import digest, pieces, write_new, write_whole
 from paradigm.store.journal import Journal, JournalError, read_journal
@@ -109,7 +110,7 @@ def _candidates(
         if journal.end is None and dataset.is_running(name):
             passed.append(f"{name} is still being recorded.")
         else:
-            journals[name] = journal
+            journals[name] = corrected(dataset, name, journal)
     if not journals:
         raise BadInput("\n".join(passed))
     return journals, passed

@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import mne
@@ -204,3 +205,14 @@ def test_a_break_and_a_bad_interval_become_rows_and_guessed_events_are_flagged(t
     flags = [row["flags"] for row in own_rows(root / facts.events_file)]
     assert flags == ["n/a"] * 18 + ["clock_unsure"] * 2
     assert any("placed by a guess" in note for note in facts.notes)
+
+
+def test_a_trigger_channel_that_a_correction_names_is_used_for_attaching(tmp_path):
+    times, names = plan(1, count=10)
+    run = journal(root := tmp_path / "data", times, names)
+    microvolts, triggers = recorded(times, names, rate=RATE)
+    values = [microvolts, trigger_line(len(microvolts), triggers)]
+    file = write_recorder_files(tmp_path / "lab.vhdr", values, RATE, [], channels=("C3", "Ch9"))
+    correction = {"format": 1, "recording": {"channels": {"Ch9": {"type": "trigger"}}}}
+    Dataset(root).correction(run, 1).write_text(json.dumps(correction))
+    assert attach(root, file, "01").runs[0].match.matched == 10

@@ -38,7 +38,7 @@ class MarkerSource(NamedTuple):
 
 
 def marker_sources(
-    recording: Xdf | VendorFile, rig: RecordingFacts, eeg: RecordedStream | None = None
+    recording: Xdf | VendorFile, rig: RecordingFacts = _NO_RIG, eeg: RecordedStream | None = None
 ) -> list[MarkerSource]:
     """All that may hold a run's events. The rig's settings for channels are about `eeg`."""
     if isinstance(recording, Xdf):
