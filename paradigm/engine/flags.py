@@ -121,8 +121,8 @@ class Flag(StrEnum):
     )
     CLOCK_UNSURE = (
         "clock_unsure", Reach.ONCE, Gravity.DOUBT,
-        "The amplifier's clock was measured too poorly at that time, so its onset may be off by "
-        "more than a sample.",
+        "The amplifier's clock was measured too poorly at that time, or the recording's markers do "
+        "not bear it out, so its onset may be off by more than a sample.",
     )
     NO_SIGNAL = (
         "no_signal", Reach.EVENTS, Gravity.LOSS,

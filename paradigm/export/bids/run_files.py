@@ -53,7 +53,7 @@ def fingerprint(dataset: Dataset, run: RunName) -> str:
     said = [dataset.correction(run, number) for number in dataset.corrections(run)]
     if attachment.exists():
         said.append(attachment)
-        originals += sorted(attachment.parent.glob("*/*"))
+        originals += sorted(filter(Path.is_file, attachment.parent.glob("*/**/*")))
     sizes = (str(path.stat().st_size) if path.exists() else "-" for path in originals)
     return " ".join((__version__, _REVISION, *(digest(path)[:16] for path in said), *sizes))
 

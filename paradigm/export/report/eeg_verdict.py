@@ -9,7 +9,7 @@ from paradigm.export.report.session import ReportedRun
 from paradigm.export.report.wording import duration, milliseconds
 from paradigm.problems.prose import counted, listed
 from paradigm.recordings.findings import SensorReport
-from paradigm.recordings.quality import faults_in_words
+from paradigm.recordings.quality import LEAST_SECONDS, LOWEST_RATE, faults_in_words
 
 _LATENCY_KEYS = {"photodiode": "screen", "microphone": "audio"}
 
@@ -21,7 +21,11 @@ def signal_points(run: ReportedRun) -> Iterator[VerdictPoint]:
         return
     eeg = [channel for channel in signal.channels if channel.type == "EEG"] if signal else []
     if signal is None or (eeg and not any(channel.quality for channel in eeg)):
-        yield VerdictPoint("check", "The quality of its EEG was not examined.")
+        yield VerdictPoint(
+            "check",
+            f"The quality of its EEG was not examined. That takes {LEAST_SECONDS} s at "
+            f"{LOWEST_RATE:g} Hz or more, of a size that EEG can have.",
+        )
     if signal is None:
         return
     qualities = [channel.quality for channel in signal.channels if channel.quality]

@@ -109,7 +109,8 @@ def read_outside(path: Path) -> Xdf | VendorFile:
     if path.suffix.lower() == ".xdf":
         xdf = read_xdf(path)
         return replace(xdf, streams=without_repeats(xdf.streams))
-    path, kind = main_file(path), formats.OTHER
+    # MNE takes the relative path of a companion to start at the header's folder.
+    path, kind = main_file(path.absolute()), formats.OTHER
     try:
         kind = format_of(path)
         return _read_vendors(path, kind)

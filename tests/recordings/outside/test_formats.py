@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -141,3 +142,12 @@ def test_the_refusal_names_a_package_that_is_missing(tmp_path, monkeypatch):
     (tmp_path / "lab.mefd").mkdir()
     with pytest.raises(RecordingError, match="pip install pymef"):
         read_outside(tmp_path / "lab.mefd")
+
+
+@pytest.mark.parametrize("name", ["lab.vhdr", *WRITERS])
+def test_a_file_is_read_by_a_relative_path(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (folder := Path("lab")).mkdir()
+    microvolts, triggers = recorded(TIMES, NAMES)
+    file = WRITERS.get(name, write_markers)(folder / name, microvolts, RATE, triggers)
+    assert read_outside(file).rate == RATE
