@@ -148,7 +148,10 @@ class TracePlot(ChannelDrawing):
     def mark(self, time: float, name: str) -> None:
         """Draws a line at an event."""
         if self.sweep is not None and (position := self.sweep.position_of(time)) is not None:
-            self._redraw(*self._add_line(name, position).name_span, is_changed=False)
+            new = self._add_line(name, position)
+            # Its name reaches past the pen, to where the oldest names are.
+            for line in (*self.event_lines.drop_before(new.name_span[1] - self.sweep.length), new):
+                self._redraw(*line.name_span, is_changed=False)
 
     def _add_line(self, name: str, position: float) -> EventLine:
         assert self.sweep is not None
