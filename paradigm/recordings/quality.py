@@ -22,6 +22,8 @@ HIGHEST_FREQUENCY = 100
 
 _FLAT = 1.0
 """A second is flat if it spans fewer microvolts than this."""
+_STILL_SHARE = 0.5
+"""So is one that stays at its extremes for this share of it, as a dead input with spikes does."""
 _RAILS = np.array([1000.0, 3276.8, 16_384.0, 187_500.0, 262_144.0])
 """The ends of the ranges of Muse, BrainAmp at two settings, OpenBCI and BioSemi, in microvolts."""
 _BEYOND_OFFSETS = 100_000.0
@@ -145,6 +147,7 @@ class SignalMeter:
         at_end = (values == low[..., None]) | (values == high[..., None])
         held = np.count_nonzero(at_end[..., 1:] & at_end[..., :-1], axis=2)
         is_clipped = (span > _CLIPPED_SPAN) & (held > _CLIPPED_SHARE * self.length)
+        is_still |= ~is_clipped & (held > _STILL_SHARE * self.length)
         # Offsets of tens of millivolts go first, or single precision would lose the EEG.
         swings = np.subtract(values, values[..., :1], dtype=np.result_type(values, np.float32))
         swings = swings.astype(np.float32, copy=False)
@@ -236,8 +239,9 @@ class SignalMeter:
     def _at_rail(self, seconds: _Seconds) -> NDArray[np.bool_]:
         """Whether it stands still at an amplifier's limit, or at the end of its own swings."""
         low, high = np.fmin.reduce(seconds.low), np.fmax.reduce(seconds.high)
-        value, is_wide = seconds.high, high.astype(float) > low.astype(float) + _CLIPPED_SPAN
-        is_furthest = is_wide & (value != 0) & ((value == low) | (value == high))
+        # One jump to a dead level clips a second too.
+        value, does_clip = seconds.high, seconds.is_clipped.sum(axis=0) > 1
+        is_furthest = does_clip & (value != 0) & ((value == low) | (value == high))
         size = np.abs(value.astype(float))
         is_known = (np.abs(size[..., None] / _RAILS - 1) < 1e-3).any(axis=2)
         return np.asarray(
@@ -254,12 +258,6 @@ class SignalMeter:
             is_noisy |= fast > max(_FAST, _TIMES_THE_OTHERS * np.median(fast[peers]))
             is_noisy |= ~blinks & (level > max(_LEVEL, _TIMES_THE_OTHERS * np.median(level[peers])))
         return np.asarray(is_noisy & self._is_eeg)
-
-
-def is_dead(channels: Sequence[ChannelQuality]) -> bool:
-    """Whether there are EEG channels, and each is flat or saturated."""
-    states = [channel.state for channel in channels if channel.type == "EEG"]
-    return bool(states) and all(state.is_dead for state in states)
 
 
 def faults_in_words(channels: Sequence[ChannelQuality], most: int = 6) -> str:

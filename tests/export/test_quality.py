@@ -60,6 +60,12 @@ def test_a_channel_that_stands_still_at_an_amplifiers_limit_is_saturated(tmp_pat
     assert (run.bad, run.notes) == ({"C3": f"{state} throughout"}, "")
 
 
+def test_a_dead_input_with_spikes_is_flat(tmp_path):
+    values = planted(seconds=6)
+    values[:, 6] = 40 * (np.arange(1500) % 100 == 0)
+    assert exported(tmp_path, values).bad == {"C3": "flat throughout"}
+
+
 def test_a_channel_that_dies_in_the_run_is_bad_with_its_share(tmp_path):
     values = planted(seconds=20)
     values[15 * 250 :, 6] = 0

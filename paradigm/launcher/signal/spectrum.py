@@ -1,9 +1,8 @@
 """The spectrum of the last few seconds, before the traces' filters."""
 
 import numpy as np
-import pyqtgraph as pg
-from PyQt6.QtCore import QLineF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
 from paradigm.launcher import theme
@@ -72,7 +71,7 @@ class SpectrumPlot(QWidget):
         def path(power: Floats) -> QPainterPath:
             level = np.log10(power[1:].clip(10.0**_LOWEST, 10.0**_HIGHEST))
             ys = area.bottom() - area.height() * (level - _LOWEST) / (_HIGHEST - _LOWEST)
-            line: QPainterPath = pg.arrayToQPath(xs, ys)
+            (line := QPainterPath()).addPolygon(QPolygonF(map(QPointF, xs, ys)))
             return line
 
         def draw(power: Floats, colour: QColor, width: float) -> None:

@@ -15,7 +15,7 @@ from paradigm.devices.lsl.subscription import Subscription
 from paradigm.engine.flags import Flag
 from paradigm.engine.ports import Fault, FaultSource
 from paradigm.problems.errors import suggest
-from paradigm.problems.prose import counted
+from paradigm.problems.prose import counted, listed
 from paradigm.recordings.channels.montages import MontageError, find_electrodes
 from paradigm.recordings.channels.selecting import NoSuchChannel, select, select_one
 from paradigm.recordings.quality import LOWEST_RATE, ChannelState, faults_in_words
@@ -53,7 +53,7 @@ def watch(
                 finding = finding._replace(warnings=(IS_A_REPLAY, *finding.warnings))
         yield finding
         lower_priority()
-        alarm = Alarm(first)
+        alarm = Alarm(first, finding.marked or ())
         while True:
             time.sleep(_JUDGE)
             if (judgement := reader.judge()) is not None:
@@ -136,11 +136,11 @@ def _sensor_mismatches(rig: RecordingFacts, others: Mapping[str, str]) -> Iterat
 class Alarm:
     """Turns a stream's judgements into faults. What was dead from the start has been told."""
 
-    def __init__(self, first: Judgement | None) -> None:
+    def __init__(self, first: Judgement | None, marked: Sequence[str]) -> None:
         channels = first.channels if first else ()
         self._is_dead = first is not None and first.is_dead
         self._told = {channel.name for channel in channels if channel.state.is_dead}
-        self._dead_looks = 0
+        self._marked, self._dead_looks = set(marked), 0
 
     def faults(self, judgement: Judgement) -> Iterator[Fault]:
         # One jolt can saturate every channel for a moment.
@@ -153,8 +153,12 @@ class Alarm:
             self._is_dead, self._told = False, set()
             yield Fault(FaultSource.SIGNAL, "The EEG is back.", over=True)
         elif not self._dead_looks:
-            known = self._told | {c.name for c in judgement.described.channels if c.is_bad}
-            if new := [c for c in judgement.channels if c.dead_share == 1 and c.name not in known]:
-                self._told.update(channel.name for channel in new)
-                message = f"{faults_in_words(new)}. Check the electrode and its lead."
+            known = self._told | self._marked
+            known |= {c.name for c in judgement.described.channels if c.is_bad}
+            dead = (channel.name for channel in judgement.channels if channel.dead_share == 1)
+            if new := [name for name in dead if name not in known]:
+                self._told.update(new)
+                message = (
+                    f"{listed(new, 6)} went flat or saturated. Check the electrode and its lead."
+                )
                 yield Fault(FaultSource.SIGNAL, message, name="of a channel")

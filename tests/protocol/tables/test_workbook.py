@@ -59,7 +59,8 @@ def test_formatted_numbers_and_dates_read_as_they_were_typed(read):
 
 def test_a_formula_gives_its_saved_result_and_is_refused_without_one(read):
     book = workbook(["a", "b"], [1, "=A2+1"])
-    assert read(book, (b"<v />", b"<v>2</v>")).rows == ({"a": 1, "b": 2},)
+    # openpyxl writes with lxml, which mffpy brings along.
+    assert read(book, (b"<v></v>", b"<v>2</v>")).rows == ({"a": 1, "b": 2},)
     with pytest.raises(BadInput, match=r"t.xlsx:2: cell B2 is a formula"):
         read(book)
 

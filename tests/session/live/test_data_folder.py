@@ -1,5 +1,7 @@
 """Live sessions whose data folder goes away."""
 
+import time
+
 import pytest
 
 from tests.bench.command import paradigm
@@ -77,6 +79,8 @@ def test_a_drive_that_leaves_as_the_recorder_starts_costs_no_run_number(lab, dri
     live.until(lambda: list(lab.data.rglob("*.xdf")))
     drive.unmount()
     live.says("Pause")
+    # The recorder's failure can bring the pause before the watch on the disk has had its look.
+    time.sleep(1)
     assert list(drive.path.iterdir()) == []
     drive.mount()
     live.says("Recovered: data folder: ")

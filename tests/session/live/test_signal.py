@@ -77,15 +77,17 @@ def test_one_channel_that_dies_is_told_once_and_so_is_the_end_of_the_watch():
     faults, values = [], planted({"T7": "flat"})
     with Amplifier(values) as amplifier:
         others = set(psutil.Process().children())
-        with closing(SignalWatch(found(amplifier), rig_facts({}), {}, (), faults.append)) as watch:
+        with closing(
+            SignalWatch(found(amplifier), rig_facts({}), {}, ["Cz"], faults.append)
+        ) as watch:
             assert "T7 is flat" in watch.finding().warnings[0]
-            amplifier.values = planted({"T7": "flat", "C3": "flat"})
+            amplifier.values = planted(dict.fromkeys(("T7", "C3", "Cz"), "flat"))
             wait_until(lambda: faults)
             time.sleep(1.2)
             (child,) = set(psutil.Process().children()) - others
             child.kill()
             wait_until(lambda: len(faults) > 1)
-    assert [(fault.message[:10], fault.pause) for fault in faults[:1]] == [("C3 is flat", False)]
+    assert faults[0].message.startswith("C3 went flat") and not faults[0].pause
     assert ["the EEG is not watched" in fault.message for fault in faults] == [False, True]
 
 
