@@ -10,7 +10,7 @@ from tests.windows.bench.wine import PYTHON, ROOT, wine
 # Each of two workers takes two neighbours, and in this order they finish together.
 GROUPS = {
     "export": ("export", "released", "recordings/test_xdf.py"),
-    "store": ("store", "authoring/test_new.py"),
+    "store": ("store", "authoring/test_new.py", "recordings/outside/test_formats.py"),
     "system, drawing and sound": (
         "windows/native",
         "authoring/test_preview.py",

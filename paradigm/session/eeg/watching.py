@@ -19,7 +19,7 @@ from paradigm.problems.prose import counted, listed
 from paradigm.recordings.channels.montages import MontageError, find_electrodes
 from paradigm.recordings.channels.selecting import NoSuchChannel, select, select_one
 from paradigm.recordings.quality import LOWEST_RATE, ChannelState, faults_in_words
-from paradigm.recordings.signal import IS_A_REPLAY, DescribedChannels
+from paradigm.recordings.signal import IS_A_REPLAY
 from paradigm.session.eeg.findings import SignalFinding
 from paradigm.session.eeg.live_eeg import Judgement, LiveEeg
 from paradigm.store.header import RecordingFacts
@@ -46,11 +46,13 @@ def watch(
             if is_too_slow and (reader.eeg or not stream.rate):
                 break
             time.sleep(_LOOK)
-        finding = _finding(first, stream.name, is_too_slow)
-        if reader.eeg is not None:
-            finding = _with_settings(finding, reader.eeg.described, rig, others, marked)
-            if reader.eeg.is_replay:
-                finding = finding._replace(warnings=(IS_A_REPLAY, *finding.warnings))
+        settings = _settings(reader.eeg, rig, others, marked) if reader.eeg else SignalFinding("")
+        found = _finding(first, stream.name, is_too_slow, settings.marked or ())
+        finding = settings._replace(
+            summary=found.summary,
+            is_dead=found.is_dead,
+            warnings=(*found.warnings, *settings.warnings),
+        )
         yield finding
         lower_priority()
         alarm = Alarm(first, finding.marked or ())
@@ -75,7 +77,9 @@ class _Reader:
         return self.eeg.judge()
 
 
-def _finding(judgement: Judgement | None, name: str, is_too_slow: bool) -> SignalFinding:
+def _finding(
+    judgement: Judgement | None, name: str, is_too_slow: bool, marked: Sequence[str]
+) -> SignalFinding:
     if is_too_slow or judgement is None:
         cause = f"has a rate under {LOWEST_RATE:g} Hz" if is_too_slow else "sent too few samples"
         return SignalFinding("", warnings=(f"The EEG was not examined: {name!r} {cause}.",))
@@ -83,7 +87,7 @@ def _finding(judgement: Judgement | None, name: str, is_too_slow: bool) -> Signa
     if judgement.is_dead:
         states = " or ".join(sorted({c.state for c in channels if c.type == "EEG"})) or "flat"
         return SignalFinding(f"Every EEG channel of {name!r} is {states}. {_CHECK}", is_dead=True)
-    known = {channel.name for channel in described.channels if channel.is_bad}
+    known = {*marked, *(channel.name for channel in described.channels if channel.is_bad)}
     good = sum(c.type == "EEG" and c.state is ChannelState.GOOD for c in channels)
     summary = f"{good} of {counted(len(described.of_type('EEG')), 'EEG channel')} look good."
     faults = faults_in_words([channel for channel in channels if channel.name not in known])
@@ -91,20 +95,21 @@ def _finding(judgement: Judgement | None, name: str, is_too_slow: bool) -> Signa
     return SignalFinding(summary if good or faults else "", warnings=(advice,) if faults else ())
 
 
-def _with_settings(
-    finding: SignalFinding,
-    described: DescribedChannels,
+def _settings(
+    eeg: LiveEeg,
     rig: RecordingFacts,
     others: Mapping[str, str],
     marked: Sequence[str],
 ) -> SignalFinding:
+    """How the rig's settings and the operator's marks fit the stream."""
+    described = eeg.described
     mismatches, names = [*described.unmatched, *_sensor_mismatches(rig, others)], []
     if rig.montage is not None:
         try:
             find_electrodes(described, rig.montage)
         except MontageError as error:
             mismatches.append(str(error))
-    warnings = (*finding.warnings, *described.notes)
+    warnings = (*[IS_A_REPLAY] * eeg.is_replay, *described.notes)
     if rig.recorder == "external":
         # The lab's own file can have channels that its stream lacks.
         warnings, mismatches = (*warnings, *mismatches), []
@@ -114,7 +119,7 @@ def _with_settings(
             names += [described.names[index] for index in found]
         except NoSuchChannel as error:
             mismatches.append(f"The list of bad channels {error}")
-    return finding._replace(mismatches=tuple(mismatches), warnings=warnings, marked=tuple(names))
+    return SignalFinding("", tuple(mismatches), warnings, marked=tuple(names))
 
 
 def _sensor_mismatches(rig: RecordingFacts, others: Mapping[str, str]) -> Iterator[str]:

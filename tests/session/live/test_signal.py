@@ -74,13 +74,13 @@ def test_a_dead_signal_is_refused_only_where_an_operator_can_mend_it(setting, ma
 
 
 def test_one_channel_that_dies_is_told_once_and_so_is_the_end_of_the_watch():
-    faults, values = [], planted({"T7": "flat"})
+    faults, values = [], planted({"T7": "flat", "Oz": "humming"})
     with Amplifier(values) as amplifier:
         others = set(psutil.Process().children())
         with closing(
-            SignalWatch(found(amplifier), rig_facts({}), {}, ["Cz"], faults.append)
+            SignalWatch(found(amplifier), rig_facts({}), {}, ["Cz, Oz"], faults.append)
         ) as watch:
-            assert "T7 is flat" in watch.finding().warnings[0]
+            assert watch.finding().warnings[0].startswith("T7 is flat. ")
             amplifier.values = planted(dict.fromkeys(("T7", "C3", "Cz"), "flat"))
             wait_until(lambda: faults)
             time.sleep(1.2)
