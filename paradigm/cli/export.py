@@ -92,8 +92,8 @@ def export(
     if corrects:
         from paradigm.session.correcting import correct
 
-        corrected = correct(folder, selection, rig, onsets.value if onsets else None)
-        print(f"Corrected the description of {counted(len(corrected), 'run')}.", file=sys.stderr)
+        told = correct(folder, selection, rig, onsets.value if onsets else None)
+        print(*told, sep="\n", file=sys.stderr)
     problems: tuple[str, ...] = ()
     if wants_table and attach is None and Dataset(folder).is_read_only():
         print(saving.READ_ONLY, file=sys.stderr)

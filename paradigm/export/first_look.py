@@ -23,7 +23,6 @@ MOST_CONDITIONS = 8
 
 _FEWEST_EVENTS, _MOST_EVENTS = 10, 4
 _MIDLINE = ("Fz", "Cz", "Pz", "Oz")
-_MOST_CHANNELS = 6
 
 
 def effects_of(journal: Journal) -> dict[str, EffectFacts]:
@@ -89,12 +88,11 @@ def _value(row: EventRow, column: str) -> str | int | float | bool | None:
 
 def _plotted(effect: EffectFacts, good: Sequence[str]) -> list[str]:
     """The effect's channels, or where the cap has none of them, the midline or the first few."""
-    return (_present(effect.channels, good) or _present(_MIDLINE, good) or list(good[:4]))[
-        :_MOST_CHANNELS
-    ]
+    return present(effect.channels, good) or present(_MIDLINE, good) or list(good[:4])
 
 
-def _present(wanted: Iterable[str], names: Sequence[str]) -> list[str]:
+def present(wanted: Iterable[str], names: Sequence[str]) -> list[str]:
+    """Those of `names` that are wanted, in any of their spellings."""
     found = []
     for name in wanted:
         try:

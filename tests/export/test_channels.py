@@ -233,8 +233,18 @@ def test_a_labs_own_montage_file_is_kept_in_the_journal(tmp_path, name, text):
 
 
 def test_a_montage_for_another_cap_is_named(tmp_path):
-    run = export(tmp_path, sine(), described(["C3"]), recording={"montage": "GSN-HydroCel-32"})
-    assert "has none of the channels C3. It has E1, E2" in run.notes
+    # BioSemi's large cap has a C3 too, but over the right forehead.
+    run = export(
+        tmp_path, sine(3), described(["C3", "C4", "Cz"]), recording={"montage": "biosemi128"}
+    )
+    assert "lacks Cz, so it is for another cap. It has A1, A2" in run.notes
+    assert not list(tmp_path.glob("sub-01/eeg/*electrodes.tsv"))
+
+
+def test_two_channels_can_swap_their_names(tmp_path):
+    swap = {"channels": {"C3": {"name": "C4"}, "C4": {"name": "C3"}}}
+    run = export(tmp_path, sine(2), described(["C3", "C4"]), recording=swap)
+    assert (list(run.channels), run.notes) == (["C4", "C3"], "")
 
 
 def test_the_rig_offers_every_eeg_montage_that_mne_has():

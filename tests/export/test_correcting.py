@@ -61,7 +61,7 @@ def test_a_later_correction_changes_only_its_keys_and_its_runs(correct, study):
     assert Exported(root, runs[1]).values.std(axis=0) == pytest.approx(11.7, abs=1)
     before = snapshot(root)
     assert "of 0 runs" in correct(root, "{unit: V}") and snapshot(root) == before
-    correct(root, "{bad: []}")
+    assert "bad: none, in place of [Ch2]" in correct(root, "{bad: []}")
     assert list(Exported(root, runs[1]).bad) == ["O1"]
 
 
@@ -71,7 +71,9 @@ def test_a_later_correction_changes_only_its_keys_and_its_runs(correct, study):
         ("{channels: {Ch7: eog}}", (), "names 'Ch7', which is no channel.*are O1, Ch1 and Ch2"),
         ("{sensors: {photodiode: Photo}}", (), "'photodiode' names 'Photo'"),
         ("{sensors: {microphone: {stream: Mic, channel: 1}}}", (), "names no further stream"),
-        ("{montage: GSN-HydroCel-32}", (), "has none of the channels"),
+        ("{montage: GSN-HydroCel-32}", (), "is for another cap"),
+        ("{labels: [Ch2]}", (), r"channels 1 \(Ch0\) and 3 \(Ch2\) are each called 'Ch2'"),
+        ("{channels: {Ch1: {name: o1}}}", (), "are each called 'O1'"),
         ("{ground: AFz}", ("--onsets", "measured"), "need a photodiode"),
         ("{recorder: external}", (), "says nothing that could correct"),
     ],
@@ -82,6 +84,16 @@ def test_a_correction_that_does_not_fit_is_refused_whole(correct, study, recordi
     with pytest.raises(BadInput, match=words):
         correct(root, recording, *options)
     assert snapshot(root) == before
+
+
+def test_channels_are_not_renamed_under_a_table_that_was_edited(correct, study):
+    root, runs = study
+    Exported(root, runs[0])
+    table = Dataset(root).bids(runs[0], "eeg", "channels.tsv")
+    table.write_bytes(table.read_bytes().replace(b"n/a", b"bad"))
+    with pytest.raises(BadInput, match=r"sub-1_\S+: Its channels\.tsv has been edited"):
+        correct(root, "{labels: [C3]}")
+    assert "has been edited, so it was left" in correct(root, "{ground: AFz}")
 
 
 def test_a_damaged_correction_is_named_and_not_passed_over(correct, study):

@@ -88,7 +88,9 @@ def test_unusable_events_artefacts_and_bad_channels_are_left_out(tmp_path):
     values[:, LABELS.index("Cz")] = 0
     records = [TrialFlag(1, "marked_bad"), TrialFlag(3, "late"), *trials(ONSETS)]
     write_eeg_run(tmp_path, values, records=records, effects={"p3": PEAK})
-    assert table(Page(tmp_path))["left"] == ("10 of 11", pytest.approx([20 / np.pi], abs=0.4))
+    page = Page(tmp_path)
+    assert table(page)["left"] == ("10 of 11", pytest.approx([20 / np.pi], abs=0.4))
+    assert "Not shown, since bad or not recorded: Cz." in page["effects"]
 
 
 def test_a_protocol_that_names_no_effect_gets_the_averages_of_its_commonest_events(tmp_path):

@@ -86,6 +86,7 @@ def test_the_header_names_the_sounds_that_stamp_events_and_no_touch():
         ("{events: target, by: sid}", "sid", "no column named 'sid'. Did you mean 'side'?"),
         ("{events: target, by: runs}", "runs", "no column named 'runs'"),
         ("{events: target, window: [1 s, 0.5 s]}", "[1 s", "smaller value first"),
+        ("{events: target, baseline: [0.1 s, 0.2 s]}", "events: target, b", "overlaps the window"),
         ("{events: target, window: [1, 2]}", "[1, 2", "needs a unit"),
         ("{events: target, window: 300 ms}", "300", "a start and an end"),
         ("{events: target, baseline: [-200 s, 0 s]}", "[-200", "Check its unit"),

@@ -210,10 +210,8 @@ def correct(data: Path, runs: list[RunName], rig: Path) -> ExportSummary:
     from paradigm.export.tables.runs import Selection
     from paradigm.session import correcting
 
-    corrected = correcting.correct(data, Selection(runs=frozenset(runs)), rig, None)
-    exported = export(data, runs, None)
-    summary = f"Corrected the description of {counted(len(corrected), 'run')}."
-    return exported._replace(summary=summary)
+    told = correcting.correct(data, Selection(runs=frozenset(runs)), rig, None)
+    return export(data, runs, None)._replace(summary="\n".join(told))
 
 
 def attach(

@@ -14,8 +14,8 @@ from paradigm.export.facts import CRASH_NOTE, RunFacts, read_facts
 from paradigm.export.first_look import FirstLook
 from paradigm.export.manifest import Manifest, json_text
 from paradigm.export.run_rows import run_rows
-from paradigm.recordings.channels.describing import names_under
 from paradigm.recordings.channels.selecting import NoSuchChannel, select
+from paradigm.recordings.channels.settings import apply_rig
 from paradigm.recordings.examining import Examined, examine, noting_faults
 from paradigm.recordings.reading import read_recording
 from paradigm.recordings.run_recording import RunRecording, rig_of
@@ -109,7 +109,7 @@ def _marked(recorded: Journal, found: RunRecording) -> tuple[set[int], list[str]
         return set(), []
     described, marked, unknown = found.eeg.described, set(), []
     # A correction may have renamed them since.
-    then = names_under(described.labels, rig_of(recorded))
+    then = apply_rig(described.labels, rig_of(recorded)).names
     for name in marked_in(recorded):
         try:
             marked.update(select(name, then, described.labels, described.names))

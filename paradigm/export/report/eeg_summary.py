@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paradigm.export.first_look import MOST_CONDITIONS, UNNAMED, effects_of
+from paradigm.export.first_look import MOST_CONDITIONS, UNNAMED, effects_of, present
 from paradigm.export.report.session import ReportedRun
 from paradigm.problems.prose import listed
 from paradigm.recordings.findings import ChannelReport, ConditionSums, EffectSums, RunFigures
@@ -114,6 +114,11 @@ class SessionEffect:
         names = dict.fromkeys(name for condition in self.conditions for name in condition.curves)
         order = [name.casefold() for name in self.facts.channels]
         return sorted(names, key=lambda name: (*order, name.casefold()).index(name.casefold()))
+
+    @property
+    def absent(self) -> list[str]:
+        """The channels that the protocol asks for, and that are bad or were not recorded."""
+        return [name for name in self.facts.channels if not present([name], self.channels)]
 
 
 def session_effects(

@@ -118,6 +118,10 @@ class Effect(Model):
         {},
     )
 
+    def check(self) -> None:
+        if max(self.baseline[0], self.window[0]) < min(self.baseline[1], self.window[1]):
+            self.complain("the baseline overlaps the window, which would hide the effect. Move it.")
+
     @property
     def window(self) -> Span:
         return self.given_window or ((0.5, 2.0) if self.band else (0.0, 0.6))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paradigm.problems.prose import counted, listed
+from paradigm.problems.prose import listed
 from paradigm.recordings.channels import kinds
 from paradigm.recordings.channels.kinds import VOLTAGES
-from paradigm.recordings.channels.selecting import NoSuchChannel, select, select_one
+from paradigm.recordings.channels.settings import apply_rig
 from paradigm.recordings.signal import MICROVOLTS, UNKNOWN, Channel, DescribedChannels, unique_names
 from paradigm.store.header import ChannelFacts, RecordingFacts
 
@@ -35,7 +35,7 @@ def describe_channels(
     With it, a unit that cannot be true is named, or gives way to the rig's `unit`.
     """
     labels = tuple(unique_names([channel.name for channel in source]))
-    names, settings, unmatched = _settings(labels, rig)
+    names, settings, bad, unmatched = apply_rig(labels, rig)
     named = [c._replace(name=name) for c, name in zip(source, names, strict=True)]
     if excerpt is not None and excerpt.dtype.kind == "f":
         # Some programs state the size of a count though they have applied it. Counts are whole.
@@ -50,9 +50,7 @@ def describe_channels(
         assumed |= kind in VOLTAGES and not (given.unit or kinds.stated_unit(channel) or rig.unit)
         was_voltage = kinds.stated_type(channel, stream_type) in VOLTAGES
         channels.append(_in_its_unit(channel, kind, given, rig, was_voltage=was_voltage))
-    for selector in rig.bad:
-        for index in _selected("'bad'", selector, (names, labels), unmatched):
-            channels[index] = channels[index]._replace(is_bad=True)
+    channels = [c._replace(is_bad=c.is_bad or index in bad) for index, c in enumerate(channels)]
     references = ("REF", "VREF", (rig.reference or "").upper())
     reference = next((name for name in names if name.upper() in references), None)
     described = DescribedChannels(
@@ -68,59 +66,6 @@ def excerpt_of(length: int, rate: float) -> slice:
     count = round(_EXCERPT * rate)
     first = max(0, (length - count) // 2)
     return slice(first, min(length, first + count))
-
-
-def names_under(labels: Sequence[str], rig: RecordingFacts) -> list[str]:
-    """The names that this rig gives to channels with these labels."""
-    return _settings(labels, rig)[0]
-
-
-def _settings(
-    labels: Sequence[str], rig: RecordingFacts
-) -> tuple[list[str], list[ChannelFacts], list[str]]:
-    """Each channel's name, what the rig says of it, and the settings that fit nothing."""
-    names, unmatched = list(labels), []
-    if len(rig.labels) > len(labels):
-        unmatched.append(
-            f"The rig's 'labels' has {counted(len(rig.labels), 'name')}, and there are "
-            f"{counted(len(labels), 'channel')}: {listed(labels, 80)}. Give at most one for each."
-        )
-    else:
-        names[: len(rig.labels)] = rig.labels
-    settings = [ChannelFacts()] * len(labels)
-    for selector, given in rig.channels.items():
-        chosen = _selected("'channels'", selector, (names, labels), unmatched)
-        if given.name and len(chosen) > 1:
-            unmatched.append(
-                f"The rig's 'channels' gives the name '{given.name}' to {len(chosen)} channels, "
-                f"{listed((names[index] for index in chosen), 5)}. Name each by itself."
-            )
-            continue
-        for index in chosen:
-            names[index] = given.name or names[index]
-            settings[index] = settings[index].model_copy(update=given.model_dump(exclude_none=True))
-    names = unique_names(names)
-    for kind, sensor in rig.sensors.items():
-        if sensor.stream is not None:
-            continue
-        try:
-            index = select_one(sensor.channel, names, labels)
-        except NoSuchChannel as error:
-            unmatched.append(f"The rig's '{kind}' {error}")
-        else:
-            own = settings[index].type or ("trigger" if kind == "trigger" else "misc")
-            settings[index] = settings[index].model_copy(update={"type": own})
-    return names, settings, unmatched
-
-
-def _selected(
-    key: str, selector: str, namings: tuple[Sequence[str], ...], unmatched: list[str]
-) -> list[int]:
-    try:
-        return select(selector, *namings)
-    except NoSuchChannel as error:
-        unmatched.append(f"The rig's {key} {error}")
-        return []
 
 
 def _types(named: Sequence[Channel], source: Sequence[Channel], stream_type: str) -> list[str]:
@@ -172,10 +117,11 @@ def _remarks(
             f"There is no label for {shown}. Give the channels' names under 'labels' in the rig's "
             "'recording'."
         )
-    if odd := [c.unit for c in described.channels if c.type in VOLTAGES and c.unit != MICROVOLTS]:
+    if odd := [c for c in described.channels if c.type in VOLTAGES and c.unit != MICROVOLTS]:
         remarks.append(
-            f"The EEG is in '{odd[0]}', which is no voltage. Under 'channels' in the rig's "
-            "'recording', give its 'unit', or as 'scale' the microvolts of one step."
+            f"The unit of {listed((c.name for c in odd), 3)} is '{odd[0].unit}', which is no "
+            "voltage. Under 'channels' in the rig's 'recording', give V, mV or uV as its 'unit', "
+            "or as its 'scale' the microvolts of one step."
         )
     elif described.unit_assumed:
         remarks.append("The EEG names no unit, so microvolts are assumed. Set `unit` in the rig.")
@@ -215,6 +161,8 @@ def _sized(
         f"Read as {_UNITS[taken]}, the EEG swings by {amount} µV, which is far too {how}. If the "
         f"electrodes are on a head, the unit is wrong: {fix} in the rig's 'recording'."
     )
+    if ours and ours != taken and ours not in fitting:
+        note += f" The rig's {rig.unit} gives no possible size either."
     return described._replace(notes=(note,), has_false_size=True)
 
 

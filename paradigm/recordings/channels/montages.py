@@ -44,12 +44,14 @@ def find_electrodes(described: DescribedChannels, montage: MontageFacts | None) 
     names = [channel.name for channel in eeg]
     if montage is not None:
         known = _positions(montage)
-        if not (found := _matched(names, known)) and names:
+        found, is_own = _matched(names, known), bool(montage.text or montage.table)
+        if len(found) < (0.5 if is_own else _MOST_NAMED) * len(names):
+            lacking = listed((name for name in names if name not in found), 5)
             raise MontageError(
-                f"The montage '{montage.name}' has none of the channels {listed(names, 5)}. It has "
+                f"The montage '{montage.name}' lacks {lacking}, so it is for another cap. It has "
                 f"{listed(known, 8)}. Choose another, or give 'labels' in the rig's 'recording'."
             )
-        if montage.text or montage.table:
+        if is_own:
             return Electrodes(found, f"They are those of the lab's file {montage.name}.")
         return Electrodes(found, _from_template(montage))
     if own := {channel.name: channel.position for channel in eeg if channel.position}:

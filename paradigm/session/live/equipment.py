@@ -5,7 +5,7 @@ device to `response_devices`, and `devices` gives a player its row in the table.
 """
 
 import logging
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
@@ -39,6 +39,7 @@ from paradigm.protocol.model.top import Input
 from paradigm.session.display_findings import screen_latency
 from paradigm.session.eeg.rig_facts import recording_facts
 from paradigm.session.eeg.signal_watch import SignalWatch, eeg_among, uids_of_others
+from paradigm.session.request import Request
 
 if TYPE_CHECKING:
     from paradigm.devices.screen.window import Window
@@ -126,13 +127,18 @@ class Equipment(ExitStack):
         self.callback(_log.info, "Closing %s.", name)
         return device
 
-    def open_for(self, explored: "Explored", remarks: Remarks, marked: Sequence[str]) -> None:
-        """Open all that this session can need, except the window. `marked` selects bad channels."""
+    def open_for(self, explored: "Explored", remarks: Remarks, request: Request) -> None:
+        """Open all that this session can need, except the window."""
         needs, dry = explored.needs, explored.dry
         self._open_sources(explored, remarks)
         if eeg := eeg_among(self.streams):
             facts, others = recording_facts(self.rig.recording), uids_of_others(self.streams)
-            self.signal = self.own(SignalWatch(eeg, facts, others, marked, self._report))
+
+            def report(fault: Fault) -> None:
+                # With the autopilot there is no EEG to lose, and nobody to end a pause.
+                self._report(fault._replace(pause=fault.pause and request.autopilot is None))
+
+            self.signal = self.own(SignalWatch(eeg, facts, others, request.bad_channels, report))
         self.open_triggers()
         if explored.plays_touches:
             self.open_tactors()

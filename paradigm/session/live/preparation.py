@@ -130,7 +130,7 @@ class Preparation:
 
     def _connect(self) -> None:
         equipment, front_end = self.equipment, self.front_end
-        equipment.open_for(self.explored, front_end, self.request.bad_channels)
+        equipment.open_for(self.explored, front_end, self.request)
         values = sum(stream.channels * stream.rate for stream in equipment.streams)
         preflight.check_disk(self.dataset, self.explored.dry.seconds, values)
         if self.rig.rig.markers.wait_for_consumer and equipment.markers is not None:

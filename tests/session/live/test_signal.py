@@ -49,7 +49,7 @@ def test_a_setting_that_fits_no_channel_refuses_the_session_with_the_choices(lab
         assert live.finish() == 2
     for words in ("'channels' names 'EX1'", "'photodiode' names 'Photo'", "stream 'Mic'", "'T9'"):
         assert words in live.output
-    assert "The channels are Fp1, Fp2, F3" in live.output and "'EGI_256' has none" in live.output
+    assert "The channels are Fp1, Fp2, F3" in live.output and "'EGI_256' lacks Fp1" in live.output
     assert not lab.data.exists()
 
 
@@ -94,7 +94,7 @@ def test_one_channel_that_dies_is_told_once_and_so_is_the_end_of_the_watch():
 def test_a_signal_that_dies_pauses_the_run_and_marks_outlast_a_kill(lab):
     lab.rig(recording={})
     with Amplifier(planted(POOR)) as amplifier:
-        live = lab.run("--autopilot", "--set", "repeats=8", "--bad", "cz,1")
+        live = lab.run("--set", "repeats=10", "--bad", "cz,1")
         live.says("T7 is flat; O2 is saturated; F4 is noisy; P3 is humming.")
         live.until(lambda: lab.records("event"))
         amplifier.values = planted(DEAD)
@@ -105,13 +105,17 @@ def test_a_signal_that_dies_pauses_the_run_and_marks_outlast_a_kill(lab):
         live.says("The EEG is back.")
         live.close()
         resumed = lab.run("--autopilot", "--resume")
+        # The autopilot waits for nobody.
+        resumed.until(lambda: lab.records("event", run=2))
+        amplifier.values = planted(DEAD)
+        resumed.says("Alert: signal: Every EEG channel has gone flat")
         assert resumed.finish() == 0, resumed.output
     assert "Marked as bad at the start: Cz and Fp1." in resumed.output
     assert "no_signal" in lab.rows()[-1]["flags"] + lab.rows()[-2]["flags"]
     assert "BAD_no_signal" in [row["trial_type"] for row in lab.rows()]
     (table,) = lab.data.glob("sub-01/eeg/*run-02_channels.tsv")
-    bad = {row["name"] for row in read_tsv(table) if row["status"] == "bad"}
-    assert bad == {"Cz", "Fp1", *POOR}
+    marked = {row["name"] for row in read_tsv(table) if "operator" in row["status_description"]}
+    assert marked == {"Cz", "Fp1"} and "Pause" not in resumed.output
 
 
 def test_the_engines_process_loads_nothing_that_judges_or_exports_a_signal():
