@@ -32,6 +32,8 @@ _CLIPPED_SHARE, _CLIPPED_SPAN = 0.05, 100.0
 """A second is clipped if this share of it stays at its extremes, which are so many µV apart."""
 _DEAD_SHARE = 0.1
 """A channel is bad if it is flat or clipped in more than this share of the seconds."""
+_FAULTY_SHARE = 0.25
+"""It is noisy above 20 Hz, or humming, if it is so in this share of them."""
 _HUM, _SHARED_HUM = 15.0, 50.0
 """The microvolts RMS of hum that a channel may have by itself, and together with the others."""
 _ENOUGH_TO_COMPARE = 8
@@ -57,15 +59,15 @@ class ChannelState(StrEnum):
 
 
 class ChannelQuality(NamedTuple):
-    """One channel's state and figures. Sizes are in microvolts RMS, in the median second."""
+    """One channel's state and figures. Sizes are in microvolts RMS."""
 
     name: str
     type: str
     state: ChannelState
     level: float
-    """From 1 to 45 Hz."""
+    """From 1 to 45 Hz, in the median second."""
     fast: float
-    """From 20 to 45 Hz, where a bad contact shows and blinks do not."""
+    """From 20 to 45 Hz, where blinks do not show. This and `hum` are upper quartiles."""
     hum: float
     dead_share: float
     """The share of the seconds in which it was flat or saturated."""
@@ -215,7 +217,11 @@ class SignalMeter:
         kept = _Seconds(*(measure[is_kept] for measure in seconds))
         is_dead = kept.is_still | kept.is_clipped
         dead_share = is_dead.mean(axis=0)
-        level, fast, hum, own = (np.median(measure, axis=0) for measure in kept[:4])
+        # Blinks can fill most seconds at the lowest frequencies, but not at the others.
+        level = np.median(kept.level, axis=0)
+        fast, hum, own = (
+            np.quantile(measure, 1 - _FAULTY_SHARE, axis=0, method="lower") for measure in kept[1:4]
+        )
         is_noisy = self._is_noisy(level, fast, is_alive=dead_share <= _DEAD_SHARE)
         is_railed = (kept.is_clipped | self._at_rail(kept)).sum(axis=0) * 2 > is_dead.sum(axis=0)
         judged = []

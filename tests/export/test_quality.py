@@ -66,6 +66,15 @@ def test_a_dead_input_with_spikes_is_flat(tmp_path):
     assert exported(tmp_path, values).bad == {"C3": "flat throughout"}
 
 
+@pytest.mark.parametrize(("seconds", "bad"), [(2, {}), (7, {"F4": "noisy", "P3": "humming"})])
+def test_a_contact_that_fails_late_in_the_run_is_found_and_a_brief_one_is_not(
+    tmp_path, seconds, bad
+):
+    good, poor = planted(), planted({"F4": "noisy", "P3": "humming"})
+    good[-250 * seconds :] = (poor - poor.mean(axis=0) + good.mean(axis=0))[-250 * seconds :]
+    assert states(exported(tmp_path, good)) == bad
+
+
 def test_a_channel_that_dies_in_the_run_is_bad_with_its_share(tmp_path):
     values = planted(seconds=20)
     values[15 * 250 :, 6] = 0
