@@ -44,8 +44,10 @@ _SLOW = (
     "devices/lsl/", "devices/recorders/", "devices/sound/test_speaker", "devices/test_",
     "devices/screen/",
     "devices/tactors/test_audio", "devices/tactors/test_firmware",
-    "export/test_attach", "export/test_live", "hosts/",
-    "recordings/outside/test_matching", "recordings/test_reading",
+    "export/test_attach", "export/test_effects", "export/test_live", "export/test_quality",
+    "export/test_sensors", "hosts/",
+    "recordings/outside/test_formats", "recordings/outside/test_matching",
+    "recordings/test_reading",
     "store/test_recovery", "store/test_stimuli",
     "test_demo", "test_field_faults", "test_manual", "test_read_only",
 )  # fmt: skip

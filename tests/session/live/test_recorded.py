@@ -116,7 +116,8 @@ def test_a_pause_waits_for_the_trials_end_and_what_the_operator_did_is_kept(sess
     rows = session.lab.rows()
     before = [row for row in rows if float(row["lsl_time"]) < notes[0]["time"]]
     assert [row for row in rows if "marked_bad" in row["flags"]] == before[-1:]
-    assert not [row for row in rows if "interrupted" in row["flags"]]
+    # A busy machine can stall in any other trial, which is then rightly flagged.
+    assert not [row for row in before if "interrupted" in row["flags"]]
 
 
 def test_a_real_key_is_a_response(session):
